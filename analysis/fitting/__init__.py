@@ -1,0 +1,1 @@
+"""One fitting engine and the results it gives."""

@@ -1,0 +1,89 @@
+"""Measured points of a pure fluid or a binary mixture, in SI: what readers give and fits take."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+
+Array = NDArray[np.float64]
+
+# Each variable's quantity, as `analysis.units` names it.
+VARIABLES = {
+    "T": "temperature",
+    "P": "pressure",
+    "x1": "fraction",
+    "y1": "fraction",
+    "rho": "density",
+    "VE": "molar_volume",
+}
+KINDS = ("bubble", "vle", "density", "vapor-pressure")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known about one point besides its numbers."""
+
+    label: str = ""  # for messages: "row 12" or "point 7"
+    id: int | None = None  # in a Tieline database
+    kind: str = ""  # one of KINDS, where the source says
+    excluded: bool = False
+    reason: str = ""  # why it is excluded
+    note: str = ""
+    flags: tuple[str, ...] = ()
+    # Standard uncertainties by variable and cause, in SI: {"P": {"repeatability": 8e3, "calibration": 5e4}}.
+    budget: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Points:
+    """`points["T"]` is a column and `points["u_T"]` its standard uncertainty; NaN stands for not measured."""
+
+    columns: Mapping[str, Array]
+    origins: tuple[Origin, ...] = ()
+    components: tuple[str, ...] = ()  # names, component 1 first; empty where the source does not say
+    source: str = ""
+    citation: str = ""
+    simulated: bool = False
+    notes: tuple[str, ...] = ()  # what the reader assumed or passed over; always shown to the user
+
+    def __post_init__(self) -> None:
+        columns = {name: np.asarray(values, dtype=float) for name, values in self.columns.items()}
+        sizes = {len(values) for values in columns.values()} | ({len(self.origins)} - {0})
+        if len(sizes) > 1:
+            raise InputError("The columns of a set of points must all have the same length.")
+        for name in columns:
+            if name.removeprefix("u_") not in VARIABLES:
+                raise InputError(f"'{name}' is not a variable. Use {', '.join(VARIABLES)}, or u_ before one.")
+        object.__setattr__(self, "columns", columns)
+        if not self.origins:
+            labels = (f"point {i + 1}" for i in range(max(sizes, default=0)))
+            object.__setattr__(self, "origins", tuple(Origin(label) for label in labels))
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def __getitem__(self, name: str) -> Array:
+        if name.removeprefix("u_") not in VARIABLES:
+            raise KeyError(name)
+        return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
+
+    def has(self, name: str) -> bool:
+        """Whether any point has this variable."""
+        return bool(np.isfinite(self[name]).any())
+
+    def take(self, rows: Iterable[Any]) -> "Points":
+        """The points at these positions, or where this mask is true."""
+        chosen = np.asarray(rows if isinstance(rows, np.ndarray) else list(rows))
+        index = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(int)
+        return replace(
+            self,
+            columns={name: values[index] for name, values in self.columns.items()},
+            origins=tuple(self.origins[i] for i in index),
+        )
+
+    def included(self) -> "Points":
+        return self.take([not origin.excluded for origin in self.origins])

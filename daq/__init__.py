@@ -1,0 +1,1 @@
+"""The bench: configuration, polling, the store, procedures, simulated rigs and the command line."""

@@ -1,0 +1,1 @@
+"""The `tieline` command. Commands import heavy libraries only when they run."""

@@ -1,0 +1,63 @@
+"""The command's entry point: finds the subcommand and turns errors into exit codes."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from analysis.errors import InputError
+
+# Command name to the module that defines it, under the same name with `_command` added.
+COMMANDS = {
+    "demo": "demo",
+    "init": "bench",
+    "run": "bench",
+    "check": "bench",
+    "dashboard": "serve",
+    "backup": "backup",
+    "probe": "probe",
+    "ports": "probe",
+    "drivers": "probe",
+    "detect": "detect",
+    "fit": "fit",
+    "compare": "fit",
+    "import": "transfer",
+    "export": "transfer",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"daq.cli.{COMMANDS[name]}"), f"{name}_command")
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except BrokenPipeError:
+            raise  # click ends quietly on this one
+        except OSError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if error.filename else 1)
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="tieline")
+def tieline() -> None:
+    """Bench software for a phase-equilibrium lab. Start with `tieline demo`."""
+
+
+def main() -> None:
+    # A Windows console or pipe may lack ρ or Korean letters; that must not stop a run.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    tieline(prog_name="tieline")

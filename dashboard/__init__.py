@@ -1,0 +1,1 @@
+"""Streamlit pages that show and ask."""

@@ -1,0 +1,52 @@
+import json
+import os
+from pathlib import Path
+
+# Small matrices gain nothing from threads, which only fight the other test workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from daq.cli.main import tieline as tieline_group
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def examples():
+    """The papers' tables and constants, as the package ships them."""
+    return ROOT / "analysis" / "examples"
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Outside data that may not be copied into the project."""
+    folder = ROOT.parent / "shared" / "reference"
+    if not folder.is_dir():
+        pytest.skip("the outside reference data (../shared/reference) are not here")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tieline():
+    """Runs the command in this process and checks its exit code."""
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(tieline_group, [str(a) for a in arguments], catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def tieline_json(tieline):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return lambda *arguments: json.loads(tieline(*arguments, "--json").stdout, parse_constant=refuse)
