@@ -1,0 +1,109 @@
+"""A platinum resistance thermometer by the Callendar-Van Dusen equation.
+
+R = R0·(1 + A·t + B·t² + C·(t − 100)·t³), with t in °C and the last term only below 0 °C.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
+from analysis.errors import InputError
+from analysis.points import Array
+
+_ICE_POINT = 273.15
+_BELOW_ICE = _ICE_POINT - 0.1  # an ice bath that reads a little low says nothing about C
+_SCALES = np.array([1.0, 1e2, 1e4, 1e8])  # the basis is in units of 100 K
+_IEC_60751 = np.array([1.0, 3.9083e-3, -5.775e-7, -4.183e-12])
+
+
+@dataclass(frozen=True)
+class PlatinumCurve:
+    regression: Regression
+    range: tuple[float, float]  # K
+    residuals: Array  # K: what the curve reads at each standard, less the reference temperature
+
+    @classmethod
+    def fit(cls, temperatures: ArrayLike, resistances: ArrayLike) -> "PlatinumCurve":
+        """From reference temperatures (K) and resistances (ohm). C is fitted only with points below 0 °C."""
+        terms = 4 if (np.asarray(temperatures, dtype=float) < _BELOW_ICE).any() else 3
+        name = "A platinum thermometer" + (" used below 0 °C" if terms == 4 else "")
+        T, R = standards(temperatures, resistances, terms, name)
+        if T.min() < 70:
+            raise InputError(f"{T.min():g} K is below a platinum curve's reach. Was it meant in °C?")
+        regression = Regression.fit(_basis(T, terms), R)
+        limits = float(T.min()), float(T.max())
+        if (_slope(regression, np.linspace(*limits, 50)) <= 0).any():
+            raise InputError("The resistance must rise with temperature. Check the standards for a slip.")
+        return cls(regression, limits, regression.residuals / _slope(regression, T))
+
+    @classmethod
+    def standard(cls, r0: float = 100.0) -> "PlatinumCurve":
+        """The IEC 60751 curve. It knows nothing of a given sensor's error, so it has no uncertainty."""
+        if not r0 > 0:
+            raise InputError(f"R0 must be above zero, not {r0:g} ohm. A Pt100 has 100 ohm.")
+        regression = Regression(r0 * _IEC_60751 * _SCALES, np.zeros((4, 4)), np.empty(0), None)
+        return cls(regression, (_ICE_POINT - 200, _ICE_POINT + 850), np.empty(0))
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """R0, A, B and, where fitted, C."""
+        r0, *rest = self.regression.coefficients / _SCALES[: len(self.regression.coefficients)]
+        return {"R0": float(r0)} | {name: float(value / r0) for name, value in zip("ABC", rest, strict=False)}
+
+    def resistance(self, T: float) -> float:
+        low, high = self._reach()
+        if not low <= T <= high:
+            raise self._refusal(f"{T:.7g} K", low > T)
+        return self._resistance(T)
+
+    def temperature(self, R: float) -> tuple[float, float | None]:
+        """The temperature in K, and the curve's standard uncertainty there."""
+        low, high = self._reach()
+        if not self._resistance(low) <= R <= self._resistance(high):
+            raise self._refusal(f"{R:.7g} ohm", self._resistance(low) > R)
+        T = float(brentq(lambda T: self._resistance(T) - R, low, high, xtol=1e-10))
+        uncertainty = self.regression.uncertainty(_basis(T, len(self.regression.coefficients)))
+        return T, None if uncertainty is None else uncertainty / float(_slope(self.regression, T))
+
+    def _resistance(self, T: float) -> float:
+        return float(_basis(T, len(self.regression.coefficients)) @ self.regression.coefficients)
+
+    def _reach(self) -> tuple[float, float]:
+        low, high = self.range
+        scatter = (self.regression.scatter or 0.0) / float(_slope(self.regression, low))
+        margin = end_margin(high - low, np.sqrt(2) * scatter)  # the reading's scatter and the curve's own
+        floor = 0.0 if "C" in self.coefficients else _BELOW_ICE
+        return max(low - margin, floor), high + margin
+
+    def _refusal(self, reading: str, too_low: bool) -> OutOfRange:
+        needs_c = too_low and "C" not in self.coefficients
+        return OutOfRange(
+            f"{reading} is outside the calibration, {self.range[0]:.2f} to {self.range[1]:.2f} K. "
+            "Check the leads, or add a standard that reaches it."
+            + (" Reading below 0 °C takes a standard below 0 °C." if needs_c else "")
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        residuals = self.residuals.tolist()
+        return {"regression": self.regression.to_dict(), "range": list(self.range), "residuals": residuals}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "PlatinumCurve":
+        return cls(
+            Regression.from_dict(data["regression"]), tuple(data["range"]), np.array(data["residuals"])
+        )
+
+
+def _basis(T: ArrayLike, terms: int) -> Array:
+    t = (np.asarray(T, dtype=float) - _ICE_POINT) / 100
+    return np.stack([np.ones_like(t), t, t**2, (t - 1) * np.minimum(t, 0) ** 3][:terms], axis=-1)
+
+
+def _slope(regression: Regression, T: float | Array) -> Array:
+    terms, step = len(regression.coefficients), 1e-3
+    return (_basis(T + step, terms) - _basis(T - step, terms)) @ regression.coefficients / (2 * step)

@@ -1,0 +1,60 @@
+"""A vibrating tube at one temperature and pressure: ρ = A·τ² − B, from two or more fluids."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.calibration.polynomial import PolynomialCurve
+from analysis.calibration.regression import OutOfRange, standards
+from analysis.errors import InputError
+from analysis.points import Array
+
+
+@dataclass(frozen=True)
+class TubeCurve:
+    line: PolynomialCurve  # density against the square of the period
+
+    @classmethod
+    def fit(cls, periods: ArrayLike, densities: ArrayLike) -> "TubeCurve":
+        """From periods (s) and known densities (kg/m³). Two readings alone leave the uncertainty unknown."""
+        periods, densities = standards(periods, densities, 2, "A vibrating tube")
+        line = PolynomialCurve.fit(periods**2, densities, 1)
+        if np.min(periods) <= 0 or line.coefficients[1] <= 0:
+            raise InputError("The denser fluid must have the longer period. Were the fluids swapped?")
+        return cls(line)
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        intercept, slope = self.line.coefficients
+        return {"A": float(slope), "B": float(-intercept)}
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """The shortest and the longest period, in s."""
+        return math.sqrt(self.line.range[0]), math.sqrt(self.line.range[1])
+
+    @property
+    def residuals(self) -> Array:
+        """In kg/m³."""
+        return self.line.residuals
+
+    def density(self, period: float) -> tuple[float, float | None]:
+        """The density in kg/m³, and the curve's standard uncertainty there."""
+        try:
+            return self.line.predict(period * abs(period))
+        except OutOfRange:
+            raise OutOfRange(
+                f"A period of {period:.8g} s is outside the tube's calibration, {self.range[0]:.8g} to "
+                f"{self.range[1]:.8g} s. Check the filling, or add a reference fluid that reaches it."
+            ) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.line.to_dict()
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "TubeCurve":
+        return cls(PolynomialCurve.from_dict(data))

@@ -1,0 +1,164 @@
+"""The vapour pressure used for a component: the lab's own, else a published one, else an estimate."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from chemicals import vapor_pressure as tables
+from chemicals.iapws import iapws92_Psat, iapws95_Tc
+from numpy.typing import ArrayLike
+
+from analysis.errors import InputError, suggest
+from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
+from analysis.points import Array
+from analysis.units import parse_quantity
+
+if TYPE_CHECKING:
+    from analysis.components import Component
+
+_WATER = "7732-18-5"
+_TABLE_QUANTITIES = {"Tc": "temperature", "Pc": "pressure", "T_min": "temperature", "T_max": "temperature"}
+
+
+@dataclass(frozen=True)
+class VaporPressure:
+    """P in Pa of T in K, for a number or an array. It extrapolates: see `warning`."""
+
+    component: str
+    name: str
+    range: tuple[float, float]
+    function: Callable[[Array], Array]
+    estimated: bool = False
+
+    def __call__(self, T: ArrayLike) -> Any:
+        with np.errstate(all="ignore"):
+            return self.function(np.asarray(T, dtype=float))[()]
+
+    def covers(self, T: ArrayLike) -> bool:
+        low, high = self.range
+        return not np.any((np.asarray(T) < low - 0.01) | (np.asarray(T) > high + 0.01))
+
+    def warning(self, T: ArrayLike) -> str | None:
+        """Why values at these temperatures deserve doubt, if they do."""
+        mend = "Measure and fit it, and give it in the constants file."
+        if self.estimated:
+            return f"The vapour pressure of {self.component} is only an estimate ({self.name}). {mend}"
+        if self.covers(T):
+            return None
+        low, high = f"{np.nanmin(T):.1f}", f"{np.nanmax(T):.1f}"
+        used = low if low == high else f"{low} to {high}"
+        return (
+            f"The vapour pressure of {self.component} ({self.name}) holds from {self.range[0]:.1f} to "
+            f"{self.range[1]:.1f} K and is used at {used} K. {mend}"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"component": self.component, "name": self.name, "range": list(self.range)}
+
+
+def vapor_pressure_of(component: "Component", T: ArrayLike = ()) -> VaporPressure:
+    """The best correlation for a component; with temperatures, the best of those that cover them."""
+    if "vapor_pressure" in component.extras:
+        return _own(component, component.extras["vapor_pressure"])
+    published = list(_published(component.name, component.cas))
+    if not published:
+        return _ambrose_walton(component)
+    return next((candidate for candidate in published if candidate.covers(T)), published[0])
+
+
+def _own(component: "Component", table: Any) -> VaporPressure:
+    where = f"[{component.name}.vapor_pressure] in the constants file"
+    if not isinstance(table, Mapping) or "model" not in table:
+        raise InputError(f'{where} needs a model, such as model = "antoine", and its parameters.')
+    equation = equation_named(str(table["model"]))
+    nested = table.get("parameters", {})
+    given = {key: value for key, value in table.items() if key not in ("model", "parameters")}
+    given |= nested if isinstance(nested, Mapping) else {}
+    values = {}
+    for key, entry in given.items():
+        if key in _TABLE_QUANTITIES:
+            try:
+                values[key] = parse_quantity(entry, _TABLE_QUANTITIES[key])
+            except InputError as error:
+                raise InputError(f"{key} of {where}: {error}") from None
+        elif key in equation.units:
+            number = entry.get("value") if isinstance(entry, Mapping) else entry
+            if isinstance(number, bool) or not isinstance(number, int | float) or not math.isfinite(number):
+                raise InputError(f"{key} of {where} must be a plain number, for P in Pa and T in K.")
+            values[key] = float(number)
+        else:
+            raise InputError(f"{where} has no '{key}'. {suggest(key, [*equation.units, *_TABLE_QUANTITIES])}")
+    if missing := [name for name in equation.units if name not in values]:
+        raise InputError(f"{where} lacks {', '.join(missing)}, for {equation.formula}.")
+    critical = None
+    if equation.reduced:
+        critical = values.get("Tc") or component.require("Tc"), values.get("Pc") or component.require("Pc")
+    limits = values.get("T_min", 0.0), values.get("T_max", critical[0] if critical else math.inf)
+    name = f"{table['model']}, from the constants file"
+    return VaporPressure(component.name, name, limits, lambda T: equation.pressure(T, values, critical))
+
+
+def _wagner(row: Mapping[str, float], T: Array, powers: tuple[float, float] = (2.5, 5)) -> Array:
+    return row["Pc"] * np.exp(wagner(T / row["Tc"], row, powers))
+
+
+def _dippr(row: Mapping[str, float], T: Array) -> Array:
+    return np.exp(row["C1"] + row["C2"] / T + row["C3"] * np.log(T) + row["C4"] * T ** row["C5"])
+
+
+def _antoine(row: Mapping[str, float], T: Array, ln_base: float = 1.0) -> Array:
+    return equation_named("antoine").pressure(T, row) ** ln_base
+
+
+# Tables of the `chemicals` package, best first: name, table, the columns of its range, equation.
+_SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]], ...] = (
+    ("Wagner, Poling et al. 2001", "Psat_data_WagnerPoling", ("Tmin", "Tmax"), _wagner),
+    ("Wagner, McGarry 1983", "Psat_data_WagnerMcGarry", ("Tmin", "Tc"), lambda r, T: _wagner(r, T, (3, 6))),
+    ("Wagner, VDI Heat Atlas", "Psat_data_VDI_PPDS_3", ("Tm", "Tc"), _wagner),
+    ("DIPPR 101, Perry's Handbook", "Psat_data_Perrys2_8", ("Tmin", "Tmax"), _dippr),
+    (
+        "Antoine, Poling et al. 2001",
+        "Psat_data_AntoinePoling",
+        ("Tmin", "Tmax"),
+        lambda r, T: _antoine(r, T, LN10),
+    ),
+    ("Antoine, Landolt-Börnstein", "Psat_data_Landolt_Antoine", ("Tmin", "Tmax"), _antoine),
+)
+
+
+@cache
+def _published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
+    return tuple(_look_up(component, cas))
+
+
+def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
+    if cas == _WATER:
+        yield VaporPressure(component, "IAPWS 1992", (273.15, iapws95_Tc), _water)
+    for name, table_name, (low, high), function in _SOURCES:
+        table = getattr(tables, table_name)
+        if cas in table.index:
+            row = table.loc[cas].to_dict()
+            if math.isfinite(row[low] + row[high]):
+                yield VaporPressure(component, name, (row[low], row[high]), partial(function, row))
+
+
+def _water(T: Array) -> Array:
+    return np.vectorize(lambda t: iapws92_Psat(t) if 100 < t <= iapws95_Tc else np.nan, otypes=[float])(T)
+
+
+def _ambrose_walton(component: "Component") -> VaporPressure:
+    Tc, Pc, omega = (component.get(name) for name in ("Tc", "Pc", "omega"))
+    if Tc is None or Pc is None or omega is None:
+        raise InputError(
+            f"No vapour pressure is known for {component.name}. In the constants file, give "
+            f"[{component.name}.vapor_pressure] from `tieline fit vapor-pressure`, or Tc, Pc and omega."
+        )
+    estimate = np.vectorize(
+        lambda t: tables.Ambrose_Walton(t, Tc, Pc, omega) if 0 < t <= Tc else np.nan, otypes=[float]
+    )
+    return VaporPressure(
+        component.name, "Ambrose-Walton, from Tc, Pc and omega", (0.3 * Tc, Tc), estimate, True
+    )
