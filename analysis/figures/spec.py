@@ -6,24 +6,28 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+Style = Literal["line", "dashed", "points", "open-points", "crosses", "band", "rings", "flags", "stars"]
+
 
 @dataclass(frozen=True)
 class Axis:
     label: str  # without the unit, which the renderer adds
     quantity: str = ""  # as `analysis.units` names it; "fraction", "clock" (Unix seconds) or "" for none
-    difference: bool = False  # a residual: no offset between K and °C
+    difference: bool = False  # a residual: no offset between K and °C, and a line at zero
     log: bool = False
 
 
 @dataclass(frozen=True)
 class Series:
-    name: str
+    name: str  # series of one name share a legend entry; without a name or a condition there is none
     x: ArrayLike
     y: ArrayLike  # NaN breaks a line
-    style: Literal["line", "dashed", "points", "open-points", "crosses", "band"] = "line"
-    colour: int = 0  # series that belong together share an index into the palette
+    style: Style = "line"  # crosses, rings, flags and stars are marks: their colour and symbol are fixed
+    colour: int = 0  # series that belong together share an index into the palette, and a symbol
     half_width: ArrayLike | None = None  # of a band, or of the error bars on points
     ids: Sequence[int | None] = ()  # database ids, so that a click on a point can reach what is behind it
+    labels: Sequence[str] = ()  # shown when the pointer rests on a point
+    condition: tuple[float, str] | None = None  # (SI value, quantity), put after the name in the user's unit
 
 
 @dataclass(frozen=True)
@@ -34,3 +38,4 @@ class Figure:
     y: Axis
     series: Sequence[Series] = field(default_factory=list)
     simulated: bool = False
+    caption: str = ""  # what the symbols and lines mean

@@ -1,0 +1,104 @@
+"""What both renderers share: a figure's numbers in the user's units, its colours and its symbols."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.figures.spec import Axis, Figure, Series
+from analysis.points import Array
+from analysis.units import DisplayUnits
+
+SIMULATED = "SIMULATED DATA"
+# Of middle lightness, so that each shows on a white page and on a dark one.
+PALETTE = ("#2f7ed8", "#e0701a", "#159a74", "#c45ba0", "#8a6fdf", "#b08d00", "#1ba3bd", "#a9704f", "#6f9a1e")
+GREY, RED = "#858b94", "#e5484d"
+# Seven symbols against nine colours: no pair repeats before the 64th series.
+SYMBOLS = ("circle", "square", "triangle", "diamond", "triangle-down", "triangle-left", "triangle-right")
+MARKS = {"crosses": (GREY, "cross"), "rings": (RED, "ring"), "flags": (RED, "plus"), "stars": (GREY, "star")}
+LINES = ("line", "dashed")
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One series, ready to draw."""
+
+    series: Series
+    name: str
+    x: Array
+    y: Array
+    half_width: Array | None
+    colour: str
+    symbol: str | None  # None for lines and bands
+
+    @property
+    def hollow(self) -> bool:
+        return self.series.style in ("open-points", "rings")
+
+
+def axis_title(axis: Axis, units: DisplayUnits) -> str:
+    unit = units.unit(axis.quantity)
+    return f"{axis.label} / {f'({unit})' if '/' in unit else unit}" if unit else axis.label
+
+
+def condition_text(value: float, quantity: str, units: DisplayUnits) -> str:
+    return f"{units.from_si(value, quantity):.5g} {units.unit(quantity)}".strip()
+
+
+def shown_series(figure: Figure, units: DisplayUnits) -> list[Shown]:
+    shown = []
+    for series in figure.series:
+        colour, symbol = MARKS.get(
+            series.style, (PALETTE[series.colour % len(PALETTE)], SYMBOLS[series.colour % len(SYMBOLS)])
+        )
+        condition = condition_text(*series.condition, units) if series.condition else ""
+        half_width = None
+        if series.half_width is not None:
+            half_width = units.from_si(
+                np.asarray(series.half_width, float), figure.y.quantity, difference=True
+            )
+        shown.append(
+            Shown(
+                series,
+                f"{series.name} {condition}".strip(),
+                _converted(series.x, figure.x, units),
+                _converted(series.y, figure.y, units),
+                half_width,
+                colour,
+                None if series.style in (*LINES, "band") else symbol,
+            )
+        )
+    return shown
+
+
+def legend_entries(shown: list[Shown]) -> list[Shown]:
+    """One series for each name: the first that has a symbol, or else the first."""
+    entries: dict[str, Shown] = {}
+    for one in shown:
+        if one.name and (one.name not in entries or (one.symbol and not entries[one.name].symbol)):
+            entries[one.name] = one
+    return sorted(entries.values(), key=lambda one: one.series.style in MARKS)
+
+
+def limits(one: Shown, shown: list[Shown], axis: Axis) -> tuple[Array, Array]:
+    """The lower and upper ends of a band or of error bars.
+
+    A band that the data hardly determine is cut off a little beyond everything else in the figure,
+    which it would otherwise flatten.
+    """
+    half_width = np.nan if one.half_width is None else one.half_width
+    low, high = one.y - half_width, one.y + half_width
+    everything = np.concatenate([other.y for other in shown])
+    if not np.isfinite(everything).any():
+        return low, high
+    bottom, top = np.nanmin(everything), np.nanmax(everything)
+    if one.series.style == "band" and top > bottom and not axis.difference:
+        margin = (top - bottom) / 4
+        floor = max(bottom - margin, 0.0) if bottom >= 0 and axis.quantity == "pressure" else bottom - margin
+        low, high = np.maximum(low, floor), np.minimum(high, top + margin)
+    return np.maximum(low, bottom / 2) if axis.log else low, high
+
+
+def _converted(values: ArrayLike, axis: Axis, units: DisplayUnits) -> Array:
+    shown = units.from_si(np.asarray(values, float), axis.quantity, difference=axis.difference)
+    return np.where(np.isfinite(shown) & ((shown > 0) | (not axis.log)), shown, np.nan)

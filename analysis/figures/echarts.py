@@ -1,0 +1,205 @@
+"""A figure as an Apache ECharts option: plain JSON, with text colours left to the page's theme."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from analysis.figures.display import (
+    GREY,
+    RED,
+    SIMULATED,
+    Shown,
+    axis_title,
+    legend_entries,
+    limits,
+    shown_series,
+)
+from analysis.figures.spec import Axis, Figure
+from analysis.points import Array
+from analysis.units import DisplayUnits
+
+_SYMBOLS = {
+    "circle": "circle",
+    "square": "rect",
+    "triangle": "triangle",
+    "diamond": "diamond",
+    "triangle-down": "path://M0 0H10L5 10Z",
+    "triangle-left": "path://M10 0V10L0 5Z",
+    "triangle-right": "path://M0 0V10L10 5Z",
+    "ring": "circle",
+    "cross": "path://M0 2L2 0L5 3L8 0L10 2L7 5L10 8L8 10L5 7L2 10L0 8L3 5Z",
+    "plus": "path://M4 0H6V4H10V6H6V10H4V6H0V4H4Z",
+    "star": "path://M5 0L6.2 3.6H10L6.9 5.9L8.1 9.5L5 7.3L1.9 9.5L3.1 5.9L0 3.6H3.8Z",
+}
+_SIZES = {"ring": 19, "cross": 12, "plus": 17, "star": 15, "square": 8}
+_LEGEND_LINES = {"line": "path://M0 0H12V2H0Z", "dashed": "path://M0 0H5V2H0ZM8 0H13V2H8Z", "band": "rect"}
+# Lines need no symbols, so several traces on one time axis are told apart by their dashes.
+_TRACE_DASHES = ("solid", [8, 3], [2, 2], [8, 3, 2, 3])
+_HINT = "drag to zoom, double-click to reset"
+
+
+def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> dict[str, Any]:
+    """The option's first series are the figure's, in order and point for point; error bars follow them."""
+    shown = shown_series(figure, units)
+    series = [_series(one, shown, figure, units, selectable) for one in shown]
+    for one in shown:
+        if one.symbol and one.half_width is not None:
+            series.append(_error_bars(one, shown, figure))
+    if figure.y.difference:
+        series.append(_zero_line(shown, figure))
+    legend = [_legend_entry(one) for one in legend_entries(shown)]
+    has_legend = len(legend) > 1 or any(one.series.condition for one in shown)
+    zoom = {"type": "inside", "filterMode": "none", "zoomOnMouseWheel": "ctrl", "moveOnMouseMove": False}
+    return {
+        "animation": False,
+        "title": [
+            {"text": figure.title, "left": 0, "top": 0, "padding": 2, "textStyle": {"fontSize": 14}},
+            _corner(SIMULATED if figure.simulated else "", {"top": 2}, RED, "bold"),
+            _corner(_HINT, {"bottom": 0}, GREY, "normal"),
+        ],
+        "legend": {
+            "show": has_legend,
+            "type": "scroll",
+            "data": legend,
+            "top": 22,
+            "left": 0,
+            "right": 0,
+            "itemWidth": 12,
+            "itemHeight": 11,
+            "itemGap": 12,
+        },
+        "grid": {"left": 72, "right": 18, "top": 54 if has_legend else 32, "bottom": 46},
+        "tooltip": {"trigger": "axis" if figure.x.quantity == "clock" else "item", "confine": True},
+        "xAxis": _axis(figure.x, units, gap=26),
+        "yAxis": _axis(figure.y, units, gap=54),
+        "dataZoom": [
+            zoom | {axis: 0, "preventDefaultMouseMove": False} for axis in ("xAxisIndex", "yAxisIndex")
+        ],
+        # The box zoom belongs to the toolbox. The page keeps it switched on, so its buttons are out of sight.
+        "toolbox": {"top": -100, "feature": {"dataZoom": {"filterMode": "none"}}},
+        "series": series,
+    }
+
+
+def _corner(text: str, place: dict[str, int], colour: str, weight: str) -> dict[str, Any]:
+    style = {"fontSize": 11, "fontWeight": weight, "color": colour}
+    return {"text": text, "left": "right", "top": "auto", "padding": [2, 18], "textStyle": style, **place}
+
+
+def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
+    common = {"name": axis_title(axis, units), "nameLocation": "middle", "nameGap": gap}
+    common |= {"axisLine": {"onZero": False}}
+    if axis.quantity == "clock":
+        return common | {"type": "time", "axisLabel": {"hideOverlap": True}}
+    labels = {"formatter": "%.8g", "hideOverlap": True}
+    return common | {"type": "log" if axis.log else "value", "scale": True, "axisLabel": labels}
+
+
+def _pairs(x: Array, y: Array, figure: Figure) -> list[list[float | None]]:
+    if figure.x.quantity == "clock":
+        x = np.round(x * 1000)
+    # Nine digits are more than a screen shows, and halve what is sent.
+    return [
+        [None if a != a else a, None if a != a or b != b else float(f"{b:.9g}")]
+        for a, b in zip(x.tolist(), y.tolist(), strict=True)
+    ]
+
+
+def _series(
+    one: Shown, shown: list[Shown], figure: Figure, units: DisplayUnits, selectable: bool
+) -> dict[str, Any]:
+    if one.series.style == "band":
+        return _band(one, shown, figure)
+    data = _pairs(one.x, one.y, figure)
+    if one.symbol is None:
+        is_trace = figure.x.quantity == "clock"
+        dashes = (
+            _TRACE_DASHES[one.series.colour % len(_TRACE_DASHES)] if is_trace and len(shown) > 1 else None
+        )
+        stroke = {"width": 1.6, "type": "dashed" if one.series.style == "dashed" else dashes or "solid"}
+        return _line(one, data, stroke) | {"silent": not is_trace, "tooltip": {"valueFormatter": "%.7g"}}
+    clickable = selectable and len(one.series.ids) > 0
+    return {
+        "type": "scatter",
+        "name": one.name,
+        "data": [{"value": pair, "name": _hover(one, i, figure, units)} for i, pair in enumerate(data)],
+        "symbol": _SYMBOLS[one.symbol],
+        "symbolSize": _SIZES.get(one.symbol, 9),
+        "itemStyle": _paint(one),
+        "tooltip": {"formatter": "{b}", "valueFormatter": "%.7g"},
+        "cursor": "pointer" if clickable else "default",
+        "selectedMode": "multiple" if clickable else False,
+        "select": {"itemStyle": _paint(one)},
+        "z": 5,
+    }
+
+
+def _paint(one: Shown) -> dict[str, Any]:
+    if one.hollow:
+        return {"color": "rgba(0,0,0,0)", "borderColor": one.colour, "borderWidth": 1.5, "opacity": 1}
+    return {"color": one.colour, "borderColor": one.colour, "borderWidth": 0, "opacity": 1}
+
+
+def _hover(one: Shown, index: int, figure: Figure, units: DisplayUnits) -> str:
+    parts = [one.series.labels[index] if one.series.labels else "", one.name]
+    for axis, value in ((figure.x, one.x[index]), (figure.y, one.y[index])):
+        if axis.quantity == "clock" and np.isfinite(value):
+            parts.append(f"{datetime.fromtimestamp(value):%H:%M:%S}")
+        else:
+            parts.append(f"{axis.label} = {value:.6g} {units.unit(axis.quantity)}".strip())
+    return " · ".join(filter(None, parts))
+
+
+def _line(one: Shown, data: list[list[float | None]], stroke: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "line",
+        "name": one.name,
+        "data": data,
+        "showSymbol": False,
+        "silent": True,
+        "emphasis": {"disabled": True},
+        "itemStyle": {"color": one.colour},
+        "lineStyle": stroke,
+    }
+
+
+def _band(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
+    """ECharts has no band, but the area "under" a closed outline is what the outline encloses."""
+    low, high = limits(one, shown, figure.y)
+    known = np.flatnonzero(np.isfinite(one.x + low + high))
+    outline: list[list[float | None]] = []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        x = np.concatenate([one.x[run], one.x[run[::-1]], one.x[run[:1]], [np.nan]])
+        outline += _pairs(x, np.concatenate([high[run], low[run[::-1]], high[run[:1]], [np.nan]]), figure)
+    fill = {"color": one.colour, "opacity": 0.18, "origin": "start"}
+    return _line(one, outline, {"width": 0}) | {"areaStyle": fill, "tooltip": {"show": False}, "z": 1}
+
+
+def _error_bars(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
+    low, high = limits(one, shown, figure.y)
+    ends = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+    return _line(one, _pairs(np.repeat(one.x, 3), ends, figure), {"width": 1}) | {"tooltip": {"show": False}}
+
+
+def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
+    x = np.concatenate([one.x for one in shown] or [[]])
+    return {
+        "type": "line",
+        "data": _pairs(x[np.isfinite(x)][:1], np.zeros(1)[: np.isfinite(x).sum()], figure),  # keeps 0 in view
+        "showSymbol": False,
+        "tooltip": {"show": False},
+        "markLine": {
+            "silent": True,
+            "symbol": "none",
+            "label": {"show": False},
+            "lineStyle": {"color": GREY, "type": "solid"},
+            "data": [{"yAxis": 0}],
+        },
+    }
+
+
+def _legend_entry(one: Shown) -> dict[str, Any]:
+    icon = _SYMBOLS[one.symbol] if one.symbol else _LEGEND_LINES[one.series.style]
+    faint = {"opacity": 0.3} if one.series.style == "band" else {}
+    return {"name": one.name, "icon": icon, "itemStyle": _paint(one) | faint}

@@ -1,0 +1,58 @@
+"""A figure on a page, fit to be redrawn every second."""
+
+from functools import cache
+from importlib.resources import files
+
+import streamlit as st
+
+from analysis.figures.echarts import echarts_option
+from analysis.figures.spec import Figure
+from analysis.units import DisplayUnits
+
+
+def chart(figure: Figure, units: DisplayUnits, *, height: int = 320, selectable: bool = False) -> int | None:
+    """Draws the figure. Gives a point's id once, on the run that a click on it causes."""
+    return PreparedChart(figure, units, selectable=selectable).show(height)
+
+
+class PreparedChart:
+    """A chart that can be shown again and again without being worked out again."""
+
+    def __init__(self, figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> None:
+        self.figure = figure
+        self._selectable = selectable and any(len(series.ids) for series in figure.series)
+        self._option = echarts_option(figure, units, selectable=self._selectable)
+        # A zoom means nothing in other units, so they get a chart of their own.
+        self._key = f"chart-{figure.key}-{units.unit(figure.x.quantity)}-{units.unit(figure.y.quantity)}"
+
+    def show(self, height: int) -> int | None:
+        alt = self.figure.title + (" (simulated data)" if self.figure.simulated else "") or None
+        if self._key not in st.session_state:  # new, or back on the page with its selection forgotten
+            st.session_state.pop(f"{self._key}-last", None)
+        with st.container(gap=None):
+            st.html(_keep_view_script(), unsafe_allow_javascript=True)
+            if not self._selectable:
+                st.echarts_chart(self._option, height=height, key=self._key, alt=alt)
+                return None
+            event = st.echarts_chart(self._option, height=height, key=self._key, alt=alt, on_select="rerun")
+        selected = event.selection.selected
+        return self._clicked(
+            {(group["series_index"], i) for group in selected for i in group["data_indices"]}
+        )
+
+    def _clicked(self, selected: set[tuple[int, int]]) -> int | None:
+        """Each click toggles one point in a selection that outlives it, so the click is what changed."""
+        before, drawn = st.session_state.get(f"{self._key}-last", (set(), []))
+        st.session_state[f"{self._key}-last"] = (selected, [series.ids for series in self.figure.series])
+        changed = (selected - before) or (before - selected)
+        if len(changed) != 1:
+            return None
+        series, index = changed.pop()
+        # The click was on the points drawn last time, which a new point may since have shifted.
+        point = drawn[series][index] if series < len(drawn) and index < len(drawn[series]) else None
+        return None if point is None else int(point)
+
+
+@cache
+def _keep_view_script() -> str:
+    return f"<script>{files(__package__).joinpath('keep_view.js').read_text(encoding='utf-8')}</script>"
