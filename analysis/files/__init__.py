@@ -1,0 +1,8 @@
+"""Reads the files that labs have, and writes the ones that journals ask for."""
+
+from analysis.files.columns import read_columns, read_expansion
+from analysis.files.options import ReadOptions
+from analysis.files.reading import read_point_sets, read_points
+from analysis.files.traces import read_trace
+
+__all__ = ["ReadOptions", "read_columns", "read_expansion", "read_point_sets", "read_points", "read_trace"]

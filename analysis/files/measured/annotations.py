@@ -1,0 +1,70 @@
+"""The words beside a point's numbers: its kind, exclusion and note, and what it says of its whole set."""
+
+import re
+
+from analysis.errors import InputError, suggest
+from analysis.files.measured.variables import folded
+from analysis.files.tables.cells import Row
+from analysis.files.tables.table import Table
+from analysis.files.tables.text import TextFile, unguarded
+from analysis.points import KINDS, Origin
+
+_COLUMNS = {
+    "set": "set",
+    "kind": "kind",
+    "component 1": "component1?|compound1?",
+    "component 2": "component2|compound2",
+    "excluded": "excluded?",
+    "reason": "reason",
+    "note": "notes?|comments?|remarks?|비고",
+    "flags": "flags?",
+    "simulated": "simulated",
+    "citation": "citation|reference|(source)?doi",
+    "set notes": "setnotes",
+}
+_YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("", "no", "n", "false", "0", "0.0")
+# Compilations add these rows by interpolation; they are not measurements.
+_DERIVED = {"AZEO": "an azeotrope", "CRIT": "a critical point"}
+
+
+class Annotations:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.headings = {
+            role: heading
+            for heading in reversed(table.headings)
+            for role, pattern in _COLUMNS.items()
+            if re.fullmatch(pattern, folded(heading.text))
+        }
+        if not any(self.text(row, "kind").lower() in KINDS for row in table.sample):
+            # Somebody else's columns of these names mean something else.
+            self.headings = {role: h for role, h in self.headings.items() if role not in ("kind", "set")}
+
+    def text(self, row: Row, role: str) -> str:
+        cell = row.cells[self.headings[role].index] if role in self.headings else ""
+        return unguarded(cell) if isinstance(self._table.source, TextFile) else cell
+
+    def components(self, row: Row) -> tuple[str, ...]:
+        return tuple(filter(None, (self.text(row, "component 1"), self.text(row, "component 2"))))
+
+    def is_yes(self, row: Row, role: str) -> bool:
+        text = self.text(row, role).lower()
+        if text not in _YES + _NO:
+            raise self._error(row, role, f"'{text}' is neither yes nor no. Correct it")
+        return text in _YES
+
+    def origin(self, row: Row, label: str, kind: str) -> Origin:
+        kind = self.text(row, "kind").lower() or kind
+        if kind not in KINDS:
+            raise self._error(
+                row, "kind", f"'{kind}' is not a kind of point. {suggest(kind, KINDS)} Correct it"
+            )
+        flags = tuple(filter(None, re.split(r"\s*\|\s*", self.text(row, "flags"))))
+        excluded, reason = self.is_yes(row, "excluded"), self.text(row, "reason")
+        derived = next((flag.upper() for flag in flags if flag.upper() in _DERIVED), None)
+        if derived and "excluded" not in self.headings:
+            excluded, reason = True, f"flagged {derived}: {_DERIVED[derived]}, which may be interpolated"
+        return Origin(label, None, kind, excluded, reason, self.text(row, "note"), flags)
+
+    def _error(self, row: Row, role: str, problem: str) -> InputError:
+        return self._table.error(row, self.headings[role], problem)

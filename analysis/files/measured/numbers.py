@@ -1,0 +1,146 @@
+"""The numbers of a table's rows, as columns of variables in SI."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.files.measured.composition import mole_fractions
+from analysis.files.measured.fields import Field, family, impossibility, settle_unit
+from analysis.files.measured.variables import QUANTITIES
+from analysis.files.spelling import Unit, unit_of
+from analysis.files.substances import same_substance
+from analysis.files.tables.cells import Row, number_text
+from analysis.files.tables.table import Table
+from analysis.points import Array
+
+_BASES = ("mole", "mass", "molality")
+
+
+def read_fields(
+    table: Table, rows: list[Row], fields: list[Field], components: Sequence[str], notes: list[str]
+) -> tuple[dict[str, Array], dict[tuple[str, str], Array]]:
+    """Variables with their uncertainties, and the parts of budgets by variable and cause."""
+    columns: dict[str, Array] = {}
+    parts: dict[tuple[str, str], Array] = {}
+    slopes: dict[tuple[str, str], Array] = {}  # dx1 over d(share), by variable and basis
+    chosen: dict[str, Field] = {}
+    for field in sorted(fields, key=lambda f: (f.meaning.variable.startswith("u_"), _rank(f))):
+        variable = family(field.meaning.variable)
+        if variable in chosen and not field.meaning.cause and not _adds_to(chosen[variable], field, columns):
+            continue
+        values = np.array([field.read(table, row) for row in rows])
+        if variable.startswith("u_") and field.unit.basis:
+            values = values * _slope(table, field, slopes)
+        elif field.unit.basis:
+            second = _is_second(table, field, components, notes)
+            values, slope = mole_fractions(values, field.unit.basis, components, of_second=second)
+            slopes[variable, field.unit.basis] = slope
+            notes += _composition_notes(field, values, components)
+        if field.meaning.cause:
+            parts[variable.removeprefix("u_"), field.meaning.cause] = values
+        elif variable in chosen:
+            _check_agreement(table, rows, (chosen[variable], field), columns[variable], values)
+            columns[variable] = np.where(np.isnan(columns[variable]), values, columns[variable])
+        else:
+            chosen[variable], columns[variable] = field, values
+    return columns, parts
+
+
+def given_value(table: Table, variable: str, notes: list[str]) -> float:
+    """The SI value of `--value VARIABLE=TEXT`."""
+    text = table.options.values[variable]
+    match = re.fullmatch(r"\s*([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.*)", text)
+    quantity = QUANTITIES[variable.removeprefix("u_")]
+    try:
+        if variable != family(variable) or quantity == "volume":
+            raise InputError("This can be given only for T, P, x1, y1, rho, VE and their uncertainties.")
+        if not match or not (match[2] or quantity == "fraction"):
+            raise InputError('Write a number and its unit, such as "T=298.15 K".')
+        unit = unit_of(match[2], quantity)
+        if unit.basis not in ("", "mole"):
+            raise InputError("Give it as a mole fraction.")
+        return condition_value(table, variable, number_text(match[1], ".", grouping=False), unit, notes)
+    except ValueError as error:
+        raise InputError(f"--value {variable}={text}: {str(error).rstrip('.')}.") from None
+
+
+def condition_value(table: Table, variable: str, number: str, unit: Unit, notes: list[str]) -> float:
+    value = settle_unit(table, variable, unit, notes).to_si(number, difference=variable.startswith("u_"))
+    if problem := impossibility(variable, value, unit):
+        raise InputError(f"{table.file}: {variable} = {number} {problem}.")
+    return value
+
+
+def _rank(field: Field) -> tuple[int, bool]:
+    return _BASES.index(field.unit.basis or "mole"), field.meaning.variable.endswith("2")
+
+
+def _adds_to(first: Field, second: Field, columns: dict[str, Array]) -> bool:
+    """A composition on a second basis is wanted only where the first has gaps."""
+    return first.unit.basis == second.unit.basis or bool(
+        np.isnan(columns[family(first.meaning.variable)]).any()
+    )
+
+
+def _slope(table: Table, field: Field, slopes: dict[tuple[str, str], Array]) -> Array | float:
+    variable = family(field.meaning.variable).removeprefix("u_")
+    bases = [basis for name, basis in slopes if name == variable]
+    # "u(x1)" beside a column of mass percent could be on either basis.
+    if field.unit.basis not in bases and bases:
+        raise InputError(
+            f"{table.file}, {field.heading.title} is not on the same basis as its composition. "
+            f"Give its unit, such as --unit {field.meaning.variable}=massfrac."
+        )
+    return slopes.get((variable, field.unit.basis), 1.0)
+
+
+def _is_second(table: Table, field: Field, components: Sequence[str], notes: list[str]) -> bool:
+    name = field.meaning.component
+    if not name:
+        return field.meaning.variable.endswith("2")
+    for position, component in enumerate(components):
+        if same_substance(name, component):
+            return position == 1
+    if components:
+        variable = field.meaning.variable[0]
+        raise InputError(
+            f"{table.file}, {field.heading.title}: is '{name}' {' or '.join(components)}? Give "
+            f"--map {variable}1={field.heading.index + 1} for the first or --map {variable}2=… for the second."
+        )
+    notes.append(f"Took {name} as component 1.")
+    return False
+
+
+def _composition_notes(field: Field, values: Array, components: Sequence[str]) -> list[str]:
+    notes = []
+    if field.unit.basis != "mole":
+        what = "mass fractions" if field.unit.basis == "mass" else "molalities"
+        notes.append(f"Converted {what} ({field.heading.title}) to mole fractions of {components[0]}.")
+    if field.unit.factor == Decimal("0.01") and 0 < np.nanmax(values, initial=0) <= 0.01:
+        notes.append(
+            f"Every value in {field.heading.title} is 1 % or less. If they are fractions, as Excel stores "
+            f"cells shown with a % sign, give --unit {field.meaning.variable}={field.unit.basis}frac."
+        )
+    return notes
+
+
+def _check_agreement(table: Table, rows: list[Row], fields: tuple[Field, Field], a: Array, b: Array) -> None:
+    """Two columns for one variable have to be the same numbers, but for rounding."""
+    for index in np.flatnonzero(np.abs(a - b) > 0):
+        row = rows[index]
+        rounding = sum(_last_digit(table, row, field) for field in fields) / 2
+        if abs(a[index] - b[index]) > rounding + 1e-9 * abs(a[index]):
+            variable = family(fields[0].meaning.variable)
+            raise InputError(
+                f"{table.file}, row {row.number}: {fields[0].heading.title} and {fields[1].heading.title} "
+                f"both give {variable}, and disagree. Choose one with --map {variable}=COLUMN."
+            )
+
+
+def _last_digit(table: Table, row: Row, field: Field) -> float:
+    exponent = Decimal(table.number_text(row, field.heading) or 0).as_tuple().exponent
+    step = field.unit.to_si(f"1e{exponent}", difference=True)
+    return min(step, 0.002) if field.unit.basis else step

@@ -1,0 +1,66 @@
+"""Which variable a column's name stands for."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from analysis.points import VARIABLES
+
+# V is the volume of an expansion, in any unit.
+QUANTITIES = VARIABLES | {
+    "x2": "fraction",
+    "y2": "fraction",
+    "w1": "fraction",
+    "w2": "fraction",
+    "V": "volume",
+}
+QUANTITIES |= {"m1": "fraction", "m2": "fraction"}
+
+_FRACTION = r"(mole?|molar)?(fraction|frac|percent)?"
+_NAMES = {
+    "T": r"t|θ|temp|temperature|température|temperatur|tb|tsat|tbub(ble)?|boiling(point|temperature)|온도",
+    "P": r"p|press?|pression|druck|ps|psat|pvap|pb|pbub(ble)?|압력|증기압"
+    r"|(total|absolute|gauge|saturation|vapou?r|bubble(point)?|equilibrium)?pressure",
+    "x1": rf"(liquid)?{_FRACTION}x[10]?{_FRACTION}|(liquid)?mole?(fraction|frac|percent)1?|몰분율",
+    "y1": rf"(vapou?r)?{_FRACTION}y[10]?{_FRACTION}|(vapou?r|gas)mole?(fraction|frac|percent)1?",
+    "x2": r"x2",
+    "y2": r"y2",
+    "w1": r"w1?|(liquid)?(mass|weight|wt)(fraction|frac|percent)(w?1)?",
+    "w2": r"w2",
+    "m1": r"m1|molality",
+    "m2": r"m2",
+    "rho": r"rho|ρ|d|dens|(liquid|mass)?density|밀도",
+    "VE": r"ve|vme|vem|vex|vexcess|excess(molar)?volume",
+    "V": r"v|vr|vrel|vol|(relative|cell|total|pump|sample)?volume|부피",
+}
+_MEASURED = r"(?:out|exp|measured|experimental)?(?:{})(?:exp|expt|exptl|obs|meas|measured)?"
+_NOT_A_COMPONENT = re.compile(r"(?i).*(calc?|fit|model|pred|err|dev|unc|std|diff|min|max|axis).*|\d+")
+
+
+class Meaning(NamedTuple):
+    variable: str  # a key of QUANTITIES, with "u_" before it for an uncertainty
+    component: str = ""  # where a composition is named after one, as in "x_CO2"
+    cause: str = ""  # where an uncertainty is one part of a budget
+
+
+def folded(name: str) -> str:
+    return re.sub(r"[\s_.,$^{}\\()\[\]-]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def meaning_of(name: str) -> Meaning | None:
+    name = unicodedata.normalize("NFKC", name).strip()
+    if uncertainty := re.fullmatch(r"(?i)u_?c?\s*\((.+?)\)(?::? (.+))?|(?:u|sigma|σ)[_ ]?(.+)", name):
+        inner = meaning_of(uncertainty[1] or uncertainty[3])
+        known = inner and not inner.variable.startswith("u_")
+        return (
+            Meaning(f"u_{inner.variable}", inner.component, uncertainty[2] or "") if inner and known else None
+        )
+    for variable, pattern in _NAMES.items():
+        if re.fullmatch(_MEASURED.format(pattern), folded(name)):
+            return Meaning(variable)
+    if symbol := re.fullmatch(r"(?i).+[ ,(]([xyw])_?([12])\)?", name):  # "Mole fraction of CO2, x1"
+        return None if _NOT_A_COMPONENT.fullmatch(name) else Meaning(symbol[1].lower() + symbol[2])
+    named = re.fullmatch(r"(?i)([xyw])(?:[_ ]+|\s*[(\[]|(?=co2))(.+?)[)\]]?", name)
+    if named and not _NOT_A_COMPONENT.fullmatch(named[2]):
+        return Meaning(named[1].lower() + "1", named[2])
+    return None

@@ -1,0 +1,51 @@
+"""Points from any data file: a table or ThermoML."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.errors import InputError, suggest
+from analysis.files.formats import file_format
+from analysis.files.measured.reader import table_sets
+from analysis.files.options import Progress, ReadOptions
+from analysis.files.sets import as_system, choose_points, numbered
+from analysis.files.substances import name_list
+from analysis.files.tables.table import Table
+from analysis.points import KINDS, Points
+
+
+def read_points(
+    path: Path | str,
+    options: ReadOptions | None = None,
+    *,
+    kind: str | None = None,
+    components: Sequence[str] | None = None,
+) -> Points:
+    """The points of one system, in SI. `kind` and `components` choose it where the file holds several."""
+    path, options, names = Path(path), options or ReadOptions(), name_list(components)
+    sets = _all_sets(path, options, None, kind, names)
+    return choose_points(sets, path.name, kind=kind, components=names, dataset=options.dataset)
+
+
+def read_point_sets(
+    path: Path | str,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+    *,
+    kind: str | None = None,
+    components: Sequence[str] | None = None,
+) -> list[Points]:
+    """Every set in the file. `components` keeps one system; it and `kind` stand in where a table is silent."""
+    path, options, names = Path(path), options or ReadOptions(), name_list(components)
+    sets = _all_sets(path, options, progress, kind, names)
+    if not names:
+        return numbered(sets, path.name, options.dataset)
+    matches = [] if options.dataset else [match for points in sets if (match := as_system(points, names))]
+    return matches or [choose_points(sets, path.name, components=names, dataset=options.dataset)]
+
+
+def _all_sets(
+    path: Path, options: ReadOptions, progress: Progress | None, kind: str | None, components: Sequence[str]
+) -> list[Points]:
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"'{kind}' is not a kind of point. {suggest(kind, KINDS)}")
+    return table_sets(Table(path, options, progress), kind, components)

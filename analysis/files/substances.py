@@ -1,0 +1,40 @@
+"""Whether two names mean one substance. The tables of constants load slowly, so they are asked last."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from analysis.errors import InputError
+
+
+def name_list(components: str | Sequence[str] | None) -> tuple[str, ...]:
+    if not isinstance(components, str):
+        return tuple(components or ())
+    from analysis.components import resolve
+
+    return tuple(component.name for component in resolve(components))
+
+
+def spelled_alike(first: str, second: str) -> bool:
+    return _letters(first) == _letters(second)
+
+
+def same_substance(first: str, second: str) -> bool:
+    if spelled_alike(first, second):
+        return True
+    return cas_number(first) is not None and cas_number(first) == cas_number(second)
+
+
+@lru_cache(maxsize=256)
+def cas_number(name: str) -> str | None:
+    from analysis.components import resolve
+
+    try:
+        return resolve([name])[0].cas or None
+    except InputError:
+        return None
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name)).casefold()

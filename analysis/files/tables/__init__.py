@@ -1,0 +1,1 @@
+"""One reader of tables, under points, traces and calibrations alike."""

@@ -1,0 +1,111 @@
+"""What one cell holds: a number, a date, nothing, or words."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or Excel shows it
+    cells: list[str]
+    line: str = ""  # kept where spaces separate the cells, since names may hold spaces too
+
+
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\u200b\ufeff"))
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_MOMENT = re.compile(
+    r"\d{1,4}([-/.]) ?(?:\d\d?|[A-Za-z]{3,9})\1 ?\d{1,4}(?!\d)|\d+:\d\d|\d{4}년|\d{8}[T_ ]\d{6}"
+    r"|(?:\w+,? ){0,3}\d{1,4},? (?:\d{4},? )?\d\d?:\d\d|오[전후] \d"
+)
+_MISSING = {"", "-", "--", "---", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "#n/a", "..."}
+
+
+def plain(cell: str) -> str:
+    """Without full-width digits, typographic minus signs and the like."""
+    if cell.isascii():
+        return cell
+    # NFKC would turn the footnote mark in "2.11²" into a third decimal.
+    kept = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+    return "".join(kept).translate(_DASHES).strip()
+
+
+def is_missing(cell: str) -> bool:
+    return plain(cell).lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    text = plain(cell)
+    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def is_moment(cell: str) -> bool:
+    """Whether the cell starts like a date or a time of day."""
+    return bool(_MOMENT.match(plain(cell)))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_moment(cell)
+
+
+def resembles_number(cell: str) -> bool:
+    """True of a mistyped number too, such as "29B.15"."""
+    return bool(cell) and 2 * sum(c.isdigit() for c in cell) > len(cell)
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that most of these cells prove. "1,234" proves nothing: its comma may group thousands."""
+    marks = Counter(
+        mark
+        for text in map(plain, cells)
+        if _NUMBER.fullmatch(text) and not _EITHER_MARK.fullmatch(text)
+        for mark in ".,"
+        if mark in text
+    )
+    return max(".,", key=marks.__getitem__) if marks else None
+
+
+def number_text(cell: str, mark: str, *, grouping: bool) -> str:
+    """The number as Python writes it. Raises ValueError with the cause and the mend."""
+    text, other = plain(cell), "," if mark == "." else "."
+    if other not in text and _NUMBER.fullmatch(text):
+        return text.replace(",", ".")
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and grouped[1] != mark and (grouping or mark in text):
+        digits = text.replace(grouped[1], "")
+        if other not in digits:
+            return digits.replace(",", ".")
+    if _EITHER_MARK.fullmatch(text):
+        raise ValueError(
+            f"'{cell}' could be {text.replace(',', '.')} or {text.replace(other, '')}. "
+            "Retype it, or name the decimal mark with --decimal point or --decimal comma"
+        )
+    if grouped and not grouping:
+        raise ValueError(f"'{cell}' seems to group thousands. Retype it, or give --decimal point or comma")
+    if _NUMBER.fullmatch(text):
+        names = {".": "point", ",": "comma"}
+        raise ValueError(
+            f"'{cell}' has a decimal {names[other]} where a {names[mark]} is expected. Retype it"
+        )
+    raise ValueError(f"'{shortened(cell)}' is not a number. Correct it")
+
+
+def shortened(text: str, length: int = 50) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def name_rows(numbers: list[int]) -> str:
+    """As "row 7" or "rows 1-3, 9"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    listed = ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs[:12])
+    rest = sum(b - a + 1 for a, b in runs[12:])
+    return f"row{'s' * (len(set(numbers)) > 1)} {listed}" + (f" and {rest} more" if rest else "")

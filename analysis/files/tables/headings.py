@@ -1,0 +1,82 @@
+"""A column's name and unit, from one header cell or two."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.errors import InputError, suggest
+from analysis.files.spelling import find_unit
+
+# Units that no variable of ours has, but that mark a row as one of units.
+_OTHER_UNITS = re.compile(r"(?i)[mµ]?[va]|[mk]?w|[km]?hz|[cm]?m|rpm|%rh|no\.?|unit?s?|[(\[].*[)\]]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    index: int
+    text: str  # as the file has it; empty without a header
+    name: str
+    unit: str
+
+    @property
+    def title(self) -> str:
+        return f"column '{self.text}'" if self.text else f"column {self.index + 1}"
+
+
+def resembles_unit(cell: str) -> bool:
+    return bool(find_unit(cell.removeprefix("/").removeprefix("in ")) or _OTHER_UNITS.fullmatch(cell))
+
+
+def parse_heading(index: int, text: str, unit_below: str = "") -> Heading:
+    text = " ".join(text.split())
+    name, unit = split_unit(text)
+    below = _unbracketed(unit_below.removeprefix("/").removeprefix("in "))
+    if below.strip("-–—") and not (unit and find_unit(unit)):
+        name, unit = text, below
+    elif find_unit(below) and below.strip("-–—") and find_unit(below) != find_unit(unit):
+        unit = f"{unit} or {below}"  # no unit at all, so whoever needs it has to ask
+    return Heading(index, text, name, unit)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    for cut in re.finditer(r"\s*(?:/|\bin\b|[_,]|(?=[(\[%])|\s)\s*", text):
+        name, rest = text[: cut.start()], text[cut.end() :]
+        if name and name.count("(") == name.count(")") and find_unit(rest):
+            return name, _unbracketed(rest)
+    unknown = re.fullmatch(r"([^/(\[]+(?:[(\[]\w+[)\]])?)\s*/\s*(.+)|(.+?)\s+([(\[].*[)\]])", text)
+    if unknown:
+        return (unknown[1] or unknown[3]).strip(), _unbracketed(unknown[2] or unknown[4])
+    return text, ""
+
+
+def _unbracketed(unit: str) -> str:
+    unit = unit.strip()
+    return unit[1:-1].strip() if re.fullmatch(r"\([^()]*\)|\[.*\]", unit) else unit
+
+
+def matching(headings: Sequence[Heading], wanted: str) -> list[Heading]:
+    """The columns that a name or number could mean, taking the most exact reading that finds any."""
+    wanted = wanted.strip()
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(headings):
+        return [headings[int(wanted) - 1]]
+    for fold in (str, _loose):
+        for part in ("text", "name"):
+            if found := [h for h in headings if h.text and fold(getattr(h, part)) == fold(wanted)]:
+                return found
+    return []
+
+
+def find_heading(headings: Sequence[Heading], wanted: str, file: str) -> Heading:
+    found = matching(headings, wanted)
+    if len(found) > 1:
+        numbers = " or ".join(str(heading.index + 1) for heading in found)
+        raise InputError(f"{file} has several columns named '{wanted}'. Give its number: {numbers}.")
+    if not found:
+        names = [heading.text for heading in headings if heading.text]
+        mend = suggest(wanted, names) if names else f"Its columns have no names: give 1 to {len(headings)}."
+        raise InputError(f"{file} has no column '{wanted}'. {mend}")
+    return found[0]
+
+
+def _loose(text: str) -> str:
+    return re.sub(r"[\s_]", "", text).casefold()

@@ -1,0 +1,196 @@
+"""A file's table: named columns, and rows that are read as they are asked for."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.files.formats import file_format
+from analysis.files.options import Progress, ReadOptions, row_ranges
+from analysis.files.tables import cells
+from analysis.files.tables.cells import Row, name_rows
+from analysis.files.tables.headings import Heading, find_heading, matching
+from analysis.files.tables.layout import find_layout, is_comment, is_data, names_columns
+from analysis.files.tables.selection import row_filter, same_value
+from analysis.files.tables.text import TextFile
+from analysis.files.tables.workbook import Workbook
+
+_SAMPLE_ROWS = 300
+
+
+class Table:
+    def __init__(
+        self, path: Path | str, options: ReadOptions | None, progress: Progress | None = None
+    ) -> None:
+        path = Path(path)
+        self.file, self.options = path.name, options or ReadOptions()
+        form = file_format(path)
+        if form == "xml":
+            raise InputError(f"{self.file} is XML or HTML, not a table. Save it as CSV or xlsx.")
+        self.source = (Workbook if form == "workbook" else TextFile)(path, self.options, progress)
+        self._only, self._skipped = row_ranges(self.options.rows), row_ranges(self.options.skip_rows)
+        sample = self._sample()
+        self._layout = find_layout(sample, self.options.header_row, self.file)
+        self.headings = self._layout.headings
+        self._header_numbers = {row.number for row in self._layout.header_rows}
+        self.sample = [self._padded(row) for row in sample if self._is_data(row)]
+        self.titles = [
+            row
+            for row in sample
+            if row.number < self._layout.first_row and row.number not in self._header_numbers
+        ]
+        self.remarks: list[Row] = []  # titles, comments and footnotes, as far as `rows` has come
+        self._notes: list[str] = []
+        self._marks: dict[int, str] = {}
+
+    def find(self, column: str) -> Heading:
+        """A column by name or number, or by the variable that the options map to it."""
+        return find_heading(self.headings, self.options.columns.get(column, column), self.file)
+
+    def given_unit(self, heading: Heading, *variables: str) -> str | None:
+        """The unit that the options give for this column, or for a variable it holds."""
+        for key, unit in self.options.units.items():
+            if key in variables or heading in matching(self.headings, key):
+                return unit
+        return None
+
+    def rows(self) -> Iterator[Row]:
+        """The chosen data rows, each with a cell for every column."""
+        keeps = row_filter(self.options.where, self.find)
+        filled = {self.find(column).index: "" for column in self.options.fill_down}
+        total = kept = 0
+        for row in self._data_rows():
+            for index in filled:
+                row.cells[index] = filled[index] = row.cells[index] or filled[index]
+            total += 1
+            if not self.options.where or keeps(row):
+                kept += 1
+                yield row
+        chosen = " and ".join(self.options.where)
+        if not kept:
+            raise InputError(f"No row of {self.file} has {chosen}. Check --where against the file.")
+        self._notes = [f"Took the {kept} of {total} rows with {chosen}."] if chosen else []
+
+    def notes(self, understood: frozenset[int] = frozenset()) -> list[str]:
+        """What was assumed and passed over, but for the rows of text that the caller `understood`."""
+        notes = self.source.notes + self._notes
+        if passed := [row for row in self.remarks if row.number not in understood]:
+            first = cells.shortened(" ".join(passed[0].cells))
+            more = " and so on" * (len(passed) > 1)
+            notes.append(f"Passed over {name_rows([row.number for row in passed])} as text: '{first}'{more}.")
+        return notes
+
+    def number_text(self, row: Row, heading: Heading, *, sentinels: bool = True) -> str | None:
+        """The cell's number as Python writes it, or None where it has none."""
+        cell = row.cells[heading.index]
+        if cells.is_missing(cell):
+            return None
+        if (
+            sentinels
+            and self.options.missing
+            and any(same_value(cell, text) for text in self.options.missing)
+        ):
+            return None
+        try:
+            text = cells.number_text(cell, self._mark(heading.index), grouping=bool(self.options.decimal))
+        except ValueError as error:
+            raise self.error(row, heading, str(error)) from None
+        if math.isinf(float(text)):
+            raise self.error(row, heading, f"'{cell}' is too large to be a reading. Correct it")
+        return text
+
+    def error(self, row: Row, heading: Heading, problem: str) -> InputError:
+        place = f"{self.file}, row {row.number}, {heading.title}"
+        return InputError(f"{place}: {problem}, or leave the row out with --skip-rows {row.number}.")
+
+    def _mark(self, index: int) -> str:
+        if index not in self._marks:
+            given = {"point": ".", "comma": ","}.get(self.options.decimal or "")
+            own = cells.decimal_mark(row.cells[index] for row in self.sample)
+            others = (row.cells[i] for row in self.sample for i in self._layout.numeric)
+            self._marks[index] = given or own or cells.decimal_mark(others) or "."
+        return self._marks[index]
+
+    def _is_chosen(self, number: int) -> bool:
+        if self._only and not any(number in rows for rows in self._only):
+            return False
+        return not (self._skipped and any(number in rows for rows in self._skipped))
+
+    def _sample(self) -> list[Row]:
+        """The first chosen rows, after the words above them: --rows need not take in the header."""
+        first = min((rows.start for rows in self._only), default=0)
+        header = self.options.header_row
+        above: list[Row] = []
+        chosen: list[Row] = []
+        after_numbers = False
+        for row in self.source.rows():
+            if not any(row.cells):
+                continue
+            if self._is_chosen(row.number) or row.number == header:
+                chosen.append(row)
+                if len(chosen) >= _SAMPLE_ROWS and row.number > (header or 0) + _SAMPLE_ROWS:
+                    break
+            elif row.number < first and not any(row.number in rows for rows in self._skipped):
+                if any(map(cells.is_value, row.cells)):
+                    after_numbers = True
+                else:
+                    is_new_header = after_numbers and sum(map(bool, row.cells)) > 1 and not is_comment(row)
+                    above, after_numbers = (
+                        ([row], False) if is_new_header else ([*above[-8:], row], after_numbers)
+                    )
+        return sorted(above + chosen)
+
+    def _is_data(self, row: Row) -> bool:
+        return row.number >= self._layout.first_row and is_data(row, self._layout.numeric)
+
+    def _padded(self, row: Row) -> Row:
+        lacking = len(self.headings) - len(row.cells)
+        return row._replace(cells=row.cells + [""] * lacking) if lacking > 0 else row
+
+    def _data_rows(self) -> Iterator[Row]:
+        layout = self._layout
+        header_cells = []
+        new_header = None
+        self.remarks = []
+        for row in self.source.rows():
+            if row.number in self._header_numbers:
+                header_cells.append(row.cells)
+            elif not any(row.cells) or not self._is_chosen(row.number):
+                continue
+            elif self._is_data(row):
+                if new_header:
+                    raise InputError(
+                        f"{self.file}, row {new_header.number}: another table seems to begin here. Choose one "
+                        f"with --rows, such as --rows 1-{new_header.number - 1}, or, if the columns and units "
+                        f"stay the same, give --skip-rows {new_header.number}."
+                    )
+                self._check_width(row)
+                yield self._padded(row)
+            elif row.cells not in header_cells:  # a logger that restarts writes its header again
+                self.remarks.append(row)
+                if row.number > layout.first_row and self._could_be_header(row):
+                    new_header = new_header or row
+
+    def _could_be_header(self, row: Row) -> bool:
+        if is_comment(row) or any(map(cells.is_value, row.cells)):
+            return False
+        return names_columns(row, self._layout.numeric)
+
+    def _check_width(self, row: Row) -> None:
+        """In text, one separator too many or too few moves numbers into the wrong columns."""
+        if isinstance(self.source, Workbook):
+            return
+        header = self._layout.header_rows
+        width = len(header[0].cells) if header else len(self.headings)
+        if len(row.cells) > width:
+            named = max((h.index + 1 for h in self.headings if h.text), default=width)
+            if any(map(cells.is_number, row.cells[named : width + 1])):
+                raise self._width_error(row, width, "Look for a decimal comma or a stray separator")
+        elif row.line and len(row.cells) <= self._layout.numeric[-1]:
+            raise self._width_error(row, width, "Write n/a in the empty cell")
+
+    def _width_error(self, row: Row, width: int, mend: str) -> InputError:
+        return InputError(
+            f"{self.file}, row {row.number} has {len(row.cells)} cells where the table has {width} columns. "
+            f"{mend}, or leave the row out with --skip-rows {row.number}."
+        )

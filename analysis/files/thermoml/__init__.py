@@ -1,0 +1,1 @@
+"""IUPAC ThermoML, in and out."""

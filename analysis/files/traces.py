@@ -1,0 +1,159 @@
+"""One column of a logger's file against time."""
+
+import re
+from array import array
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.files.options import Progress, ReadOptions, row_ranges
+from analysis.files.spelling import find_unit, unit_of
+from analysis.files.tables.cells import Row, is_moment, name_rows, plain
+from analysis.files.tables.dates import Moments
+from analysis.files.tables.headings import Heading
+from analysis.files.tables.table import Table
+from analysis.points import Array
+
+_TIME_NAME = re.compile(r"(?i)(elapsed|unix|run|rel(ative)?)?[ _]?(time|timestamp|elapsed|zeit|temps|시간)|t")
+
+
+class Trace(NamedTuple):
+    times: Array  # seconds from the first row
+    values: Array  # in the file's unit; NaN is a gap
+    unit: str
+    notes: tuple[str, ...]
+
+
+def read_trace(
+    path: Path | str, column: str, options: ReadOptions | None = None, progress: Progress | None = None
+) -> Trace:
+    table = Table(path, options, progress)
+    heading = table.find(str(column))
+    clock = _Clock(table, heading)
+    values, numbers = array("d"), array("q")
+    for row in table.rows():
+        clock.add(row)
+        numbers.append(row.number)
+        # A logger writes words such as OVER or #VALUE! where it has no reading.
+        cell = row.cells[heading.index]
+        is_reading = any(map(str.isdigit, cell)) and not cell.startswith("#")
+        values.append(float((is_reading and table.number_text(row, heading)) or "nan"))
+    rows, readings = np.array(numbers), np.array(values)
+    gaps = rows[np.isnan(readings)].tolist()
+    if len(gaps) == len(rows):
+        raise InputError(f"{table.file}, {heading.title} holds no numbers. Choose another column.")
+    times = clock.seconds(rows)
+    notes = table.notes() + clock.notes
+    if gaps:
+        notes.append(f"No reading in {name_rows(gaps)}: taken as a gap.")
+    return Trace(times, readings, table.given_unit(heading) or plain(heading.unit), tuple(notes))
+
+
+class _Clock:
+    """The time of each row: from dates, from a column of numbers or from a fixed interval."""
+
+    def __init__(self, table: Table, reading: Heading) -> None:
+        self._table = table
+        self.notes: list[str] = []
+        self._columns = [] if table.options.interval else self._find_columns(reading)
+        dated = self._columns and self._holds_moments(self._columns[0])
+        self._moments = Moments(table.options.date_order) if dated else None
+        self._numbers = array("d")
+
+    def add(self, row: Row) -> None:
+        if self._moments:
+            try:
+                self._moments.add(" ".join(row.cells[heading.index] for heading in self._columns))
+            except ValueError as error:
+                raise self._table.error(row, self._columns[0], str(error)) from None
+        elif self._columns:
+            # A sentinel such as --missing 0 is about readings, not times.
+            text = self._table.number_text(row, self._columns[0], sentinels=False)
+            if text is None:
+                raise self._table.error(row, self._columns[0], "the time is missing. Fill it in")
+            self._numbers.append(float(text))
+
+    def seconds(self, rows: np.ndarray) -> Array:
+        table = self._table
+        if table.options.interval:
+            # A row that was left out still took its time.
+            skipped = (np.clip(rows - r.start, 0, len(r)) for r in row_ranges(table.options.skip_rows))
+            steps = sum(skipped, np.arange(len(rows)))
+            return np.asarray((steps - steps[0]) * table.options.interval, dtype=float)
+        place = f"{table.file}, {self._columns[0].title}"
+        if self._moments:
+            try:
+                times, notes = self._moments.seconds()
+            except ValueError as error:
+                raise InputError(f"{place}: {error}.") from None
+            self.notes += notes
+        else:
+            times = (np.array(self._numbers) - self._numbers[0]) * self._seconds_per_unit(place)
+        if len(back := np.flatnonzero(np.diff(times) < 0)):
+            row = rows[back[0] + 1]
+            raise InputError(
+                f"{place}: time runs backwards at row {row}. If the clock was reset or the rows are not in "
+                f"order, sort them or read one part with --rows, such as --rows {row}-."
+            )
+        return times
+
+    def _seconds_per_unit(self, place: str) -> float:
+        heading = self._columns[0]
+        unit = self._table.given_unit(heading, "time") or heading.unit
+        if not unit and (bare := find_unit(heading.name)) and bare.quantity == "time":
+            unit = heading.name
+        mend = f"--unit {heading.index + 1}=min (or ms, s, h, d)"
+        if not unit and self._numbers[0] > 1e11:
+            raise InputError(f"{place} has no unit and is too large for seconds. Give {mend}.")
+        if not unit:
+            self.notes.append(f"Took {heading.title} as the time in seconds; if it is not, give {mend}.")
+        try:
+            return float(unit_of(unit or "s", "time").factor)
+        except InputError as error:
+            raise InputError(f"{place}: {error} Give {mend}.") from None
+
+    def _holds_moments(self, heading: Heading) -> bool:
+        return 2 * sum(is_moment(row.cells[heading.index]) for row in self._table.sample) > len(
+            self._table.sample
+        )
+
+    def _find_columns(self, reading: Heading) -> list[Heading]:
+        table = self._table
+        others = [heading for heading in table.headings if heading != reading]
+        if table.options.time_column:
+            found = [table.find(table.options.time_column)]
+        else:
+            found = [h for h in others if self._holds_moments(h)] or [h for h in others if _names_time(h)]
+        if found:
+            return self._with_other_parts(found[0]) if self._holds_moments(found[0]) else found[:1]
+        first = table.headings[0]
+        if not first.text and first != reading:
+            sample = [float(table.number_text(row, first, sentinels=False) or "nan") for row in table.sample]
+            if (np.diff(sample) > 0).all():
+                return [first]
+        raise InputError(
+            f"{table.file} has no column that is plainly the time. Name it with --time-column, "
+            "or give the seconds between rows with --interval."
+        )
+
+    def _with_other_parts(self, heading: Heading) -> list[Heading]:
+        """Date, time of day and AM or PM may each have a column of their own."""
+        first = self._table.sample[0].cells
+        parts = [heading]
+        for other in self._table.headings[max(heading.index - 1, 0) : heading.index + 3]:
+            cell, so_far = first[other.index], " ".join(first[part.index] for part in parts)
+            is_date = is_moment(cell) and ":" not in cell and bool(re.match(r"\d+:", so_far))
+            is_clock = ":" not in so_far and bool(re.match(r"(오[전후] )?\d+:\d\d", cell))
+            if other != heading and (is_date or is_clock or cell.lower() in ("am", "pm", "오전", "오후")):
+                parts.append(other)
+        return sorted(parts, key=lambda part: part.index) if is_moment(first[heading.index]) else parts
+
+
+def _names_time(heading: Heading) -> bool:
+    unit = find_unit(heading.unit or heading.name)
+    in_time_units = unit is not None and unit.quantity == "time"
+    if heading.name.lower() == "t":  # a temperature as often as a time
+        return in_time_units
+    return bool(_TIME_NAME.fullmatch(heading.name)) or (in_time_units and not heading.unit)
