@@ -1,0 +1,141 @@
+"""A substance and its constants: the lab's own first, then those of `chemicals`, then an estimate."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from analysis.components.constants_file import KEYS, Entry, read_entries
+from analysis.components.library import Constant, look_up
+from analysis.components.names import Identity, identify, split_names
+from analysis.errors import InputError
+from analysis.units import STANDARD_ATMOSPHERE
+
+Constants = str | Path | Mapping[str, Any] | None
+_UNIT_HINTS = {"temperature": '"… K"', "pressure": '"… MPa"', "molar_volume": '"… cm3/mol"'}
+_UNIT_HINTS["molar_mass"] = '"… g/mol"'
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    name: str  # as the user wrote it, unless that was a CAS number
+    identity: Identity | None = None
+    given: Mapping[str, Constant] = field(default_factory=dict)
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def cas(self) -> str | None:
+        return self.identity.cas if self.identity else None
+
+    @property
+    def formula(self) -> str | None:
+        return self.identity.formula if self.identity else None
+
+    @property
+    def molar_mass(self) -> float:
+        return self.require("molar_mass")
+
+    def get(self, key: str) -> float | None:
+        constant = self._constant(key)
+        return constant.value if constant else None
+
+    def require(self, key: str) -> float:
+        value = self.get(key)
+        if value is None:
+            other = " (or Tb, to have it estimated)" if key == "omega" else ""
+            raise InputError(
+                f"No {key} is known for {self.name}. Add {key} = {_UNIT_HINTS.get(KEYS[key][0] or '', '…')}"
+                f'{other} under ["{self.name}"] in a constants file.'
+            )
+        return value
+
+    def to_dict(self, keys: Sequence[str] = ("molar_mass", "Tc", "Pc", "omega", "Tb")) -> dict[str, Any]:
+        """The identity, and the constants named by `keys` with their sources."""
+        constants = {key: dict(vars(constant)) for key in keys if (constant := self._constant(key))}
+        known_as = self.identity.name if self.identity else None
+        identity = {"name": self.name, "known_as": known_as, "cas": self.cas, "formula": self.formula}
+        return identity | {"constants": constants}
+
+    def estimates(self, keys: Sequence[str]) -> list[str]:
+        """A warning for each of these constants that is an estimate."""
+        return [
+            f"{key} of {self.name}, {constant.value:.5g}, is estimated: {constant.source}."
+            for key in keys
+            if (constant := self._constant(key)) and constant.estimated
+        ]
+
+    def _constant(self, key: str) -> Constant | None:
+        if key not in KEYS:
+            raise KeyError(key)
+        if key in self.given:
+            return self.given[key]
+        if key == "molar_mass":
+            mass = self.identity.molar_mass if self.identity else None
+            return Constant(mass, "chemicals (formula)") if mass else None
+        # ω is defined through Tc and Pc, so a tabulated one does not go with the lab's own Tc, Pc and Tb.
+        if key == "omega" and {"Tc", "Pc", "Tb"} <= self.given.keys():
+            return self._estimated_omega()
+        found = look_up(self.cas, key) if self.cas else None
+        return self._estimated_omega() if key == "omega" and not found else found
+
+    def _estimated_omega(self) -> Constant | None:
+        Tb, Tc, Pc = self.get("Tb"), self.get("Tc"), self.get("Pc")
+        if Tb is None or Tc is None or Pc is None:
+            return None
+        if Tb >= Tc:
+            raise InputError(f"Tb of {self.name} ({Tb:g} K) is not below its Tc ({Tc:g} K). Check both.")
+        return Constant(ambrose_walton_omega(Tb, Tc, Pc), "Ambrose-Walton estimate from Tb, Tc and Pc", True)
+
+
+def ambrose_walton_omega(Tb: float, Tc: float, Pc: float) -> float:
+    """Jung & Lee (2011), Eqs. 6 to 10."""
+    tau = 1 - Tb / Tc
+    f0 = (-5.97616 * tau + 1.29874 * tau**1.5 - 0.60394 * tau**2.5 - 1.06841 * tau**5) * Tc / Tb
+    f1 = (-5.03365 * tau + 1.11505 * tau**1.5 - 5.41217 * tau**2.5 - 7.46628 * tau**5) * Tc / Tb
+    return -(math.log(Pc / STANDARD_ATMOSPHERE) + f0) / f1
+
+
+def resolve(components: str | Sequence[str], constants: Constants = None) -> tuple[Component, ...]:
+    """The components of these names, with the constants file's values where it has them."""
+    names = split_names(components) if isinstance(components, str) else [str(n).strip() for n in components]
+    entries = read_entries(constants)
+    matches = [_entry_for(name, entries) for name in names]
+    resolved = tuple(_component(name, entry) for name, entry in zip(names, matches, strict=True))
+    if None in matches:
+        # A table that names nothing is most likely a misspelling of the component left without one.
+        for entry in entries:
+            if entry.identity is None and entry not in matches and "molar_mass" not in entry.constants:
+                raise InputError(
+                    f"The constants table [{entry.name}] names no known substance. Mend its spelling; or, for "
+                    "a substance of your own, give its molar_mass."
+                )
+    if len({component.cas or component.name.casefold() for component in resolved}) < len(resolved):
+        raise InputError(f"{' and '.join(names)} are the same substance. Name different components.")
+    return resolved
+
+
+def resolve_pair(components: str | Sequence[str] | None, constants: Constants) -> tuple[Component, Component]:
+    """Like `resolve`, for a fit that needs exactly two."""
+    resolved = resolve(components or (), constants if components else None)
+    if len(resolved) != 2:
+        named = f"{len(resolved)} named ({'; '.join(c.name for c in resolved)})" if resolved else "none named"
+        raise InputError(
+            f'This fit needs two components, with {named}. Give them as --components "CO2 + DMF", '
+            "the one that x1 counts first."
+        )
+    return resolved[0], resolved[1]
+
+
+def _entry_for(name: str, entries: Sequence[Entry]) -> Entry | None:
+    for entry in entries:
+        if entry.name.casefold() == name.casefold():
+            return entry
+    cas = identify(name).cas
+    return next((entry for entry in entries if entry.identity and entry.identity.cas == cas), None)
+
+
+def _component(name: str, entry: Entry | None) -> Component:
+    identity = entry.identity if entry else identify(name)
+    shown = identity.name if identity and name == identity.cas else name
+    return Component(shown, identity, entry.constants, entry.extras) if entry else Component(shown, identity)

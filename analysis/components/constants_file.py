@@ -1,0 +1,108 @@
+"""A lab's own constants: one TOML table per substance."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from analysis.components.library import Constant
+from analysis.components.names import Identity, identify
+from analysis.errors import InputError, suggest
+from analysis.units import parse_quantity
+
+# Each key's quantity (None for a plain number) and the range outside which it must be a slip, in SI.
+KEYS: dict[str, tuple[str | None, float, float]] = {
+    "Tc": ("temperature", 1.0, 2e4),
+    "Pc": ("pressure", 1e4, 1e10),
+    "omega": (None, -1.0, 3.0),
+    "Tb": ("temperature", 1.0, 2e4),
+    "Vc": ("molar_volume", 1e-6, 1.0),
+    "molar_mass": ("molar_mass", 1e-3, 1e4),
+    "r": (None, 1e-2, 1e5),
+    "q": (None, 1e-2, 1e5),
+    "kappa1": (None, -5.0, 5.0),
+}
+SUBTABLES = ("vapor_pressure",)
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    identity: Identity | None
+    constants: dict[str, Constant]
+    extras: dict[str, Any]
+
+
+def read_entries(constants: str | Path | Mapping[str, Any] | None) -> list[Entry]:
+    if constants is None:
+        return []
+    if isinstance(constants, Mapping):
+        source, tables = "constants given", constants
+    else:
+        source, tables = Path(constants).name, _load(Path(constants))
+    entries = [_entry(str(name), table, source) for name, table in tables.items()]
+    seen: dict[str, str] = {}
+    for entry in entries:
+        key = entry.identity.cas if entry.identity else entry.name.casefold()
+        if seen.setdefault(key, entry.name) != entry.name:
+            raise InputError(f"{source}: [{seen[key]}] and [{entry.name}] are one substance. Keep one table.")
+    return entries
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(
+            f"Cannot read the constants file {path}: {error.strerror}. Check the path."
+        ) from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}. Put values with units, and names with spaces or "
+            'commas, in quotes: ["propyl acetate"], Tc = "549.7 K".'
+        ) from error
+
+
+def _entry(name: str, table: Any, source: str) -> Entry:
+    if not isinstance(table, Mapping):
+        raise InputError(f"{source}: '{name}' belongs under a substance's heading, such as [CO2].")
+    constants, extras = {}, {}
+    identity = None
+    for key, value in table.items():
+        try:
+            if key in KEYS:
+                constants[key] = Constant(_number(value, *KEYS[key]), source)
+            elif key == "cas":
+                identity = identify(str(value))
+            elif key not in SUBTABLES:
+                known = [*KEYS, "cas", *SUBTABLES]
+                same = [other for other in known if other.casefold() == str(key).casefold()]
+                raise InputError(f"unknown key. {suggest(same[0] if same else str(key), known)}")
+            elif isinstance(value, Mapping):
+                extras[key] = dict(value)
+            else:
+                raise InputError(f"write it as a table, [{name}.{key}].")
+        except InputError as error:
+            raise InputError(f"{source}, [{name}] {key}: {error}") from error
+    try:
+        return Entry(name, identity or identify(name), constants, extras)
+    except InputError:
+        return Entry(name, None, constants, extras)
+
+
+def _number(value: Any, quantity: str | None, lowest: float, highest: float) -> float:
+    if quantity:
+        number = parse_quantity(value, quantity)
+    elif isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        number = float(value)
+    else:
+        raise InputError(f"{value!r} is not a plain number. Write it without quotes or a unit.")
+    if not lowest <= number <= highest:
+        raise InputError(
+            f"{value} is not a possible value. Check the number{' and unit' if quantity else ''}."
+        )
+    return number

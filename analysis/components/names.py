@@ -1,0 +1,103 @@
+"""From what a person typed to one substance, or a clear refusal."""
+
+import re
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+
+from analysis.components.aliases import ALIASES, AMBIGUOUS
+from analysis.errors import InputError
+
+_CAS = r"\d{2,7}-\d\d-\d"
+_REFRIGERANT = r"(?:R|HFC|HCFC|CFC|HFO|HCFO)[- ]?(C?\d{2,4}[a-z]{0,3}(?:\(?[EZ]\)?)?)"
+_LOCANT = r"(?:\d{1,2}[a-zEZRS]?|[NOSPnomp]|alpha|beta|α|β)['′]*"
+_FORMULA = r"(?:\(?[A-Z][a-z]?\d*\)?\d*)+"
+_LONGEST_ABBREVIATION = 4
+
+
+@dataclass(frozen=True)
+class Identity:
+    cas: str
+    name: str
+    formula: str | None = None
+    molar_mass: float | None = None
+
+
+def split_names(text: str) -> list[str]:
+    """The names in "CO2 + N,N-dimethylformamide" or "CO2,N,N-dimethylformamide"."""
+    names = re.split(r"(?<!\()\+(?!\))|;", text)
+    if len(names) == 1:
+        names = []
+        for piece in text.split(","):
+            if names and _joins_locants(names[-1].strip(), piece):
+                names[-1] += "," + piece.strip()
+            else:
+                names.append(piece)
+    return [name.strip() for name in names if name.strip()]
+
+
+def _joins_locants(before: str, after: str) -> bool:
+    if re.fullmatch(f"{_CAS}|{_REFRIGERANT}", before, re.IGNORECASE) or re.fullmatch(_CAS, after.strip()):
+        return False
+    return bool(
+        re.search(rf"(?:^|[-,(\[\s]){_LOCANT}$", before) and re.match(rf"\s*{_LOCANT}(?:[-)]|$)", after)
+    )
+
+
+@cache
+def identify(name: str) -> Identity:
+    """The substance of this name, abbreviation or CAS number."""
+    from chemicals.identifiers import check_CAS, get_pubchem_db
+
+    folded = " ".join(name.casefold().replace("₂", "2").split())
+    if refrigerant := re.fullmatch(_REFRIGERANT, folded, re.IGNORECASE):
+        folded = "r" + re.sub(r"[()]", "", refrigerant[1])
+    if folded in AMBIGUOUS:
+        raise InputError(f"'{name}' could be {AMBIGUOUS[folded]}. Write the full name or the CAS number.")
+    cas = ALIASES.get(folded) or (_refrigerants().get(folded) if refrigerant else None)
+    if re.fullmatch(_CAS, folded):
+        if not check_CAS(folded):
+            raise InputError(
+                f"'{name}' is not a CAS number: its check digit is wrong. Look for a typing error."
+            )
+        cas = folded
+    database = get_pubchem_db()
+    if cas:
+        found = database.search_CAS(cas)
+        return (
+            Identity(cas, found.common_name, found.formula, found.MW / 1e3) if found else Identity(cas, name)
+        )
+
+    # The database's synonyms hold trade codes, and it takes a formula for any one of its isomers.
+    coded = re.fullmatch(_FORMULA, name) and (
+        re.search(r"\d", name) or len(name) <= _LONGEST_ABBREVIATION + 1
+    )
+    short = bool(refrigerant or coded or len(folded) <= _LONGEST_ABBREVIATION)
+    found = database.search_name(folded, autoload=not short)
+    if not found or (short and found.common_name.casefold() != folded):
+        raise InputError(_unknown(name, folded, short))
+    if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", found.common_name.casefold()):
+        raise InputError(
+            f"'{name}' does not say which isomer. Write it in full, such as '{found.common_name}', "
+            "or give the CAS number."
+        )
+    return Identity(found.CASs, found.common_name, found.formula, found.MW / 1e3)
+
+
+@cache
+def _refrigerants() -> dict[str, str]:
+    from chemicals.miscdata import heos_data
+
+    return {str(code).casefold(): str(cas) for cas, code in heos_data["ID"].items()}
+
+
+def _unknown(name: str, folded: str, short: bool) -> str:
+    from chemicals.miscdata import heos_data
+
+    common = [*ALIASES, *(str(known).casefold() for known in (*heos_data["ID"], *heos_data["name"]))]
+    close = [] if short else get_close_matches(folded, common, n=1, cutoff=0.8)
+    hint = f" Did you mean '{close[0]}'?" if close else ""
+    return (
+        f"Unknown component '{name}'.{hint} Write its full name or CAS number, "
+        "or give its constants in a constants file."
+    )

@@ -1,0 +1,136 @@
+"""The one fitting engine. model.py says how a model plugs in."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+
+import numpy as np
+
+from analysis.errors import InputError, suggest
+from analysis.fitting.model import Columns, Model, take, warm
+from analysis.fitting.objectives import Weights, check_objective, likelihood_weights, plain_weights
+from analysis.fitting.search import Minimum, Search
+from analysis.fitting.slopes import parameter_slopes
+from analysis.fitting.solution import Solution
+from analysis.points import VARIABLES, Array, Points
+
+_REWEIGHTINGS = 6
+
+
+def fit_groups(
+    model: Model,
+    groups: Sequence[tuple[dict[str, float], Points]],
+    objective: str,
+    *,
+    fix: Mapping[str, float] | None = None,
+    uncertainties: Mapping[str, float] | None = None,
+) -> list[Solution]:
+    """Fit each group on its own, all in one array. Every point must have the inputs and the fitted property.
+
+    `fix` holds parameters at SI values. `uncertainties`, such as {"P": 5e4}, replace those of the points.
+    """
+    check_objective(model, objective)
+    fixed = {unknown.name: unknown.start for unknown in model.unknowns if unknown.fixed}
+    fixed |= _checked(fix, [unknown.name for unknown in model.unknowns], f"a parameter of {model.name}")
+    if not groups or not all(len(points) for _, points in groups):
+        raise InputError("There are no points to fit. Add some, or restore excluded ones.")
+    tables = [_columns(model, points, uncertainties) for _, points in groups]
+    names = dict.fromkeys(name for table in tables for name in table)
+    sizes = [len(points) for _, points in groups]
+    rows = {
+        name: np.concatenate([t.get(name, np.full(n, np.nan)) for t, n in zip(tables, sizes, strict=True)])
+        for name in names
+    }
+    members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+    wanted = np.array([unknown.name not in fixed for unknown in model.unknowns], dtype=bool)
+    free = np.array([wanted & (np.cumsum(wanted) <= model.determinable(table)) for table in tables])
+
+    weights = plain_weights(model, objective, rows)
+    starts = [_starts(model, table, fixed, moving) for table, moving in zip(tables, free, strict=True)]
+    minima = _multistart(model, rows, weights, members, starts, free)
+    if objective in ("aad", "likelihood"):
+        labels = [origin.label for _, points in groups for origin in points.origins]
+        for _ in range(1 if objective == "aad" else _REWEIGHTINGS):
+            values, outputs = _joined(minima, sizes)
+            if objective == "likelihood":
+                weights = likelihood_weights(model, values, rows, outputs, labels)
+            before = np.array([minimum.values for minimum in minima])
+            search = Search(
+                model, warm(rows, outputs), weights, members, before, free, least_absolute=objective == "aad"
+            ).run()
+            minima = [search.minimum(k) for k in range(len(groups))]
+            if (np.abs(search.values - before) < 1e-5 * search.scale).all():
+                break
+
+    values, outputs = _joined(minima, sizes)
+    slopes = parameter_slopes(model, values, rows, outputs, weights.names, free.any(axis=0))
+    return [
+        Solution(model, objective, *groups[k], take(rows, own), weights.take(own), minima[k], slopes[own],
+                 free=free[k], held=wanted & ~free[k])
+        for k, own in enumerate(members)
+    ]  # fmt: skip
+
+
+def _checked(given: Mapping[str, float] | None, known: Sequence[str], what: str) -> dict[str, float]:
+    for name, value in (given or {}).items():
+        if name not in known:
+            raise InputError(f"'{name}' is not {what}. {suggest(name, known)}")
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{name} = {value!r} is not a finite number. Give its value in SI units.")
+    return {name: float(value) for name, value in (given or {}).items()}
+
+
+def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | None) -> dict[str, Array]:
+    stated = _checked(uncertainties, list(dict.fromkeys([*VARIABLES, model.fitted])), "a measured variable")
+    if any(value < 0 for value in stated.values()):
+        raise InputError("An uncertainty cannot be negative. Give standard uncertainties in SI units.")
+    given = {f"u_{name}": np.full(len(points), value) for name, value in stated.items()}
+    columns = {**points.columns, **given}
+    if model.derive:
+        known = {name: column for name, column in columns.items() if name.removeprefix("u_") in VARIABLES}
+        columns |= model.derive(Points(known, points.origins, points.components))
+        columns |= given
+    for name in (*model.inputs, model.fitted):
+        missing = ~np.isfinite(columns.get(name, np.full(len(points), np.nan)))
+        if missing.any():
+            label = points.origins[int(missing.argmax())].label
+            raise InputError(f"{model.name} needs {name}, which {label} lacks. Add it or exclude the point.")
+    return columns
+
+
+def _starts(model: Model, rows: Columns, fixed: Mapping[str, float], free: np.ndarray) -> Array:
+    """Distinct starting values, in a set order so that a fit always gives the same answer."""
+    offered = [*(model.starts(rows) if model.starts else ())] or [{}]
+    table = [
+        tuple(
+            min(max(start.get(unknown.name, unknown.start), unknown.bounds[0]), unknown.bounds[1])
+            if moving
+            else fixed.get(unknown.name, unknown.start)
+            for unknown, moving in zip(model.unknowns, free, strict=True)
+        )
+        for start in offered
+    ]
+    return np.array(list(dict.fromkeys(table)), dtype=float)
+
+
+def _multistart(
+    model: Model,
+    rows: Columns,
+    weights: Weights,
+    members: list[np.ndarray],
+    starts: list[Array],
+    free: np.ndarray,
+) -> list[Minimum]:
+    group = np.repeat(np.arange(len(members)), [len(table) for table in starts])
+    search = Search(model, rows, weights, [members[g] for g in group], np.concatenate(starts), free[group])
+    rivals = [np.flatnonzero(group == g) for g in range(len(members))]
+    rivals = [own[np.argsort(search.cost[own], kind="stable")[: model.searches]] for own in rivals]
+    search.run(np.isin(np.arange(len(group)), np.concatenate(rivals)))
+    # Of minima that tie but for rounding, the one from the best start is kept.
+    tied = [own[search.cost[own] <= search.cost[own].min() * (1 + 1e-8)] for own in rivals]
+    return [search.minimum(own[0]) for own in tied]
+
+
+def _joined(minima: list[Minimum], sizes: list[int]) -> tuple[Array, dict[str, Array]]:
+    values = np.repeat([minimum.values for minimum in minima], sizes, axis=0)
+    return values, {name: np.concatenate([m.outputs[name] for m in minima]) for name in minima[0].outputs}

@@ -1,0 +1,237 @@
+"""One group's best parameters and all that follows from them: covariance, bands and the next point."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from analysis.fitting import statistics
+from analysis.fitting.model import Columns, Model, take
+from analysis.fitting.objectives import Weights
+from analysis.fitting.result import Curve, Fit, Parameter
+from analysis.fitting.search import Minimum
+from analysis.fitting.slopes import parameter_slopes
+from analysis.fitting.warnings import fit_warnings
+from analysis.points import Array, Points
+
+Grid = Mapping[str, Array | float]
+
+
+class Solution:
+    def __init__(
+        self,
+        model: Model,
+        objective: str,
+        group: dict[str, float],
+        points: Points,
+        rows: Columns,
+        weights: Weights,
+        minimum: Minimum,
+        slopes: Array,
+        *,
+        free: np.ndarray,
+        held: np.ndarray,
+    ) -> None:
+        self.model, self.objective, self.group, self.points, self.rows = model, objective, group, points, rows
+        self.weights, self.minimum, self.free, self.held = weights, minimum, free, held
+        self.calculated = minimum.outputs
+        self.values = {u.name: float(v) for u, v in zip(model.unknowns, minimum.values, strict=True)}
+        self.free_names = [name for name, moving in zip(self.values, free, strict=True) if moving]
+        self.solved = ~np.isnan(self.calculated[model.fitted])
+
+        self._residuals = weights.residuals(rows, self.calculated)
+        self._jacobian = (weights.matrix @ slopes)[:, :, free]
+        # A point that is exact whatever the parameters, such as a pure liquid's VE, says nothing of scatter.
+        trivial = (self._residuals == 0) & ~self._jacobian.any(axis=2) & (rows[model.fitted] == 0)[:, None]
+        self._counted = (weights.diagonal > 0) & self.solved[:, None] & ~trivial
+        self._unscaled, self.unresolved = statistics.unscaled_covariance(self._jacobian[self._counted])
+        self.degrees_of_freedom = max(int(self._counted.sum()) - len(self.free_names), 0)
+
+        squares = self._residuals[self._counted] ** 2
+        total = squares.sum() + (~self.solved).sum() * squares.max(initial=0.0)
+        self.reduced_chi_square = total / self.degrees_of_freedom if self.degrees_of_freedom else math.nan
+        variance, freedom = self.reduced_chi_square, float(self.degrees_of_freedom)
+        if objective == "likelihood" and not variance > 1:
+            # Luck in a few residuals cannot make the instruments better than stated.
+            variance, freedom = 1.0, math.inf
+        elif objective == "aad":
+            variance *= math.pi / 2  # the price of least absolute deviations when errors are normal
+        self.coverage_factor = statistics.student(freedom) if freedom else math.nan
+        # Over `free_names`; NaN when the points leave no degree of freedom.
+        self.covariance = variance * self._unscaled
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        errors = np.where(self.unresolved, np.nan, np.sqrt(np.diag(self.covariance)))
+        stderr = {name: float(e) for name, e in zip(self.free_names, errors, strict=True) if np.isfinite(e)}
+        return {
+            u.name: Parameter(self.values[u.name], stderr.get(u.name), u.name not in self.free_names, u.unit)
+            for u in self.model.unknowns
+        }
+
+    @cached_property
+    def correlation(self) -> dict[str, dict[str, float]]:
+        known = {name: i for i, name in enumerate(self.free_names) if not self.unresolved[i]}
+        spread = np.sqrt(np.diag(self._unscaled))
+        return {
+            a: {
+                b: float(np.clip(self._unscaled[i, j] / spread[i] / spread[j], -1, 1))
+                for b, j in known.items()
+            }
+            for a, i in known.items()
+        }
+
+    @cached_property
+    def outliers(self) -> np.ndarray:
+        flagged = np.zeros(len(self.points), dtype=bool)
+        for i, name in enumerate(self.weights.names):
+            own = self._counted[:, i]
+            floor = 1e-6 * np.abs(self.rows[name][own]).max(initial=0.0) * self.weights.diagonal[own, i]
+            flagged[own] |= statistics.find_outliers(self._residuals[own, i], self._jacobian[own, i], floor)
+        return flagged
+
+    def predict(self, grid: Grid) -> dict[str, Array]:
+        """The model's outputs, private ones too, at these inputs. A single number stands for a column."""
+        rows = _broadcast(grid)
+        return self.model.evaluate(self._table(rows), rows)
+
+    def band(self, grid: Grid) -> Array:
+        """Half-width of the fitted property's 95 % confidence band."""
+        rows = _broadcast(grid)
+        outputs = self.predict(rows)
+        return self._half_width(self._slopes(rows, outputs), outputs)
+
+    def curve(self, grid: Grid) -> Curve:
+        rows, fitted = _broadcast(grid), self.model.fitted
+        outputs = self.predict(rows)
+        slopes = self._slopes(rows, outputs)
+        half_width = self._half_width(slopes, outputs)
+        shown = {name: rows[name] for name in self.model.inputs} | _public(outputs)
+        best = self._next_point(rows, outputs, slopes)
+        return Curve(
+            shown,
+            {fitted: half_width} if np.isfinite(half_width).any() else {},
+            None
+            if best is None
+            else {name: float(shown[name][best]) for name in (*self.model.inputs, fitted)},
+        )
+
+    def to_fit(self) -> Fit:
+        return Fit(
+            model=self.model.name,
+            group=dict(self.group),
+            parameters=dict(self.parameters),
+            statistics=self._statistics(),
+            points=self._point_rows(),
+            objective=self.objective,
+            correlation=self.correlation,
+            warnings=fit_warnings(self),
+            details={"degrees_of_freedom": self.degrees_of_freedom, "coverage_factor": self.coverage_factor},
+            predict=self._predict_points,
+        )
+
+    def reason(self, row: int) -> str | None:
+        """Why a point is unsolved."""
+        if self.solved[row]:
+            return None
+        return self.model.reasons[int(self.calculated["_reason"][row]) if "_reason" in self.calculated else 0]
+
+    def _table(self, rows: Columns) -> Array:
+        return np.tile(self.minimum.values, (len(rows[self.model.inputs[0]]), 1))
+
+    def _slopes(self, rows: Columns, outputs: Columns) -> Array:
+        slopes = parameter_slopes(
+            self.model, self._table(rows), rows, outputs, [self.model.fitted], self.free
+        )
+        return slopes[:, 0, self.free]
+
+    def _half_width(self, slopes: Array, outputs: Columns) -> Array:
+        if not self.free_names or self.held.any():
+            return np.full(len(slopes), np.nan)
+        variance = np.maximum(((slopes @ self.covariance) * slopes).sum(axis=1), 0.0)
+        return np.where(
+            np.isnan(outputs[self.model.fitted]), np.nan, self.coverage_factor * np.sqrt(variance)
+        )
+
+    def _next_point(self, rows: Columns, outputs: Columns, slopes: Array) -> int | None:
+        """The grid row where one more point would most lower the band's mean square."""
+        along, value = rows[self.model.inputs[0]], outputs[self.model.fitted]
+        possible = np.isfinite(value)
+        if self.model.inputs[0] == "x1":
+            possible &= (along > 0) & (along < 1)
+        if not possible.any() or not (self.free | self.held).any():
+            return None
+        measured = self.rows[self.model.inputs[0]]
+        weight = self.weights.diagonal[:, 0]
+        if self.held.any() or self.unresolved.any() or not weight.any():
+            # There is no band to narrow yet: fill the widest gap.
+            taken = np.append(measured, [along[possible].min(), along[possible].max()])
+            return int(np.where(possible, np.abs(along[:, None] - taken).min(axis=1), -1).argmax())
+        order = np.argsort(measured)
+        order = order[weight[order] > 0]
+        noise = np.interp(along, measured[order], 1 / weight[order])
+        # Each row counts for its stretch of the axis, so that a finer part of the grid draws no points to it.
+        stretch = np.abs(np.gradient(along)) if len(along) > 1 else np.ones(1)
+        reach = slopes @ self._unscaled
+        gain = ((reach @ (slopes.T * stretch @ slopes)) * reach).sum(axis=1)
+        return int(np.where(possible, gain / (noise**2 + (reach * slopes).sum(axis=1)), -1).argmax())
+
+    def _predict_points(self, points: Points) -> dict[str, Array]:
+        derived = self.model.derive(points) if self.model.derive else {}
+        rows = {**{name: points[name] for name in self.model.inputs if name not in derived}, **derived}
+        usable = np.flatnonzero(np.all([np.isfinite(rows[name]) for name in self.model.inputs], axis=0))
+        result = {f"{name}_calc": np.full(len(points), np.nan) for name in _public(self.calculated)}
+        if len(usable):
+            for name, column in _public(self.predict(take({**points.columns, **rows}, usable))).items():
+                result[f"{name}_calc"][usable] = column
+        return result
+
+    def _statistics(self) -> dict[str, float]:
+        model, count = self.model, len(self.free_names)
+        figures: dict[str, float] = {}
+        for name, calculated in _public(self.calculated).items():
+            if name in self.rows:
+                signed = model.signed and name == model.fitted
+                figures |= statistics.deviation_statistics(name, self.rows[name], calculated, count, signed)
+        weights = self.weights.diagonal
+        missed = [
+            statistics.deviations(self.rows[n], self.calculated[n], model.signed) for n in self.weights.names
+        ]
+        residuals = np.where(self.solved[:, None], self._residuals, np.stack(missed, axis=1) * weights)
+        used = self._counted | (~self.solved[:, None] & (weights > 0))
+        figures["aicc"] = statistics.aicc(residuals[used], weights[used], count)
+        if self.objective == "likelihood":
+            figures["reduced_chi_square"] = float(self.reduced_chi_square)
+        return figures
+
+    def _point_rows(self) -> list[dict[str, Any]]:
+        names = [
+            name for name in (*self.points.columns, self.model.fitted) if not np.isnan(self.rows[name]).all()
+        ]
+        names += [name for name in (f"u_{n}" for n in names) if name in self.rows]
+        table = {name: self.rows[name] for name in names}
+        table |= {f"{name}_calc": column for name, column in _public(self.calculated).items()}
+        lists = {
+            name: [None if math.isnan(v) else v for v in column.tolist()] for name, column in table.items()
+        }
+        return [
+            {name: column[i] for name, column in lists.items()}
+            | {
+                "label": origin.label,
+                "id": origin.id,
+                "unsolved": self.reason(i),
+                "outlier": bool(self.outliers[i]),
+            }
+            for i, origin in enumerate(self.points.origins)
+        ]
+
+
+def _public(outputs: Columns) -> dict[str, Array]:
+    return {name: column for name, column in outputs.items() if not name.startswith("_")}
+
+
+def _broadcast(grid: Grid) -> dict[str, Array]:
+    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(value, dtype=float)) for value in grid.values()))
+    return {name: column.copy() for name, column in zip(grid, columns, strict=True)}
