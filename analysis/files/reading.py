@@ -1,6 +1,7 @@
 """Points from any data file: a table or ThermoML."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.errors import InputError, suggest
@@ -10,6 +11,7 @@ from analysis.files.options import Progress, ReadOptions
 from analysis.files.sets import as_system, choose_points, numbered
 from analysis.files.substances import name_list
 from analysis.files.tables.table import Table
+from analysis.files.thermoml.reader import thermoml_sets
 from analysis.points import KINDS, Points
 
 
@@ -48,4 +50,11 @@ def _all_sets(
 ) -> list[Points]:
     if kind is not None and kind not in KINDS:
         raise InputError(f"'{kind}' is not a kind of point. {suggest(kind, KINDS)}")
-    return table_sets(Table(path, options, progress), kind, components)
+    if file_format(path) != "xml":
+        return table_sets(Table(path, options, progress), kind, components)
+    if replace(options, dataset=None) != ReadOptions():
+        raise InputError(
+            f"{path.name} is XML, and options for rows, columns and units apply only to tables. "
+            "Choose its data with --components or --dataset."
+        )
+    return thermoml_sets(path, progress, components)

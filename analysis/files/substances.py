@@ -5,15 +5,14 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from analysis.components import resolve, split_names
 from analysis.errors import InputError
 
 
 def name_list(components: str | Sequence[str] | None) -> tuple[str, ...]:
     if not isinstance(components, str):
         return tuple(components or ())
-    from analysis.components import resolve
-
-    return tuple(component.name for component in resolve(components))
+    return tuple(split_names(components))
 
 
 def spelled_alike(first: str, second: str) -> bool:
@@ -28,8 +27,6 @@ def same_substance(first: str, second: str) -> bool:
 
 @lru_cache(maxsize=256)
 def cas_number(name: str) -> str | None:
-    from analysis.components import resolve
-
     try:
         return resolve([name])[0].cas or None
     except InputError:

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from analysis.components import resolve
 from analysis.errors import InputError
 from analysis.points import Array
 
@@ -33,6 +34,4 @@ def _molar_masses(components: Sequence[str], basis: str) -> list[float]:
     if len(components) != 2:
         what = "Mass fractions" if basis == "mass" else "Molalities"
         raise InputError(f"{what} need both molar masses. Name the two components with --components A,B.")
-    from analysis.components import resolve
-
     return [component.molar_mass for component in resolve(components)]

@@ -18,16 +18,20 @@ from analysis.files.tables.workbook import Workbook
 _SAMPLE_ROWS = 300
 
 
+def open_source(path: Path, options: ReadOptions, progress: Progress | None = None) -> TextFile | Workbook:
+    form = file_format(path)
+    if form == "xml":
+        raise InputError(f"{path.name} is XML or HTML, not a table. Save it as CSV or xlsx.")
+    return Workbook(path, options, progress) if form == "workbook" else TextFile(path, options, progress)
+
+
 class Table:
     def __init__(
         self, path: Path | str, options: ReadOptions | None, progress: Progress | None = None
     ) -> None:
         path = Path(path)
         self.file, self.options = path.name, options or ReadOptions()
-        form = file_format(path)
-        if form == "xml":
-            raise InputError(f"{self.file} is XML or HTML, not a table. Save it as CSV or xlsx.")
-        self.source = (Workbook if form == "workbook" else TextFile)(path, self.options, progress)
+        self.source = open_source(path, self.options, progress)
         self._only, self._skipped = row_ranges(self.options.rows), row_ranges(self.options.skip_rows)
         sample = self._sample()
         self._layout = find_layout(sample, self.options.header_row, self.file)

@@ -1,0 +1,197 @@
+"""One PureOrMixtureData block as rows of our variables."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import DecimalException
+from statistics import NormalDist
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.files.measured.composition import mole_fractions
+from analysis.files.measured.fields import impossibility
+from analysis.files.thermoml import terms
+from analysis.files.thermoml.document import text_of
+from analysis.units import STANDARD_ATMOSPHERE
+
+Values = dict[str, float]
+
+_VARIABLE_OF = {name: v for table in (terms.PROPERTIES, terms.CONDITIONS) for v, (_, name) in table.items()}
+_VARIABLE_OF[terms.NORMAL_BOILING_POINT] = "T"
+_LIQUID = ("Liquid", "Fluid (supercritical or subcritical phases)")
+
+
+class PassedOver(Exception):
+    """Sound data of a kind that Tieline has no use for. The message says what they are."""
+
+
+@dataclass
+class Block:
+    components: tuple[str, ...]
+    measured: set[str]  # the variables that are properties, as against conditions
+    rows: list[Values]
+    simulated: bool
+    citation: str
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_density(self) -> bool:
+        return bool(self.measured & {"rho", "VE"})
+
+    @property
+    def variables(self) -> set[str]:
+        return {name for row in self.rows for name in row if not name.startswith("u_")}
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """A property, variable or constraint that the block declares."""
+
+    variable: str
+    declaration: Element
+    basis: str = ""
+    compound: str = ""
+
+
+class BlockReader:
+    def __init__(self, element: Element, name_of: Callable[[Element], str]) -> None:
+        self._element, self._name_of = element, name_of
+        self._notes: list[str] = []
+
+    def read(self, orders: dict[frozenset[str], tuple[str, ...]]) -> Block:
+        """`orders` keeps which component is first in each system, so that blocks can be joined."""
+        element = self._element
+        if len(element.findall("Component")) > 2:
+            raise PassedOver("mixtures of three or more components")
+        properties = self._properties()
+        variables = {
+            text_of(v, "nVarNumber"): self._condition(v, "Variable") for v in element.findall("Variable")
+        }
+        constraints = [self._condition(c, "Constraint") for c in element.findall("Constraint")]
+        measured = {slot.variable for slot in properties.values()}
+        phases = {text_of(phase, "ePhase") for phase in element.findall("PhaseID")}
+        if not measured & {"rho", "VE"} and phases != {"Liquid", "Gas"}:
+            raise PassedOver(f"equilibria of {' + '.join(sorted(phases)).lower()}")
+
+        names = [self._name_of(component) for component in element.findall("Component")]
+        counted = [
+            slot.compound for slot in (*variables.values(), *constraints, *properties.values()) if slot.basis
+        ]
+        if not set(counted) <= set(names):
+            raise InputError("a composition is of a compound that is not among the components")
+        order = orders.setdefault(
+            frozenset(names), tuple(sorted(names, key=lambda name: [name] != counted[:1]))
+        )
+
+        fixed: Values = {}
+        for slot in constraints:
+            fixed |= self._values(slot, slot.declaration, "nConstraintValue", order)
+        if any(
+            text_of(s.declaration, ".//ePropName") == terms.NORMAL_BOILING_POINT for s in properties.values()
+        ):
+            fixed["P"] = STANDARD_ATMOSPHERE
+        rows = []
+        for point in element.findall("NumValues"):
+            row = dict(fixed)
+            for tag, slots, kind in (
+                ("VariableValue", variables, "Var"),
+                ("PropertyValue", properties, "Prop"),
+            ):
+                for value in point.findall(tag):
+                    if found := slots.get(text_of(value, f"n{kind}Number")):
+                        row |= self._values(found, value, f"n{kind}Value", order)
+            rows.append(row)
+        simulated = any(slot.declaration.find(".//Prediction") is not None for slot in properties.values())
+        citation = text_of(element, "sContributor") if text_of(element, "sCompiler") == terms.COMPILER else ""
+        return Block(order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)))
+
+    def _properties(self) -> dict[str, _Slot]:
+        slots, others = {}, []
+        for declaration in self._element.findall("Property"):
+            name, phase = text_of(declaration, ".//ePropName"), text_of(declaration, ".//ePropPhase")
+            try:
+                if text_of(declaration, "ePresentation") != terms.DIRECT_VALUE:
+                    raise PassedOver(f"{name} as a difference or ratio")
+                slot = self._slot(declaration, name, phase, "Property-MethodID")
+                if slot.variable in ("rho", "VE") and phase not in _LIQUID:
+                    raise PassedOver(f"{name} of {phase.lower()}")
+                slots[text_of(declaration, "nPropNumber")] = slot
+            except PassedOver as other:
+                others.append(str(other))
+        if not slots:
+            raise PassedOver("; ".join(others) or "no property")
+        self._notes += [f"Passed over {other} beside these points." for other in others]
+        return slots
+
+    def _condition(self, declaration: Element, kind: str) -> _Slot:
+        name = text_of(declaration, f"{kind}ID/{kind}Type/*")
+        phase = text_of(declaration, ".//eVarPhase") or text_of(declaration, ".//eConstraintPhase")
+        try:
+            return self._slot(declaration, name, phase, f"{kind}ID")
+        except PassedOver as other:
+            raise PassedOver(f"data that depend on {other}") from None
+
+    def _slot(self, declaration: Element, name: str, phase: str, holder: str) -> _Slot:
+        owner = declaration.find(holder)
+        if name in terms.BASES and owner is not None:
+            if phase not in (*_LIQUID, "Gas") and (phase or len(self._element.findall("PhaseID")) > 1):
+                raise PassedOver(f"{name} in {phase.lower() or 'an unnamed phase'}")
+            return _Slot(
+                "y1" if phase == "Gas" else "x1", declaration, terms.BASES[name], self._name_of(owner)
+            )
+        if name not in _VARIABLE_OF:
+            raise PassedOver(name)
+        return _Slot(_VARIABLE_OF[name], declaration)
+
+    def _values(self, slot: _Slot, holder: Element, tag: str, order: tuple[str, ...]) -> Values:
+        text, unit = text_of(holder, tag), terms.UNITS[slot.variable]
+        if not text:
+            return {}  # only a limit is given
+        try:
+            value, uncertainty = unit.to_si(text), self._uncertainty(slot, holder)
+        except (DecimalException, ValueError, ZeroDivisionError):
+            raise InputError(f"{slot.variable} = '{text}' or its uncertainty is not a number") from None
+        if slot.basis != "molality" and impossibility(slot.variable, value, unit):
+            raise InputError(f"{slot.variable} = {text} is not possible")
+        if slot.basis and len(order) == 2:
+            shares = np.array([value])
+            fraction, slope = mole_fractions(shares, slot.basis, order, of_second=slot.compound != order[0])
+            value, uncertainty = float(fraction[0]), uncertainty * float(slope[0])
+            self._notes += [f"Converted compositions by {slot.basis} to mole fractions."] * (
+                slot.basis != "mole"
+            )
+        return {slot.variable: value} | ({f"u_{slot.variable}": uncertainty} if uncertainty >= 0 else {})
+
+    def _uncertainty(self, slot: _Slot, holder: Element) -> float:
+        """The standard uncertainty in SI: the variable's own where given, else the combined one; else NaN."""
+        unit = terms.UNITS[slot.variable]
+        for tag in ("PropUncertainty", "VarUncertainty", "ConstrUncertainty", "CombinedUncertainty"):
+            n = "nComb" if tag == "CombinedUncertainty" else "n"
+            for given in holder.findall(tag):
+                if standard := text_of(given, f"{n}StdUncertValue"):
+                    return unit.to_si(standard)
+                if expanded := text_of(given, f"{n}ExpandUncertValue"):
+                    number = text_of(given, f"{n}UncertAssessNum")
+                    declared = (
+                        d
+                        for d in slot.declaration.findall(tag)
+                        if text_of(d, f"{n}UncertAssessNum") == number
+                    )
+                    return unit.to_si(expanded) / self._coverage(next(declared, given), n)
+        return math.nan
+
+    def _coverage(self, declaration: Element, n: str) -> float:
+        factor, level = (
+            text_of(declaration, f"{n}CoverageFactor"),
+            text_of(declaration, f"{n}UncertLevOfConfid"),
+        )
+        # By convention 95 % stands for a coverage factor of 2.
+        from_level = 2.0 if float(level or 95) == 95 else NormalDist().inv_cdf(0.5 + float(level) / 200)
+        coverage = float(factor or from_level)
+        origin = "" if factor or level else ", assumed,"
+        self._notes.append(
+            f"Expanded uncertainties were divided by {coverage:.3g}{origin} to give standard ones."
+        )
+        return coverage

@@ -1,0 +1,90 @@
+"""A ThermoML file as a tree: no entities, no network, and limits on size and depth."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from analysis.errors import InputError
+from analysis.files import limits
+from analysis.files.options import Progress
+from analysis.files.substances import cas_number, spelled_alike
+
+
+def parse(path: Path, progress: Progress | None) -> Element:
+    """The root element, with namespaces taken off the tags."""
+    size = path.stat().st_size
+    limits.check_size(path, size, limits.XML_BYTES, "an XML file")
+    depth = 0
+    try:
+        with path.open("rb") as file:
+            for event, element in iterparse(file, ("start", "end"), forbid_dtd=True):
+                if event == "end":
+                    depth -= 1
+                    if progress and depth == 1:
+                        progress(file.tell(), size)
+                    continue
+                element.tag = element.tag.rpartition("}")[2]
+                if depth == 0 and element.tag != "DataReport":
+                    raise InputError(
+                        f"{path.name} is not ThermoML. If it is a table, save it as CSV or xlsx."
+                    )
+                depth += 1
+                if depth > limits.XML_DEPTH:
+                    raise InputError(
+                        f"{path.name} nests elements over {limits.XML_DEPTH} deep, which no ThermoML file does."
+                    )
+    except DefusedXmlException:
+        raise InputError(
+            f"{path.name} has a <!DOCTYPE> declaration, which ThermoML does not use and Tieline does not read. "
+            "Remove it; if the file is a web page, download the XML file itself."
+        ) from None
+    except InputError:
+        raise
+    except (ParseError, ValueError, LookupError) as error:
+        raise InputError(
+            f"{path.name} is not well-formed XML ({error}). Download or export it again."
+        ) from None
+    return element
+
+
+def text_of(element: Element, path: str) -> str:
+    return (element.findtext(path) or "").strip()
+
+
+def citation_of(root: Element) -> str:
+    def part(tag: str) -> str:
+        return " ".join(text_of(root, f"Citation/{tag}").split())
+
+    authors = "; ".join(re.sub(r"\[.*\]", "", a.text or "").strip() for a in root.findall("Citation/sAuthor"))
+    year, doi = part("yrPubYr"), part("sDOI")
+    place = " ".join(filter(None, (part("sPubName"), part("sVol"), year and f"({year})", part("sPage"))))
+    return ", ".join(filter(None, (authors, part("sTitle"), place, doi and f"doi:{doi}")))
+
+
+def compound_keys(element: Element) -> list[str]:
+    """The numbers by which an element names a compound; a file may use any of three kinds."""
+    paths = ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum")
+    return [f"{path} {number}" for path in paths if (number := text_of(element, path))]
+
+
+def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
+    """The user's name for it, or else a name that leads a fit to this very substance's constants."""
+    tags = ("sCommonName", "sIUPACName", "sCASName")
+    names = [name for tag in tags for found in compound.findall(tag) if (name := (found.text or "").strip())]
+    for name in preferred:
+        if any(spelled_alike(name, own) for own in names):
+            return name
+    digits = text_of(compound, "RegNum/nCASRNum")
+    cas = f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if digits else None
+    if not cas and (key := text_of(compound, "sStandardInChIKey")):
+        from chemicals.identifiers import get_pubchem_db
+
+        if known := get_pubchem_db().search_InChI_key(key):
+            cas = known.CASs
+            names.append(known.common_name)
+    if cas:
+        return next((name for name in [*names, cas] if cas_number(name) == cas), [*names, cas][0])
+    return [*names, text_of(compound, "sFormulaMolec") or "unnamed compound"][0]

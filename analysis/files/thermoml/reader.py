@@ -1,0 +1,119 @@
+"""Sets of points from a ThermoML file."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.files.options import Progress
+from analysis.files.thermoml.blocks import Block, BlockReader, PassedOver, Values
+from analysis.files.thermoml.document import citation_of, compound_keys, compound_name, parse, text_of
+from analysis.points import VARIABLES, Origin, Points
+
+
+def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[str]) -> list[Points]:
+    root = parse(path, progress)
+    passed = Counter[str]()
+    blocks = _read_blocks(root, path, tuple(components), passed)
+    if root.find("ReactionData") is not None:
+        passed["reaction data"] += len(root.findall("ReactionData/NumValues"))
+    for block in blocks:
+        needed = {"T"} if block.is_density else {"T", "P"}
+        needed |= {"x1"} if len(block.components) == 2 else set()
+        complete = [row for row in block.rows if needed <= row.keys() and block.measured & row.keys()]
+        if len(complete) < len(block.rows):
+            passed["points that lack T, P or the liquid's composition"] += len(block.rows) - len(complete)
+        block.rows = complete
+    listed = "; ".join(f"{what} ({count} value{'s' * (count != 1)})" for what, count in passed.items())
+    notes = [f"Passed over in this file: {listed}."] if passed else []
+    sets = [_points(block, path.name, citation_of(root), notes) for block in blocks if block.rows]
+    if not sets:
+        raise InputError(
+            f"{path.name} has no binary VLE, bubble points, densities, excess volumes or vapour pressures. "
+            + "".join(notes)
+        )
+    return sets
+
+
+def _read_blocks(root: Element, path: Path, preferred: tuple[str, ...], passed: Counter[str]) -> list[Block]:
+    compounds = {key: compound for compound in root.findall("Compound") for key in compound_keys(compound)}
+    named = cache(lambda compound: compound_name(compound, preferred))
+
+    def name_of(element: Element) -> str:
+        for key in compound_keys(element):
+            if key in compounds:
+                return named(compounds[key])
+        raise InputError("it refers to a compound that the file does not list")
+
+    blocks: list[Block] = []
+    orders: dict[frozenset[str], tuple[str, ...]] = {}
+    for position, element in enumerate(root.findall("PureOrMixtureData"), 1):
+        try:
+            block = BlockReader(element, name_of).read(orders)
+        except PassedOver as what:
+            passed[str(what)] += len(element.findall("NumValues"))
+        except InputError as error:
+            number = text_of(element, "nPureOrMixtureDataNumber") or position
+            cause = str(error).rstrip(".")
+            raise InputError(
+                f"{path.name}, data block {number}: {cause}. Correct or remove that block."
+            ) from None
+        else:
+            if not any(_join(earlier, block) for earlier in reversed(blocks)):
+                blocks.append(block)
+    return blocks
+
+
+def _join(first: Block, second: Block) -> bool:
+    """Adds the second block's property to the first's rows, if it was measured at the same points."""
+    if (first.components, first.is_density, first.simulated) != (
+        second.components,
+        second.is_density,
+        second.simulated,
+    ):
+        return False
+    shared = sorted(first.variables & second.variables)
+    if second.measured <= first.variables or first.measured & second.measured or len(shared) < 2:
+        return False
+
+    def key(row: Values) -> tuple[float | None, ...]:
+        return tuple(row.get(variable) for variable in shared)
+
+    # Repeated conditions pair off in the order of the file.
+    waiting: defaultdict[tuple[float | None, ...], deque[Values]] = defaultdict(deque)
+    for row in first.rows:
+        waiting[key(row)].append(row)
+    if not any(key(row) in waiting for row in second.rows):
+        return False
+    for row in second.rows:
+        if waiting[key(row)]:
+            partner = waiting[key(row)].popleft()
+            partner.update(row | partner)
+        else:
+            first.rows.append(row)
+    first.measured |= second.measured
+    first.notes += [note for note in second.notes if note not in first.notes]
+    return True
+
+
+def _points(block: Block, source: str, citation: str, notes: list[str]) -> Points:
+    names = [name for v in VARIABLES for name in (v, f"u_{v}") if any(name in row for row in block.rows)]
+    if block.is_density:
+        kind = "density"
+    elif len(block.components) == 1:
+        kind = "vapor-pressure"
+    else:
+        kind = "vle" if "y1" in names else "bubble"
+    return Points(
+        {name: np.array([row.get(name, np.nan) for row in block.rows]) for name in names},
+        tuple(Origin(f"point {number}", kind=kind) for number in range(1, len(block.rows) + 1)),
+        block.components,
+        source,
+        block.citation or citation,
+        block.simulated,
+        (*block.notes, *notes),
+    )
