@@ -36,6 +36,7 @@ _SIZES = {"ring": 19, "cross": 12, "plus": 17, "star": 15, "square": 8}
 _LEGEND_LINES = {"line": "path://M0 0H12V2H0Z", "dashed": "path://M0 0H5V2H0ZM8 0H13V2H8Z", "band": "rect"}
 # Lines need no symbols, so several traces on one time axis are told apart by their dashes.
 _TRACE_DASHES = ("solid", [8, 3], [2, 2], [8, 3, 2, 3])
+_FIXED_MARGINS = {"outerBoundsMode": "auto"}  # the plot must not jump when a tick label grows
 _HINT = "drag to zoom, double-click to reset"
 
 
@@ -69,7 +70,7 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
             "itemHeight": 11,
             "itemGap": 12,
         },
-        "grid": {"left": 72, "right": 18, "top": 54 if has_legend else 32, "bottom": 46},
+        "grid": {"left": 72, "right": 18, "top": 54 if has_legend else 32, "bottom": 46} | _FIXED_MARGINS,
         "tooltip": {"trigger": "axis" if figure.x.quantity == "clock" else "item", "confine": True},
         "xAxis": _axis(figure.x, units, gap=26),
         "yAxis": _axis(figure.y, units, gap=54),

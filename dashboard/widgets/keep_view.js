@@ -1,5 +1,5 @@
-// Streamlit hands ECharts each new option with `notMerge`, which forgets the zoom and the legend.
-// This carries both over. Should a later Streamlit hide its charts from it, they still draw.
+// Streamlit hands ECharts each new option with `notMerge`, which forgets the zoom, legend and tooltip.
+// This carries them over. Should a later Streamlit hide its charts from it, they still draw.
 (() => {
   if (window.tielineCharts) return;
   const adopted = new WeakSet();
@@ -18,7 +18,7 @@
   function adopt(chart) {
     adopted.add(chart);
     const setOption = chart.setOption.bind(chart);
-    let zoom = [], legend = {}, dragging = false, waiting = null;
+    let zoom = [], legend = {}, dragging = false, waiting = null, pointer = null;
 
     function allowBoxZoom() {
       // On a touch screen a drag has to scroll the page.
@@ -32,7 +32,10 @@
       const dataZoom = option.dataZoom?.map((axis, i) => ({ ...axis, ...zoom[i] }));
       setOption({ ...option, dataZoom, legend: { ...option.legend, ...legend } }, how);
       allowBoxZoom();
+      if (pointer) chart.dispatchAction({ type: "showTip", ...pointer });
     };
+    chart.getZr().on("mousemove", ({ offsetX, offsetY }) => { pointer = { x: offsetX, y: offsetY }; });
+    chart.getZr().on("globalout", () => { pointer = null; });
     // Values rather than percentages: the view must not slide as readings arrive.
     chart.on("datazoom", () => {
       zoom = chart.getOption().dataZoom.map(({ start, end, startValue, endValue }) =>
