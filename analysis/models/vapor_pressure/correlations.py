@@ -4,20 +4,18 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from chemicals import vapor_pressure as tables
 from chemicals.iapws import iapws92_Psat, iapws95_Tc
 from numpy.typing import ArrayLike
 
+from analysis.components import Component
 from analysis.errors import InputError, suggest
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
 from analysis.points import Array
 from analysis.units import parse_quantity
-
-if TYPE_CHECKING:
-    from analysis.components import Component
 
 _WATER = "7732-18-5"
 _TABLE_QUANTITIES = {"Tc": "temperature", "Pc": "pressure", "T_min": "temperature", "T_max": "temperature"}
@@ -59,7 +57,7 @@ class VaporPressure:
         return {"component": self.component, "name": self.name, "range": list(self.range)}
 
 
-def vapor_pressure_of(component: "Component", T: ArrayLike = ()) -> VaporPressure:
+def vapor_pressure_of(component: Component, T: ArrayLike = ()) -> VaporPressure:
     """The best correlation for a component; with temperatures, the best of those that cover them."""
     if "vapor_pressure" in component.extras:
         return _own(component, component.extras["vapor_pressure"])
@@ -69,7 +67,7 @@ def vapor_pressure_of(component: "Component", T: ArrayLike = ()) -> VaporPressur
     return next((candidate for candidate in published if candidate.covers(T)), published[0])
 
 
-def _own(component: "Component", table: Any) -> VaporPressure:
+def _own(component: Component, table: Any) -> VaporPressure:
     where = f"[{component.name}.vapor_pressure] in the constants file"
     if not isinstance(table, Mapping) or "model" not in table:
         raise InputError(f'{where} needs a model, such as model = "antoine", and its parameters.')
@@ -136,7 +134,9 @@ def _published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
 
 def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
     if cas == _WATER:
-        yield VaporPressure(component, "IAPWS 1992", (273.15, iapws95_Tc), _water)
+        yield VaporPressure(
+            component, "IAPWS 1992", (273.15, iapws95_Tc), _over_arrays(iapws92_Psat, iapws95_Tc)
+        )
     for name, table_name, (low, high), function in _SOURCES:
         table = getattr(tables, table_name)
         if cas in table.index:
@@ -145,20 +145,24 @@ def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
                 yield VaporPressure(component, name, (row[low], row[high]), partial(function, row))
 
 
-def _water(T: Array) -> Array:
-    return np.vectorize(lambda t: iapws92_Psat(t) if 100 < t <= iapws95_Tc else np.nan, otypes=[float])(T)
+def _over_arrays(function: Callable[[float], float], Tc: float) -> Callable[[Array], Array]:
+    """For a function of one number. The engine stacks many copies of each T, so each is worked out once."""
+
+    def pressure(T: Array) -> Array:
+        distinct, places = np.unique(T, return_inverse=True)
+        return np.array([function(t) if 0 < t <= Tc else np.nan for t in distinct.tolist()])[places]
+
+    return pressure
 
 
-def _ambrose_walton(component: "Component") -> VaporPressure:
+def _ambrose_walton(component: Component) -> VaporPressure:
     Tc, Pc, omega = (component.get(name) for name in ("Tc", "Pc", "omega"))
     if Tc is None or Pc is None or omega is None:
         raise InputError(
             f"No vapour pressure is known for {component.name}. In the constants file, give "
             f"[{component.name}.vapor_pressure] from `tieline fit vapor-pressure`, or Tc, Pc and omega."
         )
-    estimate = np.vectorize(
-        lambda t: tables.Ambrose_Walton(t, Tc, Pc, omega) if 0 < t <= Tc else np.nan, otypes=[float]
-    )
+    estimate = _over_arrays(partial(tables.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega), Tc)
     return VaporPressure(
         component.name, "Ambrose-Walton, from Tc, Pc and omega", (0.3 * Tc, Tc), estimate, True
     )

@@ -1,0 +1,31 @@
+"""The area test: by Gibbs-Duhem, ln(γ1/γ2) encloses equal areas above and below zero."""
+
+import numpy as np
+
+from analysis.checks.series import NotApplicable, Series
+from analysis.fitting.result import Check
+
+_ISOTHERMAL_LIMIT = 2.0
+_HERINGTON_LIMIT = 10.0
+_NEARLY_IDEAL = 0.05
+
+
+def check_area(series: Series) -> Check:
+    series.require_ends(0.2)
+    ln_ratio = series.smooth_ln_ratio(np.linspace(0.001, 0.999, 500))
+    net, total = ln_ratio.mean(), np.abs(ln_ratio).mean()
+    if total < _NEARLY_IDEAL:
+        raise NotApplicable("The mixture is so nearly ideal that both areas are mostly scatter.")
+    imbalance = 100 * abs(net) / total
+    finding = f"The areas of ln(γ1/γ2) above and below zero differ by {imbalance:.1f} %"
+    advice = "look at the composition analysis and both vapour pressures"
+    if series.isothermal:
+        return series.verdict(imbalance, _ISOTHERMAL_LIMIT, finding, advice)
+    # The pure ends belong to the boiling range, whether or not they were measured.
+    ends = series.system.bubble_temperature(
+        lambda x1, T: (0 * x1, 0 * x1), np.array([0.0, 1.0]), series.P[:1]
+    )
+    T = np.append(series.T, ends[0])
+    allowance = 150 * (np.nanmax(T) - np.nanmin(T)) / np.nanmin(T)
+    finding += f", of which the boiling range excuses {allowance:.1f} %"
+    return series.verdict(max(imbalance - allowance, 0.0), _HERINGTON_LIMIT, finding, advice)

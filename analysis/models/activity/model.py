@@ -1,0 +1,56 @@
+"""What an activity model provides, and how it plugs into the fitting engine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from analysis.components import Component
+from analysis.fitting.model import Columns, Model, Unknown
+from analysis.models.gamma_phi import GammaPhi
+from analysis.points import Array
+
+Values = Mapping[str, Any]  # each a number, or an array with one entry per row
+
+LIMITING_COEFFICIENTS = (Unknown("A12"), Unknown("A21"))
+ENERGIES = tuple(Unknown(name, scale=2e3, unit="J/mol", bounds=(-2e4, 4e4)) for name in ("C12", "C21"))
+
+
+class ActivityModel(ABC):
+    unknowns: Sequence[Unknown]
+    constants: tuple[str, ...] = ()  # those it needs of each component
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = components
+
+    @abstractmethod
+    def ln_gamma(self, x1: Array, T: Array, values: Values) -> tuple[Array, Array]:
+        """ln γ1 and ln γ2."""
+
+    def details(self) -> dict[str, Any]:
+        """Whatever else a reader needs to use the parameters."""
+        return {}
+
+    def starts(self, rows: Columns) -> list[dict[str, float]]:
+        first, second = self.unknowns[:2]
+        pairs = product((0.2, -0.2, 0.7, -0.7, 1.5, 3.0), repeat=2)
+        return [{first.name: a * first.scale, second.name: b * second.scale} for a, b in pairs]
+
+    def splits(self, T: Array, values: Values) -> bool:
+        """Whether the liquid is unstable at some composition, at the lowest or the highest of these T."""
+        x1 = np.linspace(0.001, 0.999, 500)
+        ln_activity = np.log(x1) + self.ln_gamma(x1, np.array([[T.min()], [T.max()]]), values)[0]
+        return bool((np.diff(ln_activity) < 0).any())
+
+    def bubble_model(self, name: str, system: GammaPhi) -> Model:
+        """P and y1 from x1 and T. Fitting it to P alone is Barker's method."""
+
+        def predict(values: Columns, rows: Columns) -> Columns:
+            P, y1 = system.bubble_pressure(partial(self.ln_gamma, values=values), rows["x1"], rows["T"])
+            return {"P": P, "y1": y1}
+
+        reasons = ("the model gives no bubble point here",)
+        return Model(name, self.unknowns, predict, secondary=("y1",), starts=self.starts, reasons=reasons)

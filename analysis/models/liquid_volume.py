@@ -1,0 +1,31 @@
+"""The molar volume of a pure liquid, for Wilson's model and the Poynting factor."""
+
+from chemicals import volume as tables
+from chemicals.dippr import EQ105
+
+from analysis.components import Component
+from analysis.errors import InputError
+from analysis.units import parse_quantity
+
+_ROOM = 298.15
+
+
+def liquid_volume(component: Component) -> float:
+    """In m³/mol at 25 °C, or at 0.8 Tc if that is lower: given, else tabulated, else by Yamada and Gunn."""
+    if (table := component.extras.get("liquid")) is not None:
+        try:
+            volume = parse_quantity(table["volume"], "molar_volume")
+        except (InputError, KeyError, TypeError):
+            volume = 0.0
+        if volume <= 0:
+            raise InputError(f'[{component.name}.liquid] needs a volume such as volume = "58.7 cm³/mol".')
+        return volume
+    if component.cas in tables.rho_data_Perry_8E_105_l.index:
+        row = tables.rho_data_Perry_8E_105_l.loc[component.cas]
+        return 1 / float(EQ105(min(_ROOM, 0.8 * row.C3), row.C1, row.C2, row.C3, row.C4))
+    if component.cas in tables.rho_data_VDI_PPDS_2.index:
+        row = tables.rho_data_VDI_PPDS_2.loc[component.cas]
+        T = min(_ROOM, 0.8 * row.Tc)
+        return float(tables.volume_VDI_PPDS(T, row.Tc, row.rhoc, row.A, row.B, row.C, row.D, row.MW))
+    Tc, Pc, omega = (component.require(name) for name in ("Tc", "Pc", "omega"))
+    return float(tables.Yamada_Gunn(min(_ROOM, 0.8 * Tc), Tc, Pc, omega))
