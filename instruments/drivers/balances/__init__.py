@@ -1,0 +1,1 @@
+"""Balances. They give a value only when it is stable."""

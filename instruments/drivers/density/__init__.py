@@ -1,0 +1,1 @@
+"""Densitometers that measure on request."""

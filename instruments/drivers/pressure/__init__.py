@@ -1,0 +1,1 @@
+"""Pressure gauges and controllers. Controllers are only read."""

@@ -1,0 +1,130 @@
+"""Pressure instruments that speak text."""
+
+from instruments.emulators.device import Device, fixed_width
+
+
+class _Gauge(Device):
+    quantity = "pressure"
+
+
+class HeiseDxd(_Gauge):
+    """Its replies to errors and over-range are unknown, so it has no such faults."""
+
+    ending = "\x06\r\n"
+    defaults = {"unit": "psi"}
+
+    def answer(self, command: str) -> str | None:
+        if command[:3] not in (f"#{self.settings['address']:0>2}", "#**"):
+            return None
+        if command[3:] == "PS":
+            return "PS=" + fixed_width(self.shown(), 8)  # the real prefix is unconfirmed
+        return f"DXD {self.serial_number}".ljust(16) if command[3:] == "UL" else None
+
+
+class MensorCpt(_Gauge):
+    units = ("psi", "bar")
+    own_faults = ("overload", "unit-change")
+
+    def power_up(self) -> None:
+        self._mask = 0
+        if self.settings["command_set"] == "legacy":
+            self.own_faults = ()
+
+    def answer(self, command: str) -> str | None:
+        if self.settings["command_set"] == "legacy":
+            return self._legacy(command)
+        if address := self.settings["address"]:
+            command = command.removeprefix(f"#{address} ") if command.startswith("#") else ""
+        match command.upper().split():
+            case ["*IDN?"]:
+                return f"MENSOR,CPT9000,{self.serial_number},1.00"
+            case ["OUTPUT_MASK", mask]:
+                self._mask = int(mask)
+            case ["OUTPUT_MASK?"]:
+                return str(self._mask)
+            case ["ERR?"]:
+                return str(int(self.overloaded))
+            case ["PRESS?"]:
+                fields = {1: self.unit.name, 32: str(int(self.overloaded))}
+                return ",".join(
+                    [f"{self.shown():+.7E}", *(v for bit, v in fields.items() if self._mask & bit)]
+                )
+        return None
+
+    def _legacy(self, command: str) -> str | None:
+        address = (self.settings["address"] or "1").replace("*", "1")
+        if command[:2] not in (f"#{address}", "#*"):
+            return None
+        if command[2:] == "?":
+            return f"{address} {self.shown():+.6f}"
+        return f"{address} ID MENSOR, CPT6100, {self.serial_number}, V4.00" if command[2:] == "ID?" else None
+
+
+class Paroscientific(_Gauge):
+    units = ("psi", "hPa")
+    own_faults = ("unit-change",)
+    has_identity = False
+
+    def answer(self, command: str) -> str | None:
+        address = f"{self.settings['address']:02}"
+        if command == f"*{address}00P3":
+            return f"*00{address}{self.shown():.5f}"
+        if command == f"*{address}00UN":
+            codes = ("user", "psi", "hPa", "bar", "kPa", "MPa", "inHg", "mmHg", "mH2O")
+            return f"*00{address}UN={codes.index(self.unit.name)}"
+        return None
+
+
+class DruckPace(_Gauge):
+    ending = "\n"
+    units = ("mbar", "psi")
+    own_faults = ("unit-change",)
+    visa = True
+
+    def answer(self, command: str) -> str | None:
+        match command:
+            case "*IDN?":
+                return f"*IDN GE Druck,Pace5000 User Interface,{self.serial_number},01.05.04"
+            case ":SENS:PRES?":
+                return f":SENS:PRES {self.shown():.7f}"
+            case ":UNIT:PRES?":
+                return f":UNIT:PRES {self.unit.name.upper()}"
+        return None
+
+
+class MksPr4000(_Gauge):
+    ending = "\r"
+    units = ("Torr", "mbar")
+    own_faults = ("overload", "unit-change")
+
+    def answer(self, command: str) -> str:
+        if command in ("AV1", "AV2"):
+            return "#E002" if self.overloaded else f"{self.shown():.3f} "
+        if command in ("?RG1", "?RG2"):
+            codes = {
+                "µbar": 0,
+                "mbar": 1,
+                "bar": 2,
+                "mTorr": 3,
+                "Torr": 4,
+                "kTorr": 5,
+                "Pa": 6,
+                "kPa": 7,
+                "psi": 10,
+            }
+            return f"1000.0,{codes[self.unit.name]}"
+        return f"PR4000B {self.serial_number}" if command == "?ID" else "#E010"
+
+
+class VacuubrandCvc3000(_Gauge):
+    """In CVC 3000 mode. It has no serial number, so a stranger shows only in its firmware."""
+
+    units = ("mbar", "Torr")
+    own_faults = ("overload", "unit-change")
+
+    def answer(self, command: str) -> str | None:
+        if command == "IN_PV_1":
+            return f"{self.shown():06.1f} {self.unit.name}"
+        if command == "IN_ERR":
+            return f"0000{int(self.overloaded)}0000"
+        return f"CVC 3000 V2.{self.serial_number % 100}" if command == "IN_VER" else None

@@ -1,0 +1,134 @@
+"""VISA resources."""
+
+import socket
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import pyvisa
+from pyvisa import constants, rname
+
+from instruments.errors import SettingsError
+from instruments.links.transport import Transport, is_pseudo_terminal, peek
+
+_PARITY = {"N": constants.Parity.none, "E": constants.Parity.even, "O": constants.Parity.odd}
+_HANDSHAKE = {
+    "none": constants.ControlFlow.none,
+    "xonxoff": constants.ControlFlow.xon_xoff,
+    "rtscts": constants.ControlFlow.rts_cts,
+    "dsrdtr": constants.ControlFlow.dtr_dsr,
+}
+# PyVISA keeps one manager per library, and makes it without a lock.
+_making_manager = threading.Lock()
+
+
+def parse_resource(address: str) -> Any:
+    try:
+        return rname.parse_resource_name(address)
+    except ValueError:
+        raise SettingsError(
+            f"port '{address}' is not a VISA resource. Write it like GPIB0::22::INSTR or TCPIP0::HOST::5025::SOCKET."
+        ) from None
+
+
+def resource_manager(library: str) -> pyvisa.ResourceManager:
+    with _making_manager:
+        return pyvisa.ResourceManager(library)
+
+
+class _Resource:
+    networked = True
+    whole_messages = False
+
+    def __init__(self, resource: Any) -> None:
+        self._resource = resource
+
+    def write(self, data: bytes) -> None:
+        self._resource.write_raw(data)
+
+    def receive(self, wait: float) -> bytes:
+        usual, self._resource.timeout = self._resource.timeout, wait * 1000
+        try:
+            return self._read()
+        except pyvisa.VisaIOError as error:
+            if error.error_code != constants.StatusCode.error_timeout:
+                raise
+            return b""
+        finally:
+            self._resource.timeout = usual
+
+    def _read(self) -> bytes:
+        # A longer read would lose what it had when it timed out.
+        return bytes(self._resource.read_bytes(1))
+
+    def close(self) -> None:
+        self._resource.close()
+
+
+class _Messages(_Resource):
+    whole_messages = True
+
+    def receive(self, wait: float) -> bytes:
+        # Reading when nothing was asked puts an error on the instrument's display.
+        return super().receive(wait) if wait > 0 else b""
+
+    def _read(self) -> bytes:
+        message = bytes(self._resource.read_raw())
+        return message if message.endswith((b"\n", b"\r")) else message + b"\n"
+
+
+class _Socket(_Resource):
+    """Through PyVISA-py alone, a closed peer looks like silence and an empty read costs a millisecond."""
+
+    def __init__(self, resource: Any, connection: socket.socket) -> None:
+        super().__init__(resource)
+        self._connection = connection
+        connection.getpeername()  # PyVISA-py "opens" a port that refused
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def receive(self, wait: float) -> bytes:
+        waiting = peek(self._connection, wait)
+        return waiting and bytes(self._resource.read_bytes(len(waiting)))
+
+
+class _Serial(_Resource):
+    networked = False
+
+    def __init__(self, resource: Any, device: str, settings: Mapping[str, Any]) -> None:
+        super().__init__(resource)
+        resource.baud_rate = settings["baudrate"]
+        resource.end_input = constants.SerialTermination.none
+        resource.flow_control = _HANDSHAKE[settings["handshake"]]
+        if not is_pseudo_terminal(device):
+            resource.data_bits = settings["bytesize"]
+            resource.parity = _PARITY[settings["parity"]]
+            resource.stop_bits = constants.StopBits(round(settings["stopbits"] * 10))
+
+    def receive(self, wait: float) -> bytes:
+        deadline = time.monotonic() + wait
+        while not (count := self._resource.bytes_in_buffer) and time.monotonic() < deadline:
+            time.sleep(0.002)
+        return bytes(self._resource.read_bytes(count)) if count else b""
+
+
+def open_resource(address: str, settings: Mapping[str, Any]) -> Transport:
+    name = parse_resource(address)
+    is_serial, is_socket = name.interface_type == "ASRL", name.resource_class == "SOCKET"
+    # GPIB and USB may need the maker's library, which PyVISA prefers when it is given no name.
+    manager = resource_manager(settings["visa_library"] or ("@py" if is_serial or is_socket else ""))
+    patience = round(max(settings["timeout"], 2.0) * 1000)
+    resource: Any = manager.open_resource(address, open_timeout=patience if is_socket else 0)
+    try:
+        resource.timeout = patience
+        if is_serial:
+            return _Serial(resource, name.board, settings)
+        if not is_socket:
+            resource.clear()  # drops a reply that came too late for the last session
+            return _Messages(resource)
+        session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+        connection = getattr(session, "interface", None)
+        return _Socket(resource, connection) if isinstance(connection, socket.socket) else _Resource(resource)
+    except BaseException:
+        resource.close()
+        raise

@@ -1,0 +1,109 @@
+"""Keeps a driver in step with its instrument, and makes sure that it is still the same instrument."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from instruments.drivers.base import Densitometer, Driver
+from instruments.errors import Garbled, InstrumentError, LinkError, NoReply, NoValue, WrongInstrument
+
+Result = TypeVar("Result")
+
+# Real seconds, as nobody swaps a cable faster. A simulation that polls flat out is spared the query.
+RECHECK_AFTER = 0.5
+_REOPEN_EVERY = 5  # faults in a row on a serial port, in case the adapter has died without a sign
+_LONGEST_QUIET = 6  # timeouts
+
+
+class Session:
+    """Instruments answer in order. So once the identity has come back, no older reply is still on its way."""
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._link = driver, driver.link
+        self.faults = 0  # in a row
+        self._ready = False
+        self._garbled = False
+        self._owed_since: float | None = None
+        self._identified = 0.0
+
+    def run(self, action: Callable[[], Result]) -> Result:
+        try:
+            if not self._ready:
+                self._start()
+            elif self._driver.identity and time.monotonic() - self._identified > self._recheck_after:
+                self._check_identity()
+            result = action()
+        except NoValue:
+            self.faults = 0
+            raise
+        except InstrumentError as error:
+            self._note(error)
+            raise
+        except Exception as error:  # a fault in a driver, perhaps another package's, must not end the logging
+            failure = Garbled(f"the driver failed: {error!r}")
+            self._note(failure)
+            raise failure from error
+        self.faults = 0
+        return result
+
+    def close(self) -> None:
+        self._ready = False
+        self._link.close()
+
+    @property
+    def _recheck_after(self) -> float:
+        return RECHECK_AFTER + 4 * self._link.pause
+
+    def _note(self, error: InstrumentError) -> None:
+        self._ready = False
+        self.faults += 1
+        self._garbled |= isinstance(error, Garbled)
+        if isinstance(error, NoReply | LinkError) and self._owed_since is None and self._link.asked:
+            self._owed_since = time.monotonic() - self._link.timeout
+        if self._link.port and (self._link.port.networked or self.faults % _REOPEN_EVERY == 0):
+            self._link.close()
+
+    def _start(self) -> None:
+        if self._driver.needs_port:
+            self._link.open()
+        self._driver.forget_unanswered()
+        self._driver.prepare()
+        if not self._check_identity() and not self._driver.listens:
+            self._outwait_old_replies()
+        self._ready, self._garbled, self._owed_since = True, False, None
+
+    def _check_identity(self) -> bool:
+        """Whether the instrument gave one. One that never has is read without."""
+        known = self._driver.identity
+        try:
+            found = self._driver.identify()
+        except NoReply:
+            if known:
+                raise
+            return False
+        if found is None:
+            return False
+        # Asking twice keeps line noise from passing for an identity.
+        if found != known and found != self._driver.identify():
+            raise Garbled(f"garbled identity: {found!r}")
+        if known and found != known:
+            raise WrongInstrument(
+                f"a different instrument is on the port: '{found}', not '{known}'. "
+                "Put the first one back, or restart Tieline to accept this one."
+            )
+        self._driver.identity, self._identified = found, time.monotonic()
+        return True
+
+    def _outwait_old_replies(self) -> None:
+        """Without an identity: ask once, throw the answer away, and wait until nothing more comes."""
+        timeout = self._link.timeout
+        # A densitometer's result can be fetched only once, so it is not asked for in vain.
+        if self._owed_since is not None and not isinstance(self._driver, Densitometer):
+            with suppress(NoValue, Garbled):
+                self._driver.read()
+            # What came may be the late reply, and the next may be just as late.
+            lateness = time.monotonic() - self._owed_since
+            self._link.await_quiet(min(lateness + timeout / 2, _LONGEST_QUIET * timeout))
+        elif self._garbled:
+            self._link.await_quiet(timeout)
