@@ -1,14 +1,39 @@
-"""Points sorted into isotherms or isobars."""
+"""The points that a fit can use, sorted into isotherms or isobars."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.fitting.warnings import listed
 from analysis.points import Array, Points
 
 ISOTHERM_TOLERANCE = 0.3  # K
 ISOBAR_TOLERANCE = 0.01  # of the pressure
+
+
+def usable_points(points: Points, needed: Sequence[str]) -> tuple[Points, list[str]]:
+    """The included points that have these variables, and the warnings: the reader's notes and what is left out."""
+    included, warnings = points.included(), list(points.notes)
+    if not len(included):
+        raise InputError("There are no points to fit. Add some, or restore excluded ones.")
+    if absent := [name for name in needed if not included.has(name)]:
+        raise InputError(f"This fit needs {listed(needed)}, but the points have no {listed(absent)}. Add it.")
+    for name in ("T", "P", "x1", "y1"):
+        values, fraction = included[name], name in ("x1", "y1")
+        impossible = (values < 0) | (values > 1) if fraction else (values <= 0) | np.isinf(values)
+        if impossible.any():
+            row = int(impossible.argmax())
+            rule = "lie between 0 and 1" if fraction else "be absolute, and above zero"
+            raise InputError(f"{name} of {included.origins[row].label} is {values[row]:g}; it must {rule}.")
+    complete = np.all([np.isfinite(included[name]) for name in needed], axis=0)
+    if not complete.any():
+        raise InputError(f"No point has all of {listed(needed)}, which this fit needs.")
+    if not complete.all():
+        labels = [origin.label for origin, whole in zip(included.origins, complete, strict=True) if not whole]
+        warnings.append(f"Left out for lack of {' or '.join(needed)}: {listed(labels)}.")
+    return included.take(complete), warnings
 
 
 def group_points(

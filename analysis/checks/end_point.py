@@ -1,0 +1,112 @@
+"""Does the series run into the pure components' vapour pressures?
+
+No mixture model is involved. P − Psat(T) of the component at an end must fall to zero there, on an isotherm
+or an isobar alike; the points nearest that end are extrapolated to see whether it does.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.components import Component
+from analysis.errors import InputError
+from analysis.fitting.result import Check
+from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.points import Array, Points
+
+_PURE = 1e-6
+_FARTHEST = 0.25  # mole fraction from an end beyond which extrapolation is guesswork
+_FEWEST, _MOST = 4, 6  # compositions in the extrapolation
+# No miss below this share of the vapour pressure, or of the series' pressure range, is held against the data.
+_ALLOWANCE = 0.02
+
+
+@dataclass(frozen=True)
+class _End:
+    name: str
+    vapor_pressure: float
+    miss: float
+    allowed: float
+    measured: bool
+    caveat: str
+
+
+def end_point(points: Points, components: Sequence[Component]) -> Check:
+    """The verdict on one isotherm or isobar. Its figure is the worse end's miss, in Pa."""
+    known = np.isfinite(points["T"] + points["P"] + points["x1"])
+    T, P, x1, u_P = (points[name][known] for name in ("T", "P", "x1", "u_P"))
+    outcomes = [_judge(components[1], x1, T, P, u_P), _judge(components[0], 1 - x1, T, P, u_P)]
+    ends = [outcome for outcome in outcomes if isinstance(outcome, _End)]
+    skipped = "; ".join(outcome for outcome in outcomes if isinstance(outcome, str))
+    if not ends:
+        return Check("not-applicable", f"Neither end can be judged: {skipped}.")
+    worst = max(ends, key=lambda end: abs(end.miss) / end.allowed)
+    if abs(worst.miss) <= worst.allowed:
+        names = " and ".join(end.name for end in ends)
+        rest = f" ({skipped})" if skipped else ""
+        return Check(
+            "pass", f"The series meets the vapour pressure of {names}{rest}.", abs(worst.miss), worst.allowed
+        )
+    suspects = (
+        "trapped air, a gauge offset or piston friction" if worst.miss > 0 else "a gauge offset or a leak"
+    )
+    message = (
+        f"At pure {worst.name} the series {'lies' if worst.measured else 'extrapolates to'} "
+        f"{_pressure(abs(worst.miss))} {'above' if worst.miss > 0 else 'below'} the vapour pressure of "
+        f"{_pressure(worst.vapor_pressure)}{worst.caveat}: look for {suspects}, and check the thermometer, "
+        "the purity and which component x1 counts."
+    )
+    return Check("fail", message, abs(worst.miss), worst.allowed)
+
+
+def _judge(component: Component, distance: Array, T: Array, P: Array, u_P: Array) -> _End | str:
+    """One end's miss, or why it cannot be judged. `distance` is the other component's mole fraction."""
+    name = component.name
+    if not len(T):
+        return f"no point near pure {name}"
+    nearest = int(distance.argmin())
+    if T[nearest] >= (component.get("Tc") or np.inf):
+        return f"{name} is supercritical"
+    if distance[nearest] > _FARTHEST:
+        return f"no point has more than {1 - _FARTHEST:.0%} {name}"
+    try:
+        correlation = vapor_pressure_of(component, T[nearest])
+    except InputError:
+        return f"no vapour pressure is known for {name}"
+    saturation = correlation(T)
+    excess = P - saturation
+    usable = np.isfinite(excess)
+    if not usable[nearest]:
+        return f"no vapour pressure is known for {name} at this temperature"
+
+    measured = distance[nearest] < _PURE
+    if measured:
+        miss, doubt = float(excess[usable & (distance < _PURE)].mean()), 0.0
+    elif len(np.unique(distance[usable].round(4))) < _FEWEST:
+        return f"it takes {_FEWEST} compositions to extrapolate to {name}"
+    else:
+        miss, doubt = _extrapolate(distance[usable], excess[usable])
+    vapor_pressure, span = float(saturation[nearest]), float(np.ptp(np.append(excess[usable], 0.0)))
+    doubtful = correlation.warning(T[nearest]) is not None
+    floor = max(_ALLOWANCE * span, (5 if doubtful else 1) * _ALLOWANCE * vapor_pressure)
+    allowed = max(floor, doubt, 2 * float(np.nan_to_num(u_P[nearest])))
+    if abs(miss) <= allowed and doubt > max(floor, span / 3):
+        return f"the points bend or scatter too much to extrapolate to {name}"
+    caveat = " (itself estimated or extrapolated)" if doubtful else ""
+    return _End(name, vapor_pressure, miss, allowed, bool(measured), caveat)
+
+
+def _extrapolate(distance: Array, excess: Array) -> tuple[float, float]:
+    """A parabola's value at the end, and how far off scatter and further curvature could put it."""
+    near = distance.round(4) <= np.unique(distance.round(4))[:_MOST][-1]
+    excess = excess[near]
+    basis, triangle = np.linalg.qr(np.vander(distance[near] / distance[near].max(), 3, increasing=True))
+    terms, at_end = basis.T @ excess, np.linalg.inv(triangle)[0]
+    scatter = np.linalg.norm(excess - basis @ terms) / np.sqrt(len(excess) - 3)
+    # What the quadratic term adds to a straight line's answer measures what the higher terms may add.
+    return float(at_end @ terms), float(3 * scatter * np.linalg.norm(at_end) + 2 * abs(at_end[2] * terms[2]))
+
+
+def _pressure(value: float) -> str:
+    return f"{value / 1e6:.3g} MPa" if value >= 9.995e5 else f"{value / 1e3:.3g} kPa"

@@ -1,0 +1,180 @@
+"""Bubble pressures, with or without vapour compositions, fitted by a cubic equation of state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from analysis.checks.end_point import end_point
+from analysis.components import Component, resolve_pair
+from analysis.components.component import Constants
+from analysis.errors import InputError, suggest
+from analysis.fits.groups import group_points, usable_points
+from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import take, warm
+from analysis.fitting.result import Check, Curve, Fit, FitResult
+from analysis.fitting.solution import Solution
+from analysis.models.eos.bubble_model import bubble_model, fluid_at
+from analysis.models.eos.diagram import Features, closed_curve, survey
+from analysis.models.eos.mixture import MODELS, Fluid, Mixture
+from analysis.points import Points
+
+__all__ = ["DEFAULT_MODEL", "DEFAULT_OBJECTIVE", "MODELS", "TEMPERATURES", "fit_bubble"]
+
+DEFAULT_MODEL = "pr-vdw2"
+# A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
+DEFAULT_OBJECTIVE = "absolute"
+TEMPERATURES = ("each", "constant", "linear")
+
+Isotherms = list[tuple[dict[str, float], Points]]
+
+
+def fit_bubble(
+    points: Points,
+    components: str | Sequence[str] | None = None,
+    model: str = DEFAULT_MODEL,
+    objective: str = DEFAULT_OBJECTIVE,
+    constants: Constants = None,
+    fix: Mapping[str, float] | None = None,
+    *,
+    temperatures: str = "each",
+    uncertainties: Mapping[str, float] | None = None,
+    tolerance: float | None = None,
+) -> FitResult:
+    """Fit `model` to each isotherm, or to all at once with "constant" or "linear" parameters.
+
+    `fix` and `uncertainties` are in SI. Points within `tolerance` kelvin of each other form one isotherm.
+    """
+    if temperatures not in TEMPERATURES:
+        raise InputError(
+            f"'{temperatures}' is not a choice of temperatures. {suggest(temperatures, TEMPERATURES)}"
+        )
+    pair = resolve_pair(components or points.components, constants)
+    mixture = Mixture(model, pair)
+    usable, warnings = usable_points(points, ("T", "x1", "P"))
+    isotherms = group_points(usable, "T", tolerance)
+
+    T_ref = None
+    if temperatures == "linear":
+        if len(isotherms) < 2:
+            raise InputError(
+                "Parameters linear in temperature need at least two isotherms. Fit each on its own."
+            )
+        T_ref = round((isotherms[0][0]["T"] + isotherms[-1][0]["T"]) / 2, 2)
+    groups = isotherms if temperatures == "each" else [({}, usable)]
+    solutions = fit_groups(
+        bubble_model(mixture, T_ref), groups, objective, fix=fix, uncertainties=uncertainties
+    )
+
+    owners = solutions if temperatures == "each" else solutions * len(isotherms)
+    T = np.array([group["T"] for group, _ in isotherms])
+    values = {name: np.array([owner.values[name] for owner in owners]) for name in owners[0].values}
+    fluid = fluid_at(mixture, T, values)
+    features = survey(fluid)
+    spans = np.arange(len(isotherms)).reshape(len(solutions), -1)
+    fits = [
+        _fit(solution, fluid.take(span), [isotherms[i] for i in span], [features[i] for i in span], pair)
+        for solution, span in zip(solutions, spans, strict=True)
+    ]
+    return FitResult(
+        "bubble",
+        fits,
+        [component.to_dict(mixture.constant_names) for component in pair],
+        points.simulated,
+        [*warnings, *_about_components(mixture, isotherms)],
+        {"temperatures": temperatures},
+    )
+
+
+def _fit(
+    solution: Solution,
+    fluid: Fluid,
+    isotherms: Isotherms,
+    features: list[Features],
+    pair: Sequence[Component],
+) -> Fit:
+    fit = solution.to_fit()
+    fit.curve = cache(partial(_curves, solution, fluid))
+    verdicts = [_checks(points, pair) for _, points in isotherms]
+    fit.checks = {name: _worst([own[name] for own in verdicts], isotherms) for name in verdicts[0]}
+    azeotropes = [azeotrope for found in features for azeotrope in found.azeotropes]
+    fit.azeotrope = azeotropes[0] if azeotropes else None
+    if len(azeotropes) > 1:
+        fit.details["azeotropes"] = azeotropes
+    splits = [
+        (group["T"], own.split) for (group, _), own in zip(isotherms, features, strict=True) if own.split
+    ]
+    fit.details["liquid_split"] = bool(splits)
+    for T, (low, high) in splits:
+        where = f"x1 = {low:.2f}" if f"{low:.2f}" == f"{high:.2f}" else f"x1 = {low:.2f} to {high:.2f}"
+        fit.warnings.append(
+            f"The model predicts a liquid split at {T:.2f} K, around {where}; its curve is not a stable "
+            "equilibrium there. Look for a second liquid in the cell, or try another mixing rule."
+        )
+    return fit
+
+
+def _checks(points: Points, pair: Sequence[Component]) -> dict[str, Check]:
+    return {"end-point": end_point(points, pair)}
+
+
+def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
+    """One check's verdict on several isotherms."""
+    if len(checks) == 1:
+        return checks[0]
+    verdict = min((check.verdict for check in checks), key=("fail", "pass", "not-applicable").index)
+    alike = [i for i, check in enumerate(checks) if check.verdict == verdict]
+    shown = max(alike, key=lambda i: (checks[i].value or 0.0) / (checks[i].threshold or 1.0))
+    if verdict == "not-applicable":
+        return checks[shown]
+    count = f"{len(alike)} of {len(checks)} isotherms {verdict}"
+    return replace(
+        checks[shown], message=f"{count}; at {isotherms[shown][0]['T']:.2f} K: {checks[shown].message}"
+    )
+
+
+def _curves(solution: Solution, fluid: Fluid) -> Curve:
+    """Each isotherm's curve, one after another with a row of NaN between."""
+    pieces = []
+    for k, T in enumerate(fluid.state["T"]):
+        x1, outputs, critical = closed_curve(fluid.take(np.array([k])))
+        ordinary = np.isfinite(outputs["P"]) & ~critical
+        pieces += [
+            {"x1": x1, "T": np.full(len(x1), T), "ordinary": ordinary, "critical": critical, **outputs}
+        ]
+        pieces += [{name: np.array([False if c.dtype == bool else np.nan]) for name, c in pieces[-1].items()}]
+    table = {name: np.concatenate([piece[name] for piece in pieces[:-1]]) for name in pieces[0]}
+    columns = {name: table[name] for name in ("x1", "T", "P", "y1")}
+    if not table["ordinary"].any():
+        return Curve(columns)
+    solved = take(table, table["ordinary"])
+    inner = solution.curve(warm({"x1": solved["x1"], "T": solved["T"]}, solved))
+    if not inner.band:
+        return Curve(columns, {}, inner.next_point)
+    band = np.full(len(table["x1"]), np.nan)
+    band[table["ordinary"]] = inner.band["P"]
+    return Curve(columns, {"P": band}, inner.next_point)
+
+
+def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:
+    first, second = mixture.components
+    warnings = [
+        note for component in mixture.components for note in component.estimates(mixture.constant_names)
+    ]
+    if mixture.cubic.uses_kappa1:
+        warnings += [
+            f"No kappa1 is given for {component.name}, so PRSV uses 0. Give it in the constants file."
+            for component in mixture.components
+            if component.get("kappa1") is None
+        ]
+    # With the names the wrong way round a fit still converges, on nonsense.
+    ratio = first.require("Tc") / second.require("Tc")
+    trends = [np.cov(p["x1"], p["P"])[0, 1] for _, p in isotherms if len(p) > 2 and np.ptp(p["x1"]) > 0.05]
+    if not 1 / 1.4 < ratio < 1.4 and trends and all(trend * (ratio - 1) > 0 for trend in trends):
+        heavy = first if ratio > 1 else second
+        warnings.append(
+            f"The pressure rises with the share of {heavy.name}, which is much the less volatile. "
+            f"Check that x1 counts {first.name}; if not, name the components the other way round."
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""Cubic equations of state for binary mixtures, vectorised over points."""

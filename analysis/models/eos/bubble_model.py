@@ -1,0 +1,58 @@
+"""A mixture's bubble pressure as a model for the fitting engine."""
+
+from dataclasses import replace
+
+from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures
+from analysis.models.eos.bubble import REASONS, bubble_points
+from analysis.models.eos.mixture import Fluid, Mixture
+from analysis.points import Array
+from analysis.units import STANDARD_ATMOSPHERE
+
+_LEE = {"P": STANDARD_ATMOSPHERE, "y1": 1.0}  # Σ(ΔP/atm)² + ΣΔy²
+_SLOPE = "_T"
+_TEMPERATURE_SCALE = 50.0  # K
+
+
+def fluid_at(mixture: Mixture, T: Array, values: Columns) -> Fluid:
+    """The fluid with each parameter at its value for T: k12 + k12_T·(T − T_ref), where it has a slope."""
+    local = {}
+    for name in (unknown.name for unknown in mixture.rule.unknowns):
+        local[name] = values[name]
+        if name + _SLOPE in values:
+            local[name] = values[name] + values[name + _SLOPE] * (T - values["T_ref"])
+    return mixture.at(T, local)
+
+
+def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
+    """With `T_ref`, the parameters vary linearly with temperature, except NRTL's alpha."""
+
+    def predict(values: Columns, rows: Columns) -> Columns:
+        return bubble_points(fluid_at(mixture, rows["T"], values), rows["x1"], rows)
+
+    rule = mixture.rule
+    model = Model(
+        mixture.name,
+        rule.unknowns,
+        predict,
+        secondary=("y1",),
+        starts=lambda rows: rule.starts,
+        searches=rule.searches,
+        objectives={"lee": _LEE},
+        reasons=REASONS,
+    )
+    if T_ref is None:
+        return model
+    unknowns = []
+    for unknown in rule.unknowns:
+        unknowns.append(unknown)
+        if unknown.name != "alpha":
+            unit = f"{unknown.unit or 1}/K".replace("J/mol/K", "J/(mol K)")
+            unknowns.append(
+                Unknown(unknown.name + _SLOPE, scale=unknown.scale / _TEMPERATURE_SCALE, unit=unit)
+            )
+    unknowns.append(Unknown("T_ref", T_ref, unit="K", fixed=True))
+    return replace(model, unknowns=unknowns, capacity=_capacity_across_temperatures)
+
+
+def _capacity_across_temperatures(rows: Columns) -> int:
+    return min(2 * distinct_mixtures(rows["x1"]), len(rows["x1"]))

@@ -1,0 +1,82 @@
+"""An equation of state, a mixing rule and two components, put together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.constants import R
+
+from analysis.components import Component
+from analysis.errors import InputError, suggest
+from analysis.fitting.model import Columns, take
+from analysis.models.eos.cubics import CUBICS, Cubic
+from analysis.models.eos.rules import RULES
+from analysis.models.eos.rules.rule import Mixed, MixingRule
+from analysis.points import Array
+
+MODELS = tuple(f"{cubic}-{rule}" for cubic in CUBICS for rule in RULES)
+
+
+class Mixture:
+    def __init__(self, model: str, components: tuple[Component, Component]) -> None:
+        if model not in MODELS:
+            raise InputError(
+                f"'{model}' is not an equation of state with a mixing rule. {suggest(model, MODELS)}"
+            )
+        cubic, rule = next((c, r) for c in CUBICS for r in RULES if f"{c}-{r}" == model)
+        self.name, self.components, self.cubic = model, components, CUBICS[cubic]
+        self.rule = RULES[rule](self.cubic, components)
+        needed = ("Tc", "Pc", "omega", *self.rule.constants)
+        self._constants = [{key: component.require(key) for key in needed} for component in components]
+        self.constant_names = (*needed, "kappa1") if self.cubic.uses_kappa1 else needed
+
+    def at(self, T: Array, values: Columns) -> "Fluid":
+        """One fluid per row. Besides the rule's parameters, `values` may hold kappa1_1 and kappa1_2."""
+        state = {"T": T, **values}
+        for i, (component, constants) in enumerate(zip(self.components, self._constants, strict=True), 1):
+            kappa1 = (
+                values.get(f"kappa1_{i}", component.get("kappa1") or 0.0) if self.cubic.uses_kappa1 else 0.0
+            )
+            state[f"b{i}"] = np.full(len(T), self.cubic.omega_b * R * constants["Tc"] / constants["Pc"])
+            state[f"theta{i}"] = self.cubic.attraction(T / constants["Tc"], constants["omega"], kappa1)
+        return Fluid(self.cubic, self.rule, state)
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """A mixture at one temperature and one set of parameters per row. `u` stands for ln(η/(1 − η))."""
+
+    cubic: Cubic
+    rule: MixingRule
+    state: Columns
+
+    def take(self, index: np.ndarray) -> "Fluid":
+        return Fluid(self.cubic, self.rule, take(self.state, index))
+
+    def mix(self, z1: Array) -> Mixed:
+        return self.rule.mix(z1, self.state)
+
+    def phase(self, z1: Array, u: Array) -> tuple[Array, Array, Array]:
+        """ln(fi/(zi·RT)) of each component, and P/RT. No cubic is solved, so both are smooth in z1 and u."""
+        b, theta, partial_b, partial_theta = self.mix(z1)
+        eta = 1 / (1 + np.exp(-u))
+        Z, cohesion = self.cubic.compressibility(eta, theta), self.cubic.cohesion(eta)
+        free, swelling = u - np.log(b), (Z - 1) / b
+        return (
+            free + partial_b[0] * swelling - partial_theta[0] * cohesion,
+            free + partial_b[1] * swelling - partial_theta[1] * cohesion,
+            Z * eta / b,
+        )
+
+    def liquid_volume(self, x1: Array, P: Array) -> Array:
+        b, theta, _, _ = self.mix(x1)
+        return b / self.cubic.liquid_packing(theta, P * b / (R * self.state["T"]))
+
+    def excess_volume(self, x1: Array, P: Array) -> Array:
+        mixed, first, second = self.liquid_volume(np.stack([x1, np.ones_like(x1), np.zeros_like(x1)]), P)
+        return mixed - x1 * first - (1 - x1) * second
+
+    def splits(self, z1: Array, u: Array) -> np.ndarray:
+        """Whether the phase lies inside its spinodal, where its Gibbs energy curves the wrong way."""
+        first, second, pressure = self.phase(z1 + np.array([[1e-30j], [0]]), u + np.array([[0], [1e-30j]]))
+        (by_z, by_u), (pressure_by_z, pressure_by_u) = (first - second).imag, pressure.imag
+        return 1 + z1 * (1 - z1) * 1e30 * (by_z - by_u * pressure_by_z / pressure_by_u) < -1e-6

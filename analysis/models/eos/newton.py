@@ -1,0 +1,95 @@
+"""Newton's method for the bubble points of many rows at once.
+
+A row's unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
+Pure ends and azeotropes are ordinary points in these, while the trivial root is the one where the two u meet.
+"""
+
+import numpy as np
+from scipy.constants import R
+
+from analysis.models.eos.mixture import Fluid
+from analysis.points import Array
+
+# Two phases whose u differ by less are one phase: rounding decides the equations from there on.
+LEAST_SEPARATION = 3e-3
+_LONGEST_STEP = np.array([[0.4], [1.5], [2.0]])
+_TINY = 1e-30
+
+
+def separation(unknowns: Array) -> Array:
+    return unknowns[0] - unknowns[1]
+
+
+def vapour_fraction(x1: Array, ln_volatility: Array) -> Array:
+    lifted = x1 * np.exp(ln_volatility)
+    return lifted / (lifted + (1 - x1))
+
+
+def pressure(fluid: Fluid, x1: Array, unknowns: Array) -> Array:
+    """From the vapour's side: at low pressure the liquid's is a small difference of large terms."""
+    return fluid.phase(vapour_fraction(x1, unknowns[2]), unknowns[1])[2] * R * fluid.state["T"]
+
+
+def first_guess(fluid: Fluid, x1: Array) -> Array:
+    """A dense liquid under a thin, ideal vapour: as far from the trivial root as is reasonable."""
+    cubic, theta = fluid.cubic, fluid.mix(x1).theta
+    liquid = _logit(cubic.dense_packing(theta))
+    first, second, _ = fluid.phase(x1, liquid)
+    covolume = x1 * np.exp(first) * fluid.state["b1"] + (1 - x1) * np.exp(second) * fluid.state["b2"]
+    guess = np.stack([liquid, np.minimum(np.log(covolume), -2.5), first - second])
+    # Near its critical point a pure fluid's two densities part as the square root of the distance from it.
+    beyond = theta / cubic.critical_attraction - 1
+    near = ((x1 == 0) | (x1 == 1)) & (beyond < 0.1)
+    if near.any():
+        half = 3.0 * np.sqrt(beyond[near])
+        guess[:2, near] = _logit(np.array(cubic.critical_packing)) + np.stack([half, -half])
+        guess[2, near] *= half / 2
+    return guess
+
+
+def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int = 25) -> Array:
+    """The unknowns (3, row) of a true bubble point; NaN for a row that reaches none."""
+    solution = np.full(guess.shape, np.nan)
+    rows, unknowns = np.arange(len(x1)), guess
+    going = np.isfinite(guess).all(axis=0) & (separation(guess) > LEAST_SEPARATION)
+    for _ in range(iterations):
+        if not going.any():
+            break
+        if not going.all():
+            rows, unknowns, x1, fluid = rows[going], unknowns[:, going], x1[going], fluid.take(going)
+        step, stable = _step(fluid, x1, unknowns)
+        gap = separation(unknowns)
+        size = np.abs(step / _LONGEST_STEP).max(axis=0)
+        unknowns = unknowns + step / np.maximum(np.maximum(size, -2 * separation(step) / gap), 1)
+        converged = size < np.clip(1e-6 * gap, 5e-8, 1e-6)
+        going = ~converged & (separation(unknowns) > LEAST_SEPARATION)
+        found = converged & stable
+        solution[:, rows[found]] = unknowns[:, found]
+    return solution
+
+
+def _step(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, np.ndarray]:
+    """Newton's step, and whether both phases resist compression. Derivatives are by complex steps."""
+    liquid, vapour, ln_volatility = unknowns
+    y1 = vapour_fraction(x1, ln_volatility)
+    z1 = np.stack([x1, y1, y1 + _TINY * 1j * y1 * (1 - y1)])
+    terms = np.stack(fluid.phase(z1, np.stack([liquid + _TINY * 1j, vapour + _TINY * 1j, vapour])))
+    residual = terms[:, 0].real - terms[:, 1].real
+    ln_K2 = -np.log(x1 * np.exp(ln_volatility) + (1 - x1))
+    residual[0] -= ln_K2 + ln_volatility
+    residual[1] -= ln_K2
+    jacobian = terms.imag * np.array([[1 / _TINY], [-1 / _TINY], [-1 / _TINY]])
+    jacobian[0, 2] -= 1 - y1
+    jacobian[1, 2] += y1
+    return -_solve(jacobian, residual), (jacobian[2, 0] > 0) & (jacobian[2, 1] < 0)
+
+
+def _solve(matrix: Array, right: Array) -> Array:
+    """Cramer's rule, which gives NaN for a singular row where LAPACK would give up on all of them."""
+    ahead, behind = matrix[[1, 2, 0]], matrix[[2, 0, 1]]
+    cofactors = ahead[:, [1, 2, 0]] * behind[:, [2, 0, 1]] - ahead[:, [2, 0, 1]] * behind[:, [1, 2, 0]]
+    return (cofactors * right[:, None]).sum(axis=0) / (cofactors[0] * matrix[0]).sum(axis=0)
+
+
+def _logit(eta: Array) -> Array:
+    return np.log(eta / (1 - eta))
