@@ -5,6 +5,7 @@ from analysis.files.options import ReadOptions
 from analysis.files.preview import preview
 from analysis.files.reading import read_point_sets, read_points
 from analysis.files.traces import read_trace
+from analysis.files.writing.export import write_points, write_readings
 
 __all__ = [
     "ReadOptions",
@@ -14,4 +15,6 @@ __all__ = [
     "read_point_sets",
     "read_points",
     "read_trace",
+    "write_points",
+    "write_readings",
 ]

@@ -36,7 +36,7 @@ def read_point_sets(
     kind: str | None = None,
     components: Sequence[str] | None = None,
 ) -> list[Points]:
-    """Every set in the file. `components` keeps one system; it and `kind` stand in where a table is silent."""
+    """Every set, or those of `components`. It and `kind` also stand in where a table does not say."""
     path, options, names = Path(path), options or ReadOptions(), name_list(components)
     sets = _all_sets(path, options, progress, kind, names)
     if not names:

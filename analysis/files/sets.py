@@ -1,6 +1,6 @@
 """Choosing among sets of points, turning them round and joining them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +36,25 @@ def turned(points: Points) -> Points:
 
 def kinds_of(points: Points) -> list[str]:
     return list(dict.fromkeys(origin.kind for origin in points.origins))
+
+
+def likely_kind(variables: Collection[str]) -> str:
+    """The kind of point that has these variables, where its source does not say."""
+    if "y1" in variables:
+        return "vle"
+    if "rho" in variables or "VE" in variables:
+        return "density"
+    return "bubble" if "x1" in variables else "vapor-pressure"
+
+
+def with_kinds(points: Points) -> Points:
+    kind = likely_kind([name for name in points.columns if points.has(name)])
+    return replace(points, origins=tuple(replace(o, kind=o.kind or kind) for o in points.origins))
+
+
+def by_kind(sets: Sequence[Points]) -> list[Points]:
+    """The same points in sets of one kind each."""
+    return [part for points in sets for kind in kinds_of(points) for part in _of_kind([points], kind)]
 
 
 def system_of(points: Points) -> str:

@@ -33,7 +33,7 @@ _COMPOSITIONS = {
     r"-+|frac(tion)?|dimensionless": ("", "1"),
 }
 _SUPERSCRIPT_POWER = re.compile(r"10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
-_MULTIPLE = re.compile(r"(?:10\^(-?\d\d?)|1e(-?\d\d?)|(0\.0*1|10{1,3}(?= )))[ *·×]*(\D.*)")
+_MULTIPLE = re.compile(r"(?:10\^(-?\d\d?)|1e(-?\d\d?)|(0\.\d*[1-9]|10{1,3}(?= )))[ *·×]*(\D.*)")
 
 
 @dataclass(frozen=True)

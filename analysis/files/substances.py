@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from analysis.components import resolve, split_names
+from analysis.components.names import Identity, identify, split_names
 from analysis.errors import InputError
 
 
@@ -22,13 +22,14 @@ def spelled_alike(first: str, second: str) -> bool:
 def same_substance(first: str, second: str) -> bool:
     if spelled_alike(first, second):
         return True
-    return cas_number(first) is not None and cas_number(first) == cas_number(second)
+    one, other = identity_of(first), identity_of(second)
+    return one is not None and other is not None and one.cas == other.cas
 
 
 @lru_cache(maxsize=256)
-def cas_number(name: str) -> str | None:
+def identity_of(name: str) -> Identity | None:
     try:
-        return resolve([name])[0].cas or None
+        return identify(name)
     except InputError:
         return None
 

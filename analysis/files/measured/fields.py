@@ -43,7 +43,7 @@ def impossibility(variable: str, value: float, unit: Unit) -> str | None:
         return "is negative. Correct it" if value < 0 else None
     if unit.quantity == "fraction" and not 0 <= value <= 1:
         if unit.factor == 1 and 1 < value <= 100:
-            return f"is not between 0 and 1. If the column is in percent, give --unit {variable}=%; else correct it"
+            return f"is not between 0 and 1. For percent give --unit {variable}=%; else correct it"
         return "is not a possible fraction. Correct it"
     if variable in ("T", "P", "rho") and value <= 0:
         return f"{unit.name} is not above absolute zero. Correct it or its unit (--unit {variable}=UNIT)"
@@ -96,6 +96,11 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
         )
     if not (given or heading.unit or quantity == "fraction"):
         raise InputError(f"{place} has no unit. Give {flag}UNIT, with one of {', '.join(FACTORS[quantity])}.")
+    if variable.startswith("u_") and heading.name.startswith("U") and not given:
+        half = f"0.5 {heading.unit or 'molfrac'}"
+        notes.append(
+            f'Took {heading.title} as a standard uncertainty; for k = 2 give --unit "{variable}={half}".'
+        )
     percent = "%" if "percent" in heading.name.lower() else ""
     try:
         unit = unit_of(given or heading.unit or percent, quantity)

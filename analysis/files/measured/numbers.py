@@ -108,7 +108,7 @@ def _is_second(table: Table, field: Field, components: Sequence[str], notes: lis
         variable = field.meaning.variable[0]
         raise InputError(
             f"{table.file}, {field.heading.title}: is '{name}' {' or '.join(components)}? Give "
-            f"--map {variable}1={field.heading.index + 1} for the first or --map {variable}2=… for the second."
+            f"--map {variable}1={field.heading.index + 1} if it is the first, else {variable}2=."
         )
     notes.append(f"Took {name} as component 1.")
     return False

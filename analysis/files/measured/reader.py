@@ -1,6 +1,6 @@
 """Sets of points from a table."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -12,7 +12,7 @@ from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.fields import Field, family, find_meanings, lacking, make_field
 from analysis.files.measured.numbers import condition_value, given_value, read_fields
 from analysis.files.measured.wide import Condition, block_condition, wide_columns
-from analysis.files.sets import joined
+from analysis.files.sets import joined, likely_kind
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.table import Table
 from analysis.points import VARIABLES, Points
@@ -56,7 +56,7 @@ class _Reader:
         conditions = {row.number: block_condition(row) for row in table.remarks}
         self.blocks: dict[int, Condition] = {n: c for n, c in conditions.items() if c and c[0] not in present}
         present |= {condition[0] for condition in self.blocks.values()}
-        self.kind = kind or _kind_of(present)
+        self.kind = kind or likely_kind(present)
         if "kind" not in self.words.headings:
             self._check_columns(present)
 
@@ -106,11 +106,12 @@ class _Reader:
     def _set(self, rows: list[Row], components: tuple[str, ...]) -> Points:
         table, words, notes = self.table, self.words, list(self.notes)
         points = joined([self._pane(pane, rows, components, notes) for pane in self.panes])
-        if self.kind == "vapor-pressure" and "kind" not in words.headings:
-            if ((points["x1"] > 0) & (points["x1"] < 1)).any():
-                raise InputError(
-                    f"{table.file} holds mixtures. Choose a pure fluid's rows, as with --where x1=1."
-                )
+        is_pure = np.array([origin.kind == "vapor-pressure" for origin in points.origins])
+        x1 = points["x1"][is_pure & np.isfinite(points["x1"])]
+        if not ((x1 == 0).all() or (x1 == 1).all()):
+            raise InputError(
+                f"{table.file} holds mixtures. Choose a pure fluid's rows, as with --where x1=1."
+            )
         if "excluded" not in words.headings and (flagged := [o.label for o in points.origins if o.excluded]):
             notes.append(
                 f"Excluded as flagged AZEO or CRIT, and so perhaps interpolated: {', '.join(flagged)}."
@@ -185,11 +186,3 @@ class _Reader:
             raise InputError(
                 f"{place}: {variable} is missing. Fill it in, or give --skip-rows {skip}.{repeat}"
             )
-
-
-def _kind_of(present: Collection[str]) -> str:
-    if "y1" in present:
-        return "vle"
-    if "rho" in present or "VE" in present:
-        return "density"
-    return "bubble" if "x1" in present else "vapor-pressure"

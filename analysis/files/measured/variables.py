@@ -49,7 +49,7 @@ def folded(name: str) -> str:
 
 def meaning_of(name: str) -> Meaning | None:
     name = unicodedata.normalize("NFKC", name).strip()
-    if uncertainty := re.fullmatch(r"(?i)u_?c?\s*\((.+?)\)(?::? (.+))?|(?:u|sigma|σ)[_ ]?(.+)", name):
+    if uncertainty := re.fullmatch(r"[uU]_?c?\s*\((.+?)\)(?::? (.+))?|(?:u_?|U_|sigma_?|σ_?) ?(.+)", name):
         inner = meaning_of(uncertainty[1] or uncertainty[3])
         known = inner and not inner.variable.startswith("u_")
         return (

@@ -1,6 +1,7 @@
 """Finds the table among a file's first rows: where the data begin, and which rows name the columns.
 
-The data are the rows that share the commonest pattern of numbers. The header is the nearest row of words above.
+The data are the rows that share the commonest pattern of numbers. The header is the nearest row of
+words above them.
 """
 
 import re

@@ -164,9 +164,9 @@ class Table:
             elif self._is_data(row):
                 if new_header:
                     raise InputError(
-                        f"{self.file}, row {new_header.number}: another table seems to begin here. Choose one "
-                        f"with --rows, such as --rows 1-{new_header.number - 1}, or, if the columns and units "
-                        f"stay the same, give --skip-rows {new_header.number}."
+                        f"{self.file}, row {new_header.number}: another table seems to begin here. Choose "
+                        f"one, as with --rows 1-{new_header.number - 1}, or, if the columns and units stay "
+                        f"the same, give --skip-rows {new_header.number}."
                     )
                 self._check_width(row)
                 yield self._padded(row)

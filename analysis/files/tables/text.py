@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE_LINES = 300
+_QUOTED = re.compile(r'"[^"]*"?')
 _FORMULA = re.compile(r"'*\s*[=+@-]")
 # What a wrong separator leaves in one cell: two numbers with the right one between them.
 _UNSPLIT = re.compile(r"[-+\d.,eE]*\d(?:[\s;|]+[-+\d.,eE]+)+")
@@ -60,19 +61,19 @@ class TextFile:
     def _lines(self) -> Iterator[str]:
         try:
             with self.path.open(encoding=self.encoding, newline="") as file:
-                previous, count = "", 0
+                previous, count, done = "", 0, 0
                 while line := file.readline(limits.LINE_CHARACTERS):
-                    count += 1
+                    count, done = count + 1, done + len(line)
                     if len(line) == limits.LINE_CHARACTERS:
                         raise InputError(
-                            f"{self.path.name}, row {count} is over {limits.LINE_CHARACTERS} characters long. "
+                            f"{self.path.name}, row {count} has over {limits.LINE_CHARACTERS} characters. "
                             "Give a table with one reading on each line."
                         )
                     if not (line == "\r\n" and previous.endswith("\r")):  # CR CR LF is one line end
                         yield line.lstrip("\ufeff")
                     previous = line
                     if self._progress and count % 5000 == 0:
-                        self._progress(file.buffer.tell(), self._size)
+                        self._progress(done, self._size)
         except LookupError:
             raise InputError(
                 f"--encoding: '{self.encoding}' is unknown. Try utf-8, cp1252 or cp949."
@@ -133,6 +134,7 @@ def _split_at_spaces(line: str) -> list[str]:
 def _rows_of_values(lines: Iterable[str], mark: str, least: int) -> int:
     count = 0
     for line in lines:
+        line = _QUOTED.sub(lambda text: text[0] if is_value(text[0].strip('"')) else "text", line)
         if mark == " ":
             cells = _split_at_spaces(line)
         else:

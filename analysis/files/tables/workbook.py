@@ -29,7 +29,7 @@ class Workbook:
                 self._sheet = self._named(book, options.sheet) if options.sheet else self._first_table(book)
         except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
             raise InputError(
-                f"{path.name} cannot be opened as a workbook ({error}). Save it again as xlsx, with no password."
+                f"{path.name} does not open as a workbook ({error}). Save it as xlsx, with no password."
             ) from None
         self.sheet = self._sheet.name
 
@@ -51,7 +51,8 @@ class Workbook:
                 break
         else:
             sheet = book.get_sheet_by_index(0)
-        if others := [name for name in self.sheets if name != sheet.name]:
+        others = [name for name in self.sheets if name != sheet.name]
+        if others and sheet.name != "points":  # our own exports keep their points there
             self.notes.append(f"Read sheet '{sheet.name}'; --sheet chooses another: {', '.join(others)}.")
         return sheet
 
@@ -91,8 +92,8 @@ def _check_unpacked_size(path: Path) -> None:
             # The whole rectangle is held in memory, however empty it is.
             if corner and int(corner[2]) * _column_number(corner[1]) > limits.SHEET_CELLS:
                 raise InputError(
-                    f"A sheet of {path.name} reaches to cell {(corner[1] + corner[2]).decode()}, and the limit is "
-                    f"{limits.SHEET_CELLS} cells. Delete the stray rows and columns, or save it as CSV."
+                    f"A sheet of {path.name} reaches to cell {(corner[1] + corner[2]).decode()}, past the "
+                    f"limit of {limits.SHEET_CELLS} cells. Delete the stray rows and columns, or save as CSV."
                 )
 
 

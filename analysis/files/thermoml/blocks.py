@@ -33,7 +33,7 @@ class Block:
     measured: set[str]  # the variables that are properties, as against conditions
     rows: list[Values]
     simulated: bool
-    citation: str
+    citation: str | None  # None unless the block has its own, as Tieline writes them
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -104,7 +104,9 @@ class BlockReader:
                         row |= self._values(found, value, f"n{kind}Value", order)
             rows.append(row)
         simulated = any(slot.declaration.find(".//Prediction") is not None for slot in properties.values())
-        citation = text_of(element, "sContributor") if text_of(element, "sCompiler") == terms.COMPILER else ""
+        citation = (
+            text_of(element, "sContributor") if text_of(element, "sCompiler") == terms.COMPILER else None
+        )
         return Block(order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)))
 
     def _properties(self) -> dict[str, _Slot]:

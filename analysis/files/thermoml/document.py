@@ -10,7 +10,7 @@ from defusedxml.ElementTree import iterparse
 from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.options import Progress
-from analysis.files.substances import cas_number, spelled_alike
+from analysis.files.substances import identity_of, spelled_alike
 
 
 def parse(path: Path, progress: Progress | None) -> Element:
@@ -34,11 +34,11 @@ def parse(path: Path, progress: Progress | None) -> Element:
                 depth += 1
                 if depth > limits.XML_DEPTH:
                     raise InputError(
-                        f"{path.name} nests elements over {limits.XML_DEPTH} deep, which no ThermoML file does."
+                        f"{path.name} is nested over {limits.XML_DEPTH} deep, unlike any ThermoML file."
                     )
     except DefusedXmlException:
         raise InputError(
-            f"{path.name} has a <!DOCTYPE> declaration, which ThermoML does not use and Tieline does not read. "
+            f"{path.name} has a <!DOCTYPE>, which ThermoML does not use and Tieline does not read. "
             "Remove it; if the file is a web page, download the XML file itself."
         ) from None
     except InputError:
@@ -85,6 +85,15 @@ def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
         if known := get_pubchem_db().search_InChI_key(key):
             cas = known.CASs
             names.append(known.common_name)
-    if cas:
-        return next((name for name in [*names, cas] if cas_number(name) == cas), [*names, cas][0])
-    return [*names, text_of(compound, "sFormulaMolec") or "unnamed compound"][0]
+    formula = text_of(compound, "sFormulaMolec")
+    for name in [*names, cas] if cas else names:
+        found = identity_of(name)
+        if found and (found.cas == cas if cas else _atoms(found.formula or formula) == _atoms(formula)):
+            return name
+    if names and formula and identity_of(names[0]):
+        return f"{names[0]} ({formula})"  # the bare name would fetch another substance's constants
+    return [*names, cas or formula or "unnamed compound"][0]
+
+
+def _atoms(formula: str) -> list[str]:
+    return sorted(re.findall(r"[A-Z][a-z]?\d*", formula))

@@ -113,7 +113,7 @@ def _points(block: Block, source: str, citation: str, notes: list[str]) -> Point
         tuple(Origin(f"point {number}", kind=kind) for number in range(1, len(block.rows) + 1)),
         block.components,
         source,
-        block.citation or citation,
+        citation if block.citation is None else block.citation,
         block.simulated,
         (*block.notes, *notes),
     )

@@ -1,0 +1,210 @@
+"""Each point's uncertainty budget: its own parts, and what u(T), u(P) and u(x1) add through the slope."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from analysis.fits.groups import group_points
+from analysis.fits.held_variable import held_variable
+from analysis.fitting.result import Fit, FitResult
+from analysis.points import VARIABLES, Array, Points
+from analysis.units import DisplayUnits
+
+_STEPS = {"T": 0.01, "P": 10.0, "x1": 1e-4}
+# Compositions closer than this are repeats, and the line between them is only scatter.
+_SAME_COMPOSITION = 0.005
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Standard uncertainties of one point's measured property, in SI, taken as independent."""
+
+    variable: str
+    own: dict[str, float]  # by cause: repeatability, resolution, calibration…
+    effects: dict[str, float]  # of the other variables, through the slope: "u(T)", "u(x1): weighing"
+    combined: float | None  # None while the property's own uncertainty is not known in full
+    lacking: tuple[str, ...]  # what the sum leaves out, such as "u(T)" or "the slope with T"
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return self.own | self.effects
+
+
+def budgets(points: Points, fits: Sequence[FitResult] = ()) -> list[Budget]:
+    """One for each point. Slopes come from a fit of these points if given, else from their neighbours."""
+    if not len(points):
+        return []
+    variable, conditions = roles(points)
+    slopes = {}
+    for along in conditions:
+        if points.has(f"u_{along}"):
+            slope = _fitted_slopes(points, fits, variable, along)
+            unknown = ~np.isfinite(slope) | (slope == 0)
+            if unknown.any():
+                slope[unknown] = _measured_slopes(points, variable, along, conditions[0])[unknown]
+            slopes[along] = slope
+    return [_budget(points, index, variable, conditions, slopes) for index in range(len(points))]
+
+
+def budget_rows(
+    points: Points, fits: Sequence[FitResult] = (), units: DisplayUnits | None = None
+) -> list[dict[str, Any]]:
+    """The budgets as a table to show: the same keys in each row, units in the keys, and text in the cells."""
+    units, found = units or DisplayUnits(), budgets(points, fits)
+    if not any(budget.parts for budget in found):
+        return []
+    variable, conditions = roles(points)
+
+    def titled(name: str, of: str) -> str:
+        unit = units.unit(VARIABLES[of])
+        return f"{name} [{unit}]" if unit else name
+
+    def shown(part: float | None) -> str:
+        return "" if part is None else units.difference(part, VARIABLES[variable]).split(" ")[0]
+
+    rows = []
+    for index, (origin, budget) in enumerate(zip(points.origins, found, strict=True)):
+        row = {"point": origin.label + " (excluded)" * origin.excluded}
+        for name in (*conditions, variable):
+            value, uncertainty = points[name][index], points[f"u_{name}"][index]
+            row[titled(name, name)] = (
+                "" if np.isnan(value) else units.number(value, VARIABLES[name], uncertainty)
+            )
+        row |= {titled(cause, variable): shown(budget.parts.get(cause)) for cause in causes(found)}
+        row[titled("combined", variable)] = shown(budget.combined)
+        rows.append(row | {"not included": ", ".join(budget.lacking)})
+    return rows
+
+
+def causes(found: Sequence[Budget]) -> list[str]:
+    own = [cause for budget in found for cause in budget.own]
+    return list(dict.fromkeys(own + [cause for budget in found for cause in budget.effects]))
+
+
+def roles(points: Points) -> tuple[str, tuple[str, ...]]:
+    """The property that was measured, and the conditions that it depends on, the held one first."""
+    composition = ("x1",) if points.has("x1") else ()
+    if points.has("rho") or points.has("VE"):
+        return "rho" if points.has("rho") else "VE", ("T", *composition)
+    from_cell = all(origin.kind == "bubble" for origin in points.origins) and len(points) < 3
+    if composition and not from_cell and held_variable(points) == "P" and _has_isobars(points):
+        return "T", ("P", "x1")
+    return "P", ("T", *composition)
+
+
+def _has_isobars(points: Points) -> bool:
+    """One loading of a view cell, stepped in temperature, is neither isotherms nor isobars."""
+    complete = points.take(np.isfinite(points["P"]))
+    return points.has("y1") or 2 * len(group_points(complete, "P")) <= len(complete)
+
+
+def _budget(
+    points: Points, index: int, variable: str, conditions: Sequence[str], slopes: dict[str, Array]
+) -> Budget:
+    own, total = _own_parts(points, index, variable)
+    effects: dict[str, float] = {}
+    lacking = [f"u({variable})" + " in full" * bool(own)] if math.isnan(total) else []
+    for along in conditions:
+        parts, uncertainty = _own_parts(points, index, along)
+        if math.isnan(uncertainty):
+            lacking.append(f"u({along})")
+        elif math.isnan(slope := abs(float(slopes[along][index]))):
+            lacking += [f"the slope with {along}"] * (uncertainty > 0)
+        elif "weighing" in parts:
+            effects |= {f"u({along}): {cause}": slope * part for cause, part in parts.items()}
+        else:
+            effects[f"u({along})"] = slope * uncertainty
+    combined = None if math.isnan(total) else math.hypot(total, *effects.values())
+    return Budget(variable, own, effects, combined, tuple(lacking))
+
+
+def _own_parts(points: Points, index: int, variable: str) -> tuple[dict[str, float], float]:
+    """The parts always add up to the total, where there is one."""
+    parts = dict(points.origins[index].budget.get(variable, {}))
+    total = float(points[f"u_{variable}"][index])
+    if total > 1.001 * math.hypot(*parts.values()):
+        parts["other" if parts else "as stated"] = math.sqrt(total**2 - math.hypot(*parts.values()) ** 2)
+    return parts, total
+
+
+def _fitted_slopes(points: Points, results: Sequence[FitResult], variable: str, along: str) -> Array:
+    slopes = np.full(len(points), np.nan)
+    # A density model holds at one temperature only: it knows nothing of thermal expansion.
+    if variable in ("rho", "VE") and along == "T":
+        return slopes
+    for fit in (fit for result in results for fit in result.fits if fit.predict):
+        rows = np.flatnonzero(np.isnan(slopes) & _fitted_by(fit, points, variable))
+        if not len(rows) or not fit.predict:
+            continue
+        part = points.take(rows)
+        top = 1.0 if along == "x1" else np.inf
+        ends = [np.clip(part[along] + sign * _STEPS[along], part[along] / 2, top) for sign in (-1, 1)]
+        low, high = (
+            fit.predict(replace(part, columns={**part.columns, along: end})).get(f"{variable}_calc", np.nan)
+            for end in ends
+        )
+        slopes[rows] = (high - low) / (ends[1] - ends[0])
+    return slopes
+
+
+def _fitted_by(fit: Fit, points: Points, variable: str) -> Array:
+    """Points are known by their numbers, since the fits given may be of other sets too."""
+    names = [name for name in dict.fromkeys(("T", "x1", variable)) if points.has(name)]
+    fitted = {tuple(point.get(name) for name in names) for point in fit.points}
+    return np.array([key in fitted for key in zip(*(points[name].tolist() for name in names), strict=True)])
+
+
+def _measured_slopes(points: Points, variable: str, along: str, held: str) -> Array:
+    slopes = np.full(len(points), np.nan)
+    x = points["x1"] if points.has("x1") else np.zeros(len(points))
+    usable = np.isfinite(points[variable] + points[held] + x)
+    good = points.take(usable & ~np.array([origin.excluded for origin in points.origins]))
+    by: Literal["T", "P"] = "P" if held == "P" else "T"
+    groups = [group for _, group in group_points(good, by)]
+    if not groups:
+        return slopes
+    levels = np.array([group[held].mean() for group in groups])
+    curves = [_curve(group, variable) for group in groups]
+    for index in np.flatnonzero(usable):
+        level = points[held][index]
+        if along == "x1":
+            compositions, values = curves[int(np.abs(levels - level).argmin())]
+            slopes[index] = _local_slope(compositions, values, x[index])
+            continue
+        near = _SAME_COMPOSITION
+        across = np.array(
+            [
+                np.interp(x[index], *c) if c[0][0] - near <= x[index] <= c[0][-1] + near else np.nan
+                for c in curves
+            ]
+        )
+        known = np.isfinite(across)
+        # The logarithm of a vapour pressure is nearly straight, where the pressure itself is not.
+        if variable == "P":
+            slopes[index] = points["P"][index] * _local_slope(levels[known], np.log(across[known]), level)
+        elif held == "P":
+            slopes[index] = _local_slope(np.log(levels[known]), across[known], math.log(level)) / level
+        else:
+            slopes[index] = _local_slope(levels[known], across[known], level)
+    return slopes
+
+
+def _curve(group: Points, variable: str) -> tuple[Array, Array]:
+    """A group's property against rising x1, with repeats averaged."""
+    x = np.nan_to_num(group["x1"])
+    order = np.argsort(x)
+    repeats = np.split(order, np.flatnonzero(np.diff(x[order]) > _SAME_COMPOSITION) + 1)
+    return np.array([x[rows].mean() for rows in repeats]), np.array(
+        [group[variable][rows].mean() for rows in repeats]
+    )
+
+
+def _local_slope(x: Array, y: Array, at: float) -> float:
+    """Of a parabola through the five nearest points, or a line through two."""
+    if len(x) < 2:
+        return math.nan
+    nearest = np.argsort(np.abs(x - at))[:5]
+    return float(np.polynomial.Polynomial.fit(x[nearest], y[nearest], min(2, len(nearest) - 1)).deriv()(at))

@@ -1,0 +1,216 @@
+"""The tables of a paper: data with their uncertainties, budgets and fitted parameters, in any markup."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from analysis.budget import Budget, budgets, causes, roles
+from analysis.files.writing.sheets import fitted_system
+from analysis.fits.groups import group_points
+from analysis.fitting.result import FitResult, Parameter
+from analysis.points import VARIABLES, Array, Points
+from analysis.units import DisplayUnits, decimals_for, format_value
+
+_SIMULATED = "SIMULATED DATA, not measurements. "
+_TITLES = {
+    "bubble": "Bubble points",
+    "vle": "Vapour-liquid equilibrium",
+    "density": "Volumetric properties",
+    "vapor-pressure": "Vapour pressures",
+}
+_MEANINGS = {
+    "T": "temperature",
+    "P": "pressure",
+    "x1": "liquid mole fraction",
+    "y1": "vapour mole fraction",
+    "rho": "density",
+    "VE": "excess molar volume",
+}
+# Uncertainties that differ by less than this factor share one footnote, which gives the largest.
+_ALIKE = 1.25
+
+
+class Markup(Protocol):
+    def text(self, words: str) -> str: ...
+    def number(self, digits: str) -> str: ...
+    def symbol(self, name: str) -> str:
+        """Of a variable, or of "u" or "uc"."""
+
+    def document(self, tables: Sequence["JournalTable"]) -> str: ...
+
+
+@dataclass(frozen=True)
+class JournalTable:
+    """Every text is already in the markup."""
+
+    caption: str
+    columns: list[tuple[str, list[str]]]  # heading and cells
+    footnote: str
+
+    @property
+    def header(self) -> list[str]:
+        return [heading for heading, _ in self.columns]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(cells for _, cells in self.columns), strict=True))
+
+
+class Journal:
+    """Collects tables, and notes for their author."""
+
+    def __init__(self, markup: Markup, units: DisplayUnits) -> None:
+        self.markup, self.units = markup, units
+        self.tables: list[JournalTable] = []
+        self.notes: list[str] = []
+
+    def add_points(self, measured: Points, fits: Sequence[FitResult]) -> None:
+        """Points of one kind and system. Excluded ones are left out, and counted in the footnote."""
+        points = _in_order(measured.included())
+        if not len(points):
+            return
+        text, found = self.markup.text, budgets(points, fits)
+        variable, conditions = roles(points)
+        names = [name for name in dict.fromkeys((*conditions, variable, *VARIABLES)) if points.has(name)]
+        columns, shared, unknown = [], [], []
+        for name in names:
+            columns.append(self._values(points, name))
+            u = points[f"u_{name}"][np.isfinite(points[name])]
+            if np.isnan(u).all():
+                unknown.append(name)
+            elif not np.isnan(u).any() and u.max() <= _ALIKE * u.min():
+                shared.append(f"{self._u(name)} = {self._amount(u.max(), name)}")
+            else:
+                columns.append(self._uncertainties(self._u(name), points[f"u_{name}"].tolist(), name))
+        footnote = [f"Standard uncertainties are {', '.join(shared)}."] if shared else []
+        if len(shared) + len(unknown) < len(names):
+            footnote.append(
+                f"Columns headed {self.markup.symbol('u')} give each point's standard uncertainty."
+            )
+        if unknown:
+            footnote.append(f"Not known: {', '.join(map(self._u, unknown))}.")
+            listed = ", ".join(f"u({name})" for name in unknown)
+            self.notes.append(
+                f"Journals ask for every uncertainty. Not known for {_system(points)}: {listed}."
+            )
+        if left_out := len(measured) - len(points):
+            footnote.append(f"{left_out} excluded point{'s are' if left_out > 1 else ' is'} not listed.")
+        if points.citation:
+            footnote.append(text(f"Source: {points.citation.rstrip('.')}."))
+        legend = ", ".join(f"{_MEANINGS[name]} {self.markup.symbol(name)}" for name in names)
+        title = f"{_SIMULATED * points.simulated}{_TITLES.get(points.origins[0].kind, 'Data')} of {_system(points)}"
+        self.tables.append(JournalTable(f"{text(title)}: {legend}.", columns, " ".join(footnote)))
+        if any(budget.effects or set(budget.own) - {"as stated"} for budget in found):
+            self._add_budgets(points, found, (*conditions, variable))
+
+    def add_fits(self, result: FitResult) -> None:
+        text, fits = self.markup.text, result.fits
+        if not fits:
+            return
+        columns = []
+        for name in dict.fromkeys(name for fit in fits for name in fit.group if name in VARIABLES):
+            values = np.array([fit.group.get(name, np.nan) for fit in fits])
+            columns.append(self._values(Points({name: values}), name))
+        columns.append((text("points"), [str(len(fit.points)) for fit in fits]))
+        for name, unit in {name: p.unit for fit in fits for name, p in fit.parameters.items()}.items():
+            cells = [self._parameter(fit.parameters.get(name)) for fit in fits]
+            columns.append((_over_unit(text(name), unit, self.markup), cells))
+        for name in VARIABLES:
+            percent = any(f"aad_{name}_percent" in fit.statistics for fit in fits) and name in ("P", "rho")
+            deviations = [fit.statistics.get(f"aad_{name}" + "_percent" * percent) for fit in fits]
+            if any(deviation is not None for deviation in deviations):
+                title = f"AAD({self.markup.symbol(name)})"
+                columns.append(
+                    self._uncertainties(title + text("/%") * percent, deviations, "x1" if percent else name)
+                )
+        models = ", ".join(dict.fromkeys(fit.model for fit in fits))
+        system = f" for {fitted_system(result)}" if result.components else ""
+        caption = text(f"{_SIMULATED * result.simulated}Parameters of the {models} model{system}.")
+        footnote = text("Standard errors follow the ± sign. AAD is the average absolute deviation.")
+        self.tables.append(JournalTable(caption, columns, footnote))
+
+    def _add_budgets(self, points: Points, found: list[Budget], names: Sequence[str]) -> None:
+        text, variable = self.markup.text, names[-1]
+        columns = [self._values(points, name) for name in names]
+        for cause in causes(found):
+            name, _, part = cause.removeprefix("u(").partition(")")
+            title = self._u(name) + text(part) if name in VARIABLES else text(cause)
+            columns.append((title, self._uncertainties("", [b.parts.get(cause) for b in found], variable)[1]))
+        combined = f"{self.markup.symbol('uc')}({self.markup.symbol(variable)})"
+        columns.append((combined, self._uncertainties("", [b.combined for b in found], variable)[1]))
+        unit = text(self.units.unit(VARIABLES[variable]))
+        footnote = (
+            f"Each part is a standard uncertainty of {self.markup.symbol(variable)}, in {unit}. Those of "
+            f"other variables are multiplied by the curve's slope. {combined} is their root sum of squares."
+        )
+        if lacking := list(dict.fromkeys(part for budget in found for part in budget.lacking)):
+            footnote += text(f" Not known for every point: {', '.join(lacking)}.")
+        caption = text(f"{_SIMULATED * points.simulated}Uncertainty budget for {_system(points)}.")
+        self.tables.append(JournalTable(caption, columns, footnote))
+
+    def _values(self, points: Points, name: str) -> tuple[str, list[str]]:
+        values = self.units.from_si(points[name], VARIABLES[name])
+        u = self.units.from_si(points[f"u_{name}"], VARIABLES[name], difference=True)
+        known = u[u > 0]
+        usual = decimals_for(known.max()) if len(known) else _decimals_as_given(values)
+        alike = len(known) and known.max() <= _ALIKE * known.min()
+        cells = []
+        for value, uncertainty in zip(values, u, strict=True):
+            places = decimals_for(uncertainty) if uncertainty > 0 and not alike else usual
+            digits = f"{round(float(value), places) + 0.0:.{max(places, 0)}f}"
+            cells.append("" if math.isnan(value) else self.markup.number(digits))
+        return self._heading(self.markup.symbol(name), name), cells
+
+    def _uncertainties(self, title: str, values: Sequence[float | None], name: str) -> tuple[str, list[str]]:
+        cells = ["" if u is None or math.isnan(u) else self._amount(u, name).split(" ")[0] for u in values]
+        return self._heading(title, name), cells
+
+    def _amount(self, uncertainty: float, name: str) -> str:
+        return self.markup.text(self.units.difference(uncertainty, VARIABLES[name]))
+
+    def _parameter(self, parameter: Parameter | None) -> str:
+        if parameter is None:
+            return ""
+        value, error = self.markup.number(format_value(parameter.value, parameter.stderr)), parameter.stderr
+        if error and math.isfinite(error):
+            return value + self.markup.text(f" ± {format_value(error, error)}")
+        return value + " (fixed)" * parameter.fixed
+
+    def _heading(self, title: str, name: str) -> str:
+        return _over_unit(title, self.units.unit(VARIABLES[name]), self.markup)
+
+    def _u(self, name: str) -> str:
+        return f"{self.markup.symbol('u')}({self.markup.symbol(name)})"
+
+
+def _over_unit(title: str, unit: str, markup: Markup) -> str:
+    return title + markup.text(f"/({unit})" if "/" in unit else f"/{unit}" if unit else "")
+
+
+def _system(points: Points) -> str:
+    if len(points.components) == 2:
+        return "{} (1) + {} (2)".format(*points.components)
+    return points.components[0] if points.components else "the sample"
+
+
+def _in_order(points: Points) -> Points:
+    """By isotherm or isobar, then by composition."""
+    if not len(points):
+        return points
+    held = roles(points)[1][0]
+    level = points[held].copy()
+    if points.has("x1") and np.isfinite(level).all():
+        for _, group in group_points(points, "P" if held == "P" else "T"):
+            level[np.isin(points[held], group[held])] = group[held].min()
+    return points.take(np.lexsort((points["x1"], level)))
+
+
+def _decimals_as_given(values: Array) -> int:
+    """Without an uncertainty: the decimals that the numbers have, to six significant digits."""
+    texts = (
+        np.format_float_positional(v, 6, fractional=False, trim="-") for v in values[np.isfinite(values)]
+    )
+    return max((len(text.partition(".")[2]) for text in texts), default=0)
