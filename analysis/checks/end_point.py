@@ -104,8 +104,10 @@ def _extrapolate(distance: Array, excess: Array) -> tuple[float, float]:
     basis, triangle = np.linalg.qr(np.vander(distance[near] / distance[near].max(), 3, increasing=True))
     terms, at_end = basis.T @ excess, np.linalg.inv(triangle)[0]
     scatter = np.linalg.norm(excess - basis @ terms) / np.sqrt(len(excess) - 3)
-    # What the quadratic term adds to a straight line's answer measures what the higher terms may add.
-    return float(at_end @ terms), float(3 * scatter * np.linalg.norm(at_end) + 2 * abs(at_end[2] * terms[2]))
+    value, bend = float(at_end @ terms), float(at_end[2] * terms[2])
+    # `bend` is what the parabola adds to a straight line's answer. It may be false, or more may follow.
+    curvature = abs(bend) * (2 if bend * value < 0 else 1)
+    return value, float(3 * scatter * np.linalg.norm(at_end)) + curvature
 
 
 def _pressure(value: float) -> str:

@@ -1,23 +1,23 @@
 """Bubble pressures, with or without vapour compositions, fitted by a cubic equation of state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from analysis.checks.end_point import end_point
+from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
 from analysis.fits.groups import group_points, usable_points
 from analysis.fitting.engine import fit_groups
-from analysis.fitting.model import take, warm
+from analysis.fitting.model import Columns, take, warm
 from analysis.fitting.result import Check, Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
-from analysis.models.eos.diagram import Features, closed_curve, survey
-from analysis.models.eos.mixture import MODELS, Fluid, Mixture
+from analysis.models.eos.diagram import Features, closed_curves, survey
+from analysis.models.eos.mixture import MODELS, Mixture
 from analysis.points import Points
 
 __all__ = ["DEFAULT_MODEL", "DEFAULT_OBJECTIVE", "MODELS", "TEMPERATURES", "fit_bubble"]
@@ -72,11 +72,11 @@ def fit_bubble(
     values = {name: np.array([owner.values[name] for owner in owners]) for name in owners[0].values}
     fluid = fluid_at(mixture, T, values)
     features = survey(fluid)
-    spans = np.arange(len(isotherms)).reshape(len(solutions), -1)
-    fits = [
-        _fit(solution, fluid.take(span), [isotherms[i] for i in span], [features[i] for i in span], pair)
-        for solution, span in zip(solutions, spans, strict=True)
-    ]
+    diagrams = cache(partial(closed_curves, fluid))  # one array for all isotherms, when the first is drawn
+    fits = []
+    for solution, span in zip(solutions, np.arange(len(isotherms)).reshape(len(solutions), -1), strict=True):
+        fits.append(_fit(solution, [isotherms[i] for i in span], [features[i] for i in span], pair))
+        fits[-1].curve = cache(partial(_curve, solution, diagrams, span))
     return FitResult(
         "bubble",
         fits,
@@ -89,14 +89,12 @@ def fit_bubble(
 
 def _fit(
     solution: Solution,
-    fluid: Fluid,
     isotherms: Isotherms,
     features: list[Features],
     pair: Sequence[Component],
 ) -> Fit:
     fit = solution.to_fit()
-    fit.curve = cache(partial(_curves, solution, fluid))
-    verdicts = [_checks(points, pair) for _, points in isotherms]
+    verdicts = [run_checks(points, pair) for _, points in isotherms]
     fit.checks = {name: _worst([own[name] for own in verdicts], isotherms) for name in verdicts[0]}
     azeotropes = [azeotrope for found in features for azeotrope in found.azeotropes]
     fit.azeotrope = azeotropes[0] if azeotropes else None
@@ -115,10 +113,6 @@ def _fit(
     return fit
 
 
-def _checks(points: Points, pair: Sequence[Component]) -> dict[str, Check]:
-    return {"end-point": end_point(points, pair)}
-
-
 def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
     """One check's verdict on several isotherms."""
     if len(checks) == 1:
@@ -134,27 +128,21 @@ def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
     )
 
 
-def _curves(solution: Solution, fluid: Fluid) -> Curve:
-    """Each isotherm's curve, one after another with a row of NaN between."""
-    pieces = []
-    for k, T in enumerate(fluid.state["T"]):
-        x1, outputs, critical = closed_curve(fluid.take(np.array([k])))
-        ordinary = np.isfinite(outputs["P"]) & ~critical
-        pieces += [
-            {"x1": x1, "T": np.full(len(x1), T), "ordinary": ordinary, "critical": critical, **outputs}
-        ]
-        pieces += [{name: np.array([False if c.dtype == bool else np.nan]) for name, c in pieces[-1].items()}]
-    table = {name: np.concatenate([piece[name] for piece in pieces[:-1]]) for name in pieces[0]}
+def _curve(solution: Solution, diagrams: Callable[[], list[Columns]], span: np.ndarray) -> Curve:
+    """These isotherms' curves, one after another with a row of NaN between."""
+    pieces = [diagrams()[i] for i in span]
+    table = {
+        name: np.concatenate([np.append(piece[name], np.nan) for piece in pieces])[:-1] for name in pieces[0]
+    }
     columns = {name: table[name] for name in ("x1", "T", "P", "y1")}
-    if not table["ordinary"].any():
+    ordinary = np.isfinite(table["P"]) & (table["_critical"] == 0)
+    if not ordinary.any():
         return Curve(columns)
-    solved = take(table, table["ordinary"])
+    solved = take(table, ordinary)
     inner = solution.curve(warm({"x1": solved["x1"], "T": solved["T"]}, solved))
-    if not inner.band:
-        return Curve(columns, {}, inner.next_point)
-    band = np.full(len(table["x1"]), np.nan)
-    band[table["ordinary"]] = inner.band["P"]
-    return Curve(columns, {"P": band}, inner.next_point)
+    band = np.full(len(ordinary), np.nan)
+    band[ordinary] = inner.band.get("P", np.nan)
+    return Curve(columns, {"P": band} if inner.band else {}, inner.next_point)
 
 
 def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:

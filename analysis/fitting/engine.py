@@ -46,8 +46,19 @@ def fit_groups(
     free = np.array([wanted & (np.cumsum(wanted) <= model.determinable(table)) for table in tables])
 
     weights = plain_weights(model, objective, rows)
-    starts = [_starts(model, table, fixed, moving) for table, moving in zip(tables, free, strict=True)]
+    offered = [model.starts(table) if model.starts else () for table in tables]
+    starts = [_starts(model, own, fixed, moving) for own, moving in zip(offered, free, strict=True)]
     minima = _multistart(model, rows, weights, members, starts, free)
+    short = [
+        k
+        for k, minimum in enumerate(minima)
+        if free[k].any() and np.isnan(minimum.outputs[model.fitted]).any()
+    ]
+    if short and model.second_starts:
+        starts = [_starts(model, model.second_starts, fixed, free[k]) for k in short]
+        rivals = _multistart(model, rows, weights, [members[k] for k in short], starts, free[short])
+        for k, rival in zip(short, rivals, strict=True):
+            minima[k] = min(minima[k], rival, key=lambda minimum: minimum.cost)
     if objective in ("aad", "likelihood"):
         labels = [origin.label for _, points in groups for origin in points.origins]
         for _ in range(1 if objective == "aad" else _REWEIGHTINGS):
@@ -98,9 +109,10 @@ def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | 
     return columns
 
 
-def _starts(model: Model, rows: Columns, fixed: Mapping[str, float], free: np.ndarray) -> Array:
+def _starts(
+    model: Model, offered: Sequence[Mapping[str, float]], fixed: Mapping[str, float], free: np.ndarray
+) -> Array:
     """Distinct starting values, in a set order so that a fit always gives the same answer."""
-    offered = [*(model.starts(rows) if model.starts else ())] or [{}]
     table = [
         tuple(
             min(max(start.get(unknown.name, unknown.start), unknown.bounds[0]), unknown.bounds[1])
@@ -108,7 +120,7 @@ def _starts(model: Model, rows: Columns, fixed: Mapping[str, float], free: np.nd
             else fixed.get(unknown.name, unknown.start)
             for unknown, moving in zip(model.unknowns, free, strict=True)
         )
-        for start in offered
+        for start in list(offered) or [{}]
     ]
     return np.array(list(dict.fromkeys(table)), dtype=float)
 

@@ -67,6 +67,7 @@ class Model:
     # All are evaluated, and the best `searches` of them are followed to their minima.
     starts: Callable[[Columns], Sequence[Mapping[str, float]]] | None = None
     searches: int = 4
+    second_starts: Sequence[Mapping[str, float]] = ()  # tried only where the first leave a point unsolved
     # How many parameters a group can determine. By default: its distinct values of the first input.
     capacity: Callable[[Columns], int] | None = None
     # Objectives of the model's own: least squares of each named output over a constant.

@@ -13,7 +13,7 @@ from analysis.points import Array
 # point if that is more. A higher price would let one impossible point drag the curve off all the others.
 _UNSOLVED_MISS = 0.25
 _MAX_ITERATIONS = 200
-_COST_TOLERANCE = 1e-11
+_COST_TOLERANCE = 1e-10
 _STEP_TOLERANCE = 1e-8
 _LEAST_DAMPING = 1e-22
 

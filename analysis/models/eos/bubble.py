@@ -21,7 +21,7 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
     """P and y1 (NaN where unsolved), "_reason" (an index into REASONS) and the solver's own unknowns.
 
     `near` may hold those unknowns for a nearby state, named as the fitting engine passes them back.
-    Without `persist`, the few points that need continuation are left unsolved.
+    Without `persist`, the few points that do not converge at once are left unsolved.
     """
     with np.errstate(all="ignore"):
         unknowns = np.full((3, len(x1)), np.nan)
@@ -32,7 +32,9 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
         left = np.flatnonzero(np.isnan(unknowns[0]))
         if len(left):
             rest = fluid.take(left)
-            unknowns[:, left] = newton(rest, x1[left], first_guess(rest, x1[left]))
+            unknowns[:, left] = newton(
+                rest, x1[left], first_guess(rest, x1[left]), iterations=16 if persist else 9
+            )
             left = np.flatnonzero(np.isnan(unknowns[0]))
         reason = np.zeros(len(x1))
         if len(left) and persist:
@@ -54,7 +56,7 @@ def _from_pure_ends(fluid: Fluid, x1: Array) -> tuple[Array, Array]:
     both = fluid.take(np.tile(np.arange(count), 2))
     nearer = x1.round()
     ends = np.concatenate([nearer, 1 - nearer])
-    pure = newton(both, ends, first_guess(both, ends))
+    pure = newton(both, ends, first_guess(both, ends), iterations=25)
     boils = np.isfinite(pure[0]).reshape(2, count)
     is_pure = x1 == nearer
     path = follow(both, ends, np.where(np.tile(is_pure, 2), np.nan, pure), np.tile(x1, 2))

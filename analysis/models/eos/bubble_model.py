@@ -36,6 +36,7 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         predict,
         secondary=("y1",),
         starts=lambda rows: rule.starts,
+        second_starts=rule.second_starts,
         searches=rule.searches,
         objectives={"lee": _LEE},
         reasons=REASONS,

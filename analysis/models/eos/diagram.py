@@ -28,7 +28,13 @@ def survey(fluid: Fluid) -> list[Features]:
     count, grid = len(fluid.state["T"]), compositions(33)
     owner, x1 = np.repeat(np.arange(count), len(grid)), np.tile(grid, count)
     everywhere = fluid.take(owner)
-    scan = bubble_points(everywhere, x1, persist=False)
+    scan = dict(bubble_points(everywhere, x1, persist=False))
+    # The quick scan stops short of critical points. That can hide an azeotrope only if the phases are alike.
+    alike = np.abs(scan["_ln_volatility"]) < 0.3 * separation(unknowns_of(scan))
+    again = np.flatnonzero(np.isnan(scan["P"]) & np.isin(owner, owner[alike]))
+    if len(again):
+        for name, column in bubble_points(everywhere.take(again), x1[again]).items():
+            scan[name][again] = column
     with np.errstate(all="ignore"):
         unstable = everywhere.splits(x1, scan["_liquid"])
         sign = scan["_ln_volatility"]
@@ -64,30 +70,38 @@ def _azeotropes(
     ]
 
 
-def closed_curve(fluid: Fluid) -> tuple[Array, Columns, np.ndarray]:
-    """The bubble curve of a one-row fluid: x1, the outputs there, and which rows are critical points."""
-    x1 = compositions(101)
-    outputs = bubble_points(fluid.take(np.zeros(len(x1), dtype=int)), x1)
-    solved = np.isfinite(outputs["P"])
-    edges = np.flatnonzero(solved[:-1] != solved[1:])
-    inside, outside = edges + ~solved[edges], edges + solved[edges]
-    xs, columns, critical = [x1], [unknowns_of(outputs)], [np.zeros(len(x1), dtype=bool)]
+def closed_curves(fluid: Fluid) -> list[Columns]:
+    """Each row's bubble curve: x1, T and the solver's outputs, NaN in P where there is none.
+
+    The last row of a branch that ends at a critical point is that point, with 1 in "_critical".
+    """
+    count, grid = len(fluid.state["T"]), compositions(101)
+    owner, x1 = np.repeat(np.arange(count), len(grid)), np.tile(grid, count)
+    unknowns = unknowns_of(bubble_points(fluid.take(owner), x1, persist=False))
+    solved = np.isfinite(unknowns[0])
+
+    # Walk into every gap from each side that has a solution.
+    edges = np.flatnonzero((solved[:-1] != solved[1:]) & (owner[:-1] == owner[1:]))
+    inside, targets = edges + ~solved[edges], []
+    for edge in edges:
+        others = np.flatnonzero(solved & (owner == owner[edge]))
+        after, before = x1[others[others > edge]], x1[others[others <= edge]]
+        targets.append(after.min(initial=1.0) if solved[edge] else before.max(initial=0.0))
     with np.errstate(all="ignore"):
-        edge_fluid = fluid.take(np.zeros(len(edges), dtype=int))
-        path = follow(edge_fluid, x1[inside], columns[0][:, inside], x1[outside], close_enough=0.0)
+        path = follow(
+            fluid.take(owner[inside]), x1[inside], unknowns[:, inside], np.array(targets), finely=True
+        )
         end, at_end = path.critical_point()
-        at_end[:2], at_end[2] = at_end[:2].mean(axis=0), 0.0
-        for i in np.flatnonzero(path.critical & np.isfinite(end) & (separation(path.unknowns) < 0.05)):
-            # The dew branch turns sharply here, so it needs points of its own on the way in.
-            way_in = np.linspace(
-                x1[max(inside[i] - 3, 0) if inside[i] < outside[i] else min(inside[i] + 3, 100)], end[i], 16
-            )[1:-1]
-            approach = bubble_points(fluid.take(np.zeros(len(way_in), dtype=int)), way_in)
-            kept = np.isfinite(approach["P"])
-            xs += [way_in[kept], end[i : i + 1]]
-            columns += [unknowns_of(approach)[:, kept], at_end[:, i : i + 1]]
-            critical += [np.zeros(kept.sum(), dtype=bool), np.ones(1, dtype=bool)]
-        x1 = np.concatenate(xs)
-        order = np.argsort(x1, kind="stable")
-        whole = describe(fluid.take(np.zeros(len(x1), dtype=int)), x1[order], np.hstack(columns)[:, order])
-    return x1[order], whole, np.concatenate(critical)[order]
+        reached = np.where(path.critical, end, path.x1)
+        kept = np.ones(len(x1), dtype=bool)
+        for start, stop in zip(inside, reached, strict=True):
+            kept &= solved | (owner != owner[start]) | ((x1 - x1[start]) * (x1 - stop) > 0)
+        parts = [(owner[kept], x1[kept], unknowns[:, kept])]
+        parts += [(owner[inside][rows], there, found) for rows, there, found in path.trail]
+        parts += [(owner[inside][path.critical], end[path.critical], at_end[:, path.critical])]
+        owner, x1, unknowns = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        everywhere = fluid.take(owner)
+        table = {"x1": x1, "T": everywhere.state["T"], **describe(everywhere, x1, unknowns)}
+    table["_critical"] = (np.arange(len(x1)) >= len(x1) - path.critical.sum()).astype(float)
+    order = np.unique(np.column_stack([owner, x1]), axis=0, return_index=True)[1]
+    return [take(table, order[owner[order] == k]) for k in range(count)]

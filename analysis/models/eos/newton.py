@@ -13,7 +13,9 @@ from analysis.points import Array
 # Two phases whose u differ by less are one phase: rounding decides the equations from there on.
 LEAST_SEPARATION = 3e-3
 _LONGEST_STEP = np.array([[0.4], [1.5], [2.0]])
+_LAST_STEP = 3e-5  # convergence is quadratic, so what remains after such a step is about 1e-9
 _TINY = 1e-30
+_SIDES = np.array([[1], [-1], [-1]]) / _TINY
 
 
 def separation(unknowns: Array) -> Array:
@@ -36,18 +38,18 @@ def first_guess(fluid: Fluid, x1: Array) -> Array:
     liquid = _logit(cubic.dense_packing(theta))
     first, second, _ = fluid.phase(x1, liquid)
     covolume = x1 * np.exp(first) * fluid.state["b1"] + (1 - x1) * np.exp(second) * fluid.state["b2"]
-    guess = np.stack([liquid, np.minimum(np.log(covolume), -2.5), first - second])
+    guess = np.array([liquid, np.minimum(np.log(covolume), -2.5), first - second])
     # Near its critical point a pure fluid's two densities part as the square root of the distance from it.
     beyond = theta / cubic.critical_attraction - 1
     near = ((x1 == 0) | (x1 == 1)) & (beyond < 0.1)
     if near.any():
         half = 3.0 * np.sqrt(beyond[near])
-        guess[:2, near] = _logit(np.array(cubic.critical_packing)) + np.stack([half, -half])
+        guess[:2, near] = _logit(np.array(cubic.critical_packing)) + np.array([half, -half])
         guess[2, near] *= half / 2
     return guess
 
 
-def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int = 25) -> Array:
+def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int) -> Array:
     """The unknowns (3, row) of a true bubble point; NaN for a row that reaches none."""
     solution = np.full(guess.shape, np.nan)
     rows, unknowns = np.arange(len(x1)), guess
@@ -61,7 +63,7 @@ def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int = 25) -> Array
         gap = separation(unknowns)
         size = np.abs(step / _LONGEST_STEP).max(axis=0)
         unknowns = unknowns + step / np.maximum(np.maximum(size, -2 * separation(step) / gap), 1)
-        converged = size < np.clip(1e-6 * gap, 5e-8, 1e-6)
+        converged = size < _LAST_STEP * np.sqrt(np.minimum(gap, 1))
         going = ~converged & (separation(unknowns) > LEAST_SEPARATION)
         found = converged & stable
         solution[:, rows[found]] = unknowns[:, found]
@@ -72,13 +74,13 @@ def _step(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, np.ndarray]:
     """Newton's step, and whether both phases resist compression. Derivatives are by complex steps."""
     liquid, vapour, ln_volatility = unknowns
     y1 = vapour_fraction(x1, ln_volatility)
-    z1 = np.stack([x1, y1, y1 + _TINY * 1j * y1 * (1 - y1)])
-    terms = np.stack(fluid.phase(z1, np.stack([liquid + _TINY * 1j, vapour + _TINY * 1j, vapour])))
+    z1 = np.array([x1, y1, y1 + _TINY * 1j * y1 * (1 - y1)])
+    terms = np.array(fluid.phase(z1, np.array([liquid + _TINY * 1j, vapour + _TINY * 1j, vapour])))
     residual = terms[:, 0].real - terms[:, 1].real
     ln_K2 = -np.log(x1 * np.exp(ln_volatility) + (1 - x1))
     residual[0] -= ln_K2 + ln_volatility
     residual[1] -= ln_K2
-    jacobian = terms.imag * np.array([[1 / _TINY], [-1 / _TINY], [-1 / _TINY]])
+    jacobian = terms.imag * _SIDES
     jacobian[0, 2] -= 1 - y1
     jacobian[1, 2] += y1
     return -_solve(jacobian, residual), (jacobian[2, 0] > 0) & (jacobian[2, 1] < 0)
@@ -86,9 +88,12 @@ def _step(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, np.ndarray]:
 
 def _solve(matrix: Array, right: Array) -> Array:
     """Cramer's rule, which gives NaN for a singular row where LAPACK would give up on all of them."""
-    ahead, behind = matrix[[1, 2, 0]], matrix[[2, 0, 1]]
-    cofactors = ahead[:, [1, 2, 0]] * behind[:, [2, 0, 1]] - ahead[:, [2, 0, 1]] * behind[:, [1, 2, 0]]
-    return (cofactors * right[:, None]).sum(axis=0) / (cofactors[0] * matrix[0]).sum(axis=0)
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    p, q, r = right
+    ei, di, dh = e * i - f * h, d * i - f * g, d * h - e * g
+    qi, qh, dr = q * i - f * r, q * h - e * r, d * r - q * g
+    numerators = [p * ei - b * qi + c * qh, a * qi - p * di + c * dr, p * dh - a * qh - b * dr]
+    return np.array(numerators) / (a * ei - b * di + c * dh)
 
 
 def _logit(eta: Array) -> Array:

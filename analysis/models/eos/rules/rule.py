@@ -21,7 +21,8 @@ class Mixed(NamedTuple):
 
 class MixingRule(ABC):
     unknowns: ClassVar[Sequence[Unknown]]
-    starts: ClassVar[Sequence[Mapping[str, float]]]
+    starts: ClassVar[Sequence[Mapping[str, float]]] = ()  # these three as in `analysis.fitting.model.Model`
+    second_starts: ClassVar[Sequence[Mapping[str, float]]] = ()
     searches: ClassVar[int] = 1
     constants: ClassVar[tuple[str, ...]] = ()  # needed of each component, besides Tc, Pc and omega
 

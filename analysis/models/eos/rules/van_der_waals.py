@@ -12,7 +12,7 @@ from analysis.points import Array
 
 class OneParameter(MixingRule):
     unknowns: ClassVar[Sequence[Unknown]] = (Unknown("k12", scale=0.05, bounds=(-1.0, 1.0)),)
-    starts = ({"k12": 0.0}, {"k12": 0.1}, {"k12": -0.1})
+    second_starts = tuple({"k12": k12} for k12 in (-0.05, 0.05, -0.15, 0.15, -0.3))
 
     def mix(self, z1: Array, state: Columns) -> Mixed:
         z2, b1, b2 = 1 - z1, state["b1"], state["b2"]
