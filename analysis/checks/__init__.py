@@ -1,8 +1,11 @@
 """Verdicts on one isotherm or isobar of equilibrium data. A new check is one file and one line here."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from analysis.checks.area import check_area
+from analysis.checks.end_point import end_point
 from analysis.checks.fredenslund import check_fredenslund
 from analysis.checks.infinite_dilution import check_infinite_dilution
 from analysis.checks.point import check_point
@@ -23,15 +26,32 @@ CONSISTENCY_CHECKS: dict[str, Callable[[Series], Check]] = {
 
 
 def run_checks(points: Points, components: Sequence[Component], vapor: str = "ideal") -> dict[str, Check]:
-    """Every check's verdict on one group of included points. They judge the data, whatever model is fitted."""
+    """All six verdicts on one group of included points. They judge the data, whatever model is fitted."""
     if not components:
-        return _not_applicable(CONSISTENCY_CHECKS, "It needs vapour pressures: name the two components.")
-    return _consistency(points, components, vapor)
+        reason = "It needs vapour pressures: name the two components."
+        return _not_applicable(["end-point", *CONSISTENCY_CHECKS], reason)
+    numbers = b"".join(points[name].tobytes() for name in ("T", "P", "x1", "y1"))
+    key = (numbers, repr(components), tuple(origin.label for origin in points.origins))
+    return {
+        "end-point": end_point(points, components),
+        **_consistency(_Request(key, vapor, points, components)),
+    }
 
 
-def _consistency(points: Points, components: Sequence[Component], vapor: str) -> dict[str, Check]:
+@dataclass(frozen=True)
+class _Request:
+    """Equal when the verdicts must be, so that a new point or model does not check every group again."""
+
+    key: Hashable
+    vapor: str
+    points: Points = field(compare=False)
+    components: Sequence[Component] = field(compare=False)
+
+
+@lru_cache(maxsize=64)
+def _consistency(request: _Request) -> dict[str, Check]:
     try:
-        series = Series(points, components, vapor)
+        series = Series(request.points, request.components, request.vapor)
     except (NotApplicable, InputError) as reason:
         return _not_applicable(CONSISTENCY_CHECKS, str(reason))
     verdicts = {}

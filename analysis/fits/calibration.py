@@ -1,37 +1,82 @@
 """A polynomial calibration as a fit, in the columns' own units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 
 from analysis.calibration import PolynomialCurve
 from analysis.calibration.regression import NO_UNCERTAINTY
-from analysis.fitting.result import Curve, Fit, FitResult, Parameter
+from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import Columns, Model, Unknown
+from analysis.fitting.result import Fit, FitResult, Parameter
+from analysis.points import Array, Origin, Points
 
 MODELS = ("polynomial",)
 DEFAULT_MODEL = "polynomial"
 
 
 def fit_calibration(
-    x: ArrayLike, y: ArrayLike, degree: int = 1, labels: Sequence[str] | None = None
+    x: ArrayLike,
+    y: ArrayLike,
+    degree: int = 1,
+    labels: Sequence[str] | None = None,
+    *,
+    objective: str = "absolute",
+    fix: Mapping[str, float] | None = None,
+    uncertainties: Mapping[str, float] | None = None,
 ) -> FitResult:
-    """y = c0 + c1·x + … by least squares on y."""
+    """y = c0 + c1·x + … The fit's `predict` takes x from the points' x1."""
     curve = PolynomialCurve.fit(x, y, degree)
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    spread = curve.regression.spread(curve.to_powers)
-    parameters = {
-        f"c{k}": Parameter(float(value), curve.scatter and curve.scatter * float(spread[k]))
-        for k, value in enumerate(curve.coefficients)
-    }
-    labels = labels or [f"point {i + 1}" for i in range(len(x))]
-    points = [
-        {"x": a, "y": b, "y_calc": b - miss, "label": label, "id": None, "unsolved": None, "outlier": False}
-        for a, b, miss, label in zip(x.tolist(), y.tolist(), curve.residuals.tolist(), labels, strict=True)
-    ]
-    statistics = {"aad_y": float(np.abs(curve.residuals).mean()), "sigma_y": curve.scatter or np.nan}
-    grid = np.linspace(*curve.range, 101)
-    fit = Fit("polynomial", {}, parameters, statistics, points, "absolute")
-    fit.warnings = [] if curve.scatter else [NO_UNCERTAINTY]
-    fit.curve = lambda: Curve({"x": grid, "y": curve.polynomial(grid)}, {"y": curve.band(grid)})
+    columns = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
+    names = [f"c{k}" for k in range(degree + 1)]
+
+    # Plain powers lose digits, so unless one is fixed the engine works on an orthonormal basis.
+    def basis(at: Array) -> Array:
+        return polyvander(at, degree) if fix else curve.basis(at) @ curve.regression.root
+
+    def predict(values: Columns, rows: Columns) -> Columns:
+        return {"y": (basis(rows["x"]) * np.stack([values[name] for name in names], axis=1)).sum(axis=1)}
+
+    starts = curve.coefficients if fix else basis(columns["x"]).T @ columns["y"]
+    scales = (
+        1e3 * np.abs(columns["y"]).max() / np.abs(basis(columns["x"])).max(axis=0)
+    )  # linear: any step is exact
+    unknowns = [Unknown(*own) for own in zip(names, starts, scales, strict=True)]
+    model = Model("polynomial", unknowns, predict, "y", ("x",), signed=True, derive=lambda _: columns)
+    labels = labels or [f"point {i + 1}" for i in range(len(columns["x"]))]
+    points = Points({}, tuple(Origin(label) for label in labels))
+    (solution,) = fit_groups(model, [({}, points)], objective, fix=fix, uncertainties=uncertainties)
+    fit = solution.to_fit()
+    if not fix:
+        _to_powers(fit, curve.to_powers @ curve.regression.root, solution.covariance)
+        if curve.scatter is None and objective != "likelihood":
+            fit.parameters = {name: replace(own, stderr=None) for name, own in fit.parameters.items()}
+            fit.statistics["sigma_y"], fit.warnings = np.nan, [NO_UNCERTAINTY]
+    if curve.turning_points:
+        fit.warnings.append(
+            f"The curve turns at x = {curve.turning_points[0]:.4g}, so a reading can have two roots."
+        )
+    fit.points = [{"x": at} | row for at, row in zip(columns["x"].tolist(), fit.points, strict=True)]
+    fit.details["range"] = list(curve.range)
+    fit.curve = partial(solution.curve, {"x": np.linspace(*curve.range, 101)})
+    fit.predict = lambda others: {"y_calc": solution.predict({"x": others["x1"]})["y"]}
     return FitResult("calibration", [fit])
+
+
+def _to_powers(fit: Fit, matrix: Array, covariance: Array) -> None:
+    names = list(fit.parameters)
+    values = matrix @ [parameter.value for parameter in fit.parameters.values()]
+    covariance = matrix @ covariance @ matrix.T
+    errors = np.sqrt(np.diag(covariance))
+    known = bool((errors > 0).all())
+    fit.parameters = {
+        name: Parameter(float(values[k]), float(errors[k]) if known else None) for k, name in enumerate(names)
+    }
+    correlation = np.clip(covariance / np.outer(errors, errors), -1, 1).tolist() if known else []
+    fit.correlation = {
+        a: dict(zip(names, row, strict=True)) for a, row in zip(names, correlation, strict=False)
+    }

@@ -10,7 +10,7 @@ from analysis.components import Component
 from analysis.errors import InputError, suggest
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
-from analysis.models.virial import virial_coefficients
+from analysis.models.virial import Estimated, virial_coefficients
 from analysis.points import Array
 
 VAPORS = ("ideal", "virial")
@@ -18,13 +18,17 @@ Pair = tuple[Array, Array]
 Liquid = Callable[[Array, Array], Pair]  # ln γ1 and ln γ2, of x1 and T
 
 
+def check_vapor(vapor: str) -> None:
+    if vapor not in VAPORS:
+        raise InputError(f"'{vapor}' is not a model of the vapour. {suggest(vapor, VAPORS)}")
+
+
 class GammaPhi:
     """Everything in the equilibrium but the liquid's model. NaN stands for no solution."""
 
     def __init__(self, components: Sequence[Component], T: Array, vapor: str = "ideal") -> None:
         """`T` holds the temperatures of the data, by which the vapour pressures are chosen."""
-        if vapor not in VAPORS:
-            raise InputError(f"'{vapor}' is not a model of the vapour. {suggest(vapor, VAPORS)}")
+        check_vapor(vapor)
         for component in components:
             if (Tc := component.get("Tc")) is not None and T.max() >= Tc:
                 raise InputError(
@@ -35,6 +39,7 @@ class GammaPhi:
         self.correlations = [vapor_pressure_of(component, T) for component in components]
         self.virial = virial_coefficients(components) if vapor == "virial" else {}
         self.volumes = [liquid_volume(component) for component in components] if self.virial else []
+        self.estimates_virial = any(isinstance(B, Estimated) for B in self.virial.values())
         self._scales = [1.0, 1.0]
 
     def anchor(self, x1: Array, T: Array, P: Array) -> list[int]:

@@ -1,0 +1,86 @@
+"""Excess and partial molar volumes, one fit per isotherm."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.special import fdtrc
+
+from analysis.components import resolve_pair
+from analysis.components.component import Constants
+from analysis.errors import InputError, suggest
+from analysis.fits.excess_volume import Isotherm, excess_volumes
+from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import distinct_mixtures
+from analysis.fitting.result import Fit, FitResult
+from analysis.fitting.solution import Solution
+from analysis.models.redlich_kister import redlich_kister
+from analysis.points import Points
+
+MODELS = ("redlich-kister",)
+DEFAULT_MODEL = "redlich-kister"
+DEFAULT_OBJECTIVE = "absolute"
+
+_MOST_TERMS = 12
+_MOST_TESTED = 6
+_SIGNIFICANCE = 0.05
+
+
+def fit_density(
+    points: Points,
+    components: str | Sequence[str] | None = None,
+    model: str = DEFAULT_MODEL,
+    objective: str = DEFAULT_OBJECTIVE,
+    constants: Constants = None,
+    fix: Mapping[str, float] | None = None,
+    *,
+    terms: int | None = None,
+    uncertainties: Mapping[str, float] | None = None,
+    tolerance: float | None = None,
+) -> FitResult:
+    """From densities and the two components, or from VE itself. Without `terms`, an F-test chooses them."""
+    if model not in MODELS:
+        raise InputError(f"'{model}' is not a model for density. {suggest(model, MODELS)}")
+    if terms is not None and not 1 <= terms <= _MOST_TERMS:
+        raise InputError(f"Redlich-Kister takes 1 to {_MOST_TERMS} terms, not {terms}.")
+    names = components or (points.components if points.has("rho") else ())
+    pair = resolve_pair(names, constants) if names else ()
+    isotherms, warnings = excess_volumes(points, pair, tolerance, uncertainties)
+    fits = [_redlich_kister(isotherm, objective, fix or {}, terms) for isotherm in isotherms]
+    return FitResult(
+        "density", fits, [own.to_dict(["molar_mass"]) for own in pair], points.simulated, warnings
+    )
+
+
+def _redlich_kister(isotherm: Isotherm, objective: str, fix: Mapping[str, float], terms: int | None) -> Fit:
+    @cache
+    def solve(count: int) -> Solution:
+        return fit_groups(redlich_kister(count), [(isotherm.group, isotherm.points)], objective, fix=fix)[0]
+
+    named = [k + 1 for k in range(_MOST_TERMS) if f"A{k}" in fix]
+    if terms is not None:
+        reason = "as asked"
+    elif named and len(named) == max(named):
+        terms, reason = len(named), "the fixed parameters"
+    else:
+        terms, reason = max(named, default=1), "F-test at 5 %: neither one nor two more terms fit better"
+        most = min(_MOST_TESTED, distinct_mixtures(isotherm.points["x1"]) - 2)
+        # Two ahead, since the odd terms of a symmetric curve gain nothing.
+        while any(_better(solve(more), solve(terms)) for more in (terms + 1, terms + 2) if more <= most):
+            terms += 1
+        if terms >= most:
+            reason = "F-test at 5 %, which can try no more terms on these points"
+    fit = isotherm.to_fit(solve(terms))
+    fit.details |= {"terms": terms, "terms_chosen_by": reason}
+    return fit
+
+
+def _better(larger: Solution, smaller: Solution) -> bool:
+    """The F-test on the extra sum of squares. A fit that is exact but for rounding cannot be bettered."""
+    if np.abs(smaller.calculated["VE"] - smaller.rows["VE"]).max() < 1e-8 * np.abs(smaller.rows["VE"]).max():
+        return False
+    extra = smaller.degrees_of_freedom - larger.degrees_of_freedom
+    after, before = (own.reduced_chi_square * own.degrees_of_freedom for own in (larger, smaller))
+    with np.errstate(all="ignore"):
+        ratio = np.divide(max(before - after, 0), extra * larger.reduced_chi_square)
+    return bool(fdtrc(extra, larger.degrees_of_freedom, ratio) < _SIGNIFICANCE)

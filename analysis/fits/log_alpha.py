@@ -1,0 +1,145 @@
+"""log10 α = m·x1 + b for each isobar or isotherm, with its azeotrope and its boiling curve."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.fits.boiling_curve import boiling_curve
+from analysis.fits.common_point import azeotrope_shift, fit_common_point
+from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import Columns, Model, Unknown
+from analysis.fitting.result import Curve, Fit, FitResult, json_ready
+from analysis.fitting.solution import Solution
+from analysis.fitting.statistics import deviation_statistics
+from analysis.fitting.warnings import listed
+from analysis.models.relative_volatility import LN10, log_alpha, vapor_fraction
+from analysis.points import Array, Points
+
+_GRID = np.linspace(0, 1, 101)
+_JOINT = ("H", "L")
+_SAME = {"T": 0.001, "P": 0.01}  # relative
+
+
+def _predict(values: Columns, rows: Columns) -> Columns:
+    line = values["m"] * rows["x1"] + values["b"]
+    return {"log_alpha": line, "y1": vapor_fraction(rows["x1"], line)}
+
+
+_LINE = Model(
+    "log-alpha",
+    [Unknown("b"), Unknown("m")],  # one point gives b alone
+    _predict,
+    fitted="log_alpha",
+    inputs=("x1",),
+    signed=True,
+    derive=lambda points: {"log_alpha": log_alpha(points["x1"], points["y1"])},
+)
+
+
+def fit_log_alpha(
+    groups: Sequence[tuple[dict[str, float], Points]],
+    objective: str,
+    fix: Mapping[str, float],
+    uncertainties: Mapping[str, float] | None,
+) -> FitResult:
+    warnings, wholes, mixtures = [], [], []
+    for group, points in groups:
+        mixed = np.isfinite(log_alpha(points["x1"], points["y1"]))
+        pure = ~mixed & (points["x1"] == points["y1"])
+        if (lost := ~mixed & (~pure | ~mixed.any())).any():
+            labels = [origin.label for origin in points.take(lost).origins]
+            warnings.append(f"Left out, since a pure phase gives no α: {listed(labels)}.")
+        if mixed.any():
+            wholes.append(points.take(mixed | pure))
+            mixtures.append((group, points.take(mixed)))
+    if not mixtures:
+        raise InputError("log-alpha needs a mixture, with x1 and y1 between 0 and 1. Measure one.")
+    # x1 is part of log α, so the two err together; y1 and x1 do not.
+    model = replace(_LINE, fitted="y1", signed=False) if objective == "likelihood" else _LINE
+    # A difference in log α is already a relative difference in α.
+    used = "absolute" if objective == "relative" else objective
+    own = {name: value for name, value in fix.items() if name not in _JOINT}
+    solutions = fit_groups(model, mixtures, used, fix=own, uncertainties=uncertainties)
+    fits = [_Line(solution, points).to_fit() for solution, points in zip(solutions, wholes, strict=True)]
+    joint = {name: value for name, value in fix.items() if name in _JOINT}
+    details = {
+        "common_point": fit_common_point(solutions, joint, uncertainties),
+        "azeotrope_shift": azeotrope_shift(fits),
+    }
+    return FitResult("vle", fits, warnings=warnings, details=details)
+
+
+class _Line:
+    """The fitted line of one group. `points` includes the pure ends, which only the boiling curve can use."""
+
+    def __init__(self, solution: Solution, points: Points) -> None:
+        self.solution, self.points = solution, points
+        self.m, self.b = solution.values["m"], solution.values["b"]
+        self.boiling: dict[str, Callable[[Array], Array]] = {}
+        self.statistics: dict[str, float] = {}
+        name = "T" if "P" in solution.group else "P"
+        if (known := np.isfinite(points[name])).any():
+            x1, values = points["x1"][known], points[name][known]
+            self.boiling[name], terms = boiling_curve(name, x1, values, self.m, self.b)
+            self.statistics = deviation_statistics(name, values, self.boiling[name](x1), terms)
+
+    def states(self, x1: Array) -> dict[str, Array]:
+        calculated = self.solution.predict({"x1": x1})
+        return calculated | {name: curve(x1) for name, curve in self.boiling.items()}
+
+    def predict(self, points: Points) -> dict[str, Array]:
+        """Points on another isobar or isotherm than this line's get NaN."""
+        near = np.ones(len(points), dtype=bool)
+        for name, value in self.solution.group.items():
+            near &= ~(np.abs(points[name] - value) > np.ptp(self.points[name]) + _SAME[name] * value)
+        return {
+            f"{name}_calc": column
+            for name, column in self.states(np.where(near, points["x1"], np.nan)).items()
+        }
+
+    def curve(self) -> Curve:
+        curve, columns = self.solution.curve({"x1": _GRID}), self.states(_GRID)
+        columns |= {"x1": _GRID} | {
+            name: np.full_like(_GRID, held) for name, held in self.solution.group.items()
+        }
+        if not curve.band:
+            return replace(curve, columns=columns)
+        half_width = self.solution.coverage_factor * self._stderr(_GRID)
+        band = {"log_alpha": half_width, "y1": half_width * LN10 * columns["y1"] * (1 - columns["y1"])}
+        return Curve(columns, band, curve.next_point)
+
+    def to_fit(self) -> Fit:
+        fit, x1 = self.solution.to_fit(), self.points["x1"]
+        fit.parameters = {name: fit.parameters[name] for name in ("m", "b")}
+        fit.curve, fit.predict = self.curve, self.predict
+        fit.statistics |= self.statistics
+        columns = {f"{name}_calc": column for name, column in self.states(x1).items()}
+        columns |= {"log_alpha": log_alpha(x1, self.points["y1"])}
+        columns |= {name: self.points[name] for name in self.points.columns if self.points.has(name)}
+        fitted, rows = iter(fit.points), []
+        for index, origin in enumerate(self.points.origins):
+            blank = {"label": origin.label, "id": origin.id, "unsolved": None, "outlier": False}
+            row = json_ready({name: column[index] for name, column in columns.items()})
+            rows.append(row | (blank if row["log_alpha"] is None else next(fitted)))
+        fit.points = rows
+        if self.m and 0 < -self.b / self.m < 1:
+            self._add_azeotrope(fit, -self.b / self.m)
+        return fit
+
+    def _add_azeotrope(self, fit: Fit, x1: float) -> None:
+        at = np.array([x1])
+        fit.azeotrope = {"x1": x1, "T": np.nan, "P": np.nan} | fit.group
+        fit.azeotrope |= {name: float(curve(at)[0]) for name, curve in self.boiling.items()}
+        fit.details["azeotrope_stderr"] = {"x1": float(self._stderr(at)[0]) / abs(self.m) or np.nan}
+        measured = self.solution.points["x1"]
+        if not measured.min() <= x1 <= measured.max():
+            fit.warnings.append(
+                f"The azeotrope at x1 = {x1:.3f} is an extrapolation. Measure on its far side."
+            )
+
+    def _stderr(self, x1: Array) -> Array:
+        """Of log α."""
+        slopes = np.stack([np.ones_like(x1), x1], axis=1)[:, self.solution.free]
+        return np.sqrt(((slopes @ self.solution.covariance) * slopes).sum(axis=1))

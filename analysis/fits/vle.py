@@ -1,0 +1,82 @@
+"""Vapour-liquid equilibrium at low pressure, one fit per isobar or isotherm."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from analysis.checks import run_checks
+from analysis.components import Component, resolve_pair
+from analysis.components.component import Constants
+from analysis.errors import InputError, suggest
+from analysis.fits.activity import fit_activity
+from analysis.fits.groups import group_points, usable_points
+from analysis.fits.held_variable import held_variable
+from analysis.fits.log_alpha import fit_log_alpha
+from analysis.fitting.result import FitResult
+from analysis.models.activity import ACTIVITY_MODELS
+from analysis.models.gamma_phi import check_vapor
+from analysis.points import Points
+
+MODELS = ("log-alpha", *ACTIVITY_MODELS)
+DEFAULT_MODEL = "log-alpha"
+
+
+def fit_vle(
+    points: Points,
+    components: str | Sequence[str] | None = None,
+    model: str = DEFAULT_MODEL,
+    objective: str | None = None,
+    constants: Constants = None,
+    fix: Mapping[str, float] | None = None,
+    *,
+    vapor: str = "ideal",
+    fit_alpha: bool = False,
+    by: Literal["T", "P"] | None = None,
+    tolerance: float | None = None,
+    uncertainties: Mapping[str, float] | None = None,
+) -> FitResult:
+    """`log-alpha` needs x and y but no components. The activity models need T, P, x and the components.
+
+    `vapor` is "ideal" or "virial". `fit_alpha` frees NRTL's alpha. `by` says which of T and P was held, where
+    the points leave that in doubt, and `tolerance` (K or Pa) how far it may scatter within a group.
+    """
+    if model not in MODELS:
+        raise InputError(f"'{model}' is not a model for vle. {suggest(model, MODELS)}")
+    if by not in (None, "T", "P"):
+        raise InputError(f"Points are grouped by T or P, not by '{by}'.")
+    if fit_alpha and model != "nrtl":
+        raise InputError(f"Only nrtl has an alpha to fit, not {model}.")
+    check_vapor(vapor)
+    if model == "log-alpha":
+        if not points.has("y1") and len(points.included()):
+            raise InputError("log-alpha needs y1. Without it, fit an activity model such as --model nrtl.")
+        held = by or held_variable(points.included())
+        usable, warnings = usable_points(points, ["x1", "y1", *filter(points.has, [held])])
+        groups = group_points(usable, held, tolerance) if usable.has(held) else [({}, usable)]
+        pair = _optional_pair(points, components, constants, warnings)
+        result = fit_log_alpha(groups, objective or "absolute", fix or {}, uncertainties)
+    else:
+        usable, warnings = usable_points(points, ["T", "P", "x1"])
+        groups = group_points(usable, by or held_variable(usable), tolerance)
+        pair = resolve_pair(components or points.components, constants)
+        result = fit_activity(
+            groups, pair, model, objective or "relative", fix, vapor, fit_alpha, uncertainties
+        )
+    for fit in result.fits:
+        fit.checks = run_checks(next(own for group, own in groups if group == fit.group), pair, vapor)
+    result.components = result.components or [component.to_dict(()) for component in pair]
+    result.warnings[:0] = warnings
+    result.simulated = points.simulated
+    return result
+
+
+def _optional_pair(
+    points: Points, components: str | Sequence[str] | None, constants: Constants, warnings: list[str]
+) -> Sequence[Component]:
+    """Only the checks need them, so a source's own unknown names must not stop the fit."""
+    if components or (constants and points.components):
+        return resolve_pair(components or points.components, constants)
+    try:
+        return resolve_pair(points.components, None) if points.components else ()
+    except InputError as error:
+        warnings.append(f"The data were not checked. {error}")
+        return ()
