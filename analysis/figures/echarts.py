@@ -77,8 +77,6 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
         "dataZoom": [
             zoom | {axis: 0, "preventDefaultMouseMove": False} for axis in ("xAxisIndex", "yAxisIndex")
         ],
-        # The box zoom belongs to the toolbox. The page keeps it switched on, so its buttons are out of sight.
-        "toolbox": {"top": -100, "feature": {"dataZoom": {"filterMode": "none"}}},
         "series": series,
     }
 

@@ -20,18 +20,11 @@
     const setOption = chart.setOption.bind(chart);
     let zoom = [], legend = {}, dragging = false, waiting = null, pointer = null;
 
-    function allowBoxZoom() {
-      // On a touch screen a drag has to scroll the page.
-      if (matchMedia("(pointer: coarse)").matches) return;
-      chart.dispatchAction({ type: "takeGlobalCursor", key: "dataZoomSelect", dataZoomSelectActive: true });
-    }
-
     chart.setOption = (option, how) => {
       waiting = dragging ? [option, how] : null;
       if (dragging) return;
       const dataZoom = option.dataZoom?.map((axis, i) => ({ ...axis, ...zoom[i] }));
       setOption({ ...option, dataZoom, legend: { ...option.legend, ...legend } }, how);
-      allowBoxZoom();
       if (pointer) chart.dispatchAction({ type: "showTip", ...pointer });
     };
     chart.getZr().on("mousemove", ({ offsetX, offsetY }) => { pointer = { x: offsetX, y: offsetY }; });
@@ -48,12 +41,15 @@
       chart.dispatchAction({ type: "dataZoom", start: 0, end: 100 });
     }, { capture: true });
 
-    // Redrawing under a pressed button would swallow the click or the box being dragged.
-    chart.getDom().addEventListener("pointerdown", () => {
+    // Redrawing under a pressed button would swallow the click.
+    chart.getDom().addEventListener("pointerdown", (press) => {
+      if (press.button !== 0) return;
       dragging = true;
       const released = new AbortController();
-      const release = () => {
+      const zoomToBox = dragBox(chart, press, released.signal);
+      const release = (event) => {
         released.abort();
+        if (event.type === "pointerup") zoomToBox();
         setTimeout(() => {
           dragging = false;
           if (waiting && !chart.isDisposed()) chart.setOption(...waiting);
@@ -63,7 +59,33 @@
         window.addEventListener(name, release, { signal: released.signal });
       }
     });
-    allowBoxZoom();
+  }
+
+  // ECharts has a box zoom of its own, but it leaks memory with every `notMerge`.
+  function dragBox(chart, press, signal) {
+    const frame = chart.getDom().getBoundingClientRect();
+    const inChart = (x, y) => [x - frame.left, y - frame.top];
+    // On a touch screen a drag has to scroll the page.
+    if (press.pointerType === "touch" || !chart.containPixel("grid", inChart(press.clientX, press.clientY))) {
+      return () => {};
+    }
+    const box = document.body.appendChild(document.createElement("div"));
+    signal.addEventListener("abort", () => box.remove());
+    let left, top, width = 0, height = 0;
+    window.addEventListener("pointermove", ({ clientX, clientY }) => {
+      [left, top] = [Math.min(press.clientX, clientX), Math.min(press.clientY, clientY)];
+      [width, height] = [Math.abs(clientX - press.clientX), Math.abs(clientY - press.clientY)];
+      box.style.cssText = `position:fixed;z-index:9999999;pointer-events:none;background:#858b9440;
+        left:${left}px;top:${top}px;width:${width}px;height:${height}px`;
+    }, { signal });
+    return () => {
+      const low = chart.convertFromPixel("grid", inChart(left, top + height));
+      const high = chart.convertFromPixel("grid", inChart(left + width, top));
+      // A flat box zooms one axis, and a click neither.
+      const batch = [width, height].flatMap((size, i) =>
+        size > 8 ? [{ dataZoomIndex: i, startValue: low[i], endValue: high[i] }] : []);
+      if (batch.length) chart.dispatchAction({ type: "dataZoom", batch });
+    };
   }
 
   window.tielineCharts = () =>
