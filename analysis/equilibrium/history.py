@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.points import Array
 
-BINS_PER_WINDOW = 24
+_BINS_PER_WINDOW = 24
 _CAPACITY = 320
 _MERGED = 128  # bins that the older part is merged into when there is no more room
 _LONGEST = 400  # windows
@@ -26,7 +26,8 @@ class Bins(NamedTuple):
         return float(self.time[-1] - self.time[0])
 
     def part(self, start: int, stop: int | None = None) -> "Bins":
-        return Bins(*(column[start:stop] for column in self))
+        rows = slice(start, stop)
+        return Bins(self.size[rows], self.time[rows], self.value[rows], self.variance[rows])
 
     def after(self, time: float) -> "Bins":
         """Never empty: the newest bin is always kept."""
@@ -63,7 +64,7 @@ class History:
 
     def add(self, time: float, value: float) -> bool:
         """Whether this reading closed a bin."""
-        closes = self._size > 0 and time - self._first_time >= self._window / BINS_PER_WINDOW
+        closes = self._size > 0 and time - self._first_time >= self._window / _BINS_PER_WINDOW
         if closes:
             self._close()
         if self._size == 0:
@@ -86,7 +87,7 @@ class History:
     def _close(self) -> None:
         if self._length == _CAPACITY:
             bins = self.bins().after(self._first_time - _LONGEST * self._window)
-            recent = -3 * BINS_PER_WINDOW
+            recent = -3 * _BINS_PER_WINDOW
             self._store(np.hstack([np.array(bins.part(0, recent).merged(_MERGED)), bins.part(recent)]))
         offset = self._values / self._size
         variance = max(self._squares / self._size - offset * offset, 0.0)
@@ -113,13 +114,14 @@ class Trend(NamedTuple):
 def trend(bins: Bins) -> Trend:
     """Needs two bins or more."""
     share = bins.size / bins.size.sum()
-    mean = float(share @ bins.value)
-    time, value = bins.time - share @ bins.time, bins.value - mean
-    spread = float(share @ (time * time))
-    rate = float(share @ (time * value)) / spread
-    between = float(share @ (value - rate * time) ** 2)
+    mean = float(share.dot(bins.value))
+    time, value = bins.time - share.dot(bins.time), bins.value - mean
+    moment = share * time
+    spread = float(moment.dot(time))
+    rate = float(moment.dot(value)) / spread
+    between = max(float((share * value).dot(value)) - rate * rate * spread, 0.0)
     # A ramp spreads the readings within each bin too, and that is not noise.
     ramp = (rate * bins.span / (len(time) - 1)) ** 2 / 12
-    within = max(float(share @ bins.variance) - ramp, 0.0)
+    within = max(float(share.dot(bins.variance)) - ramp, 0.0)
     rate_error = math.sqrt(between / spread / max(len(time) - 2, 1))
     return Trend(mean, rate, rate_error, math.sqrt(between), math.sqrt(between + within))

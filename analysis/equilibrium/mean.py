@@ -27,7 +27,7 @@ class Mean:
 def plateau_mean(times: ArrayLike, values: ArrayLike, resolution: float | None = None) -> Mean:
     """Leaves out failed readings (None or NaN) and spikes.
 
-    `resolution` is the sensor's smallest step. Without it, the smallest step among the values is taken.
+    `resolution` is the sensor's smallest step. Without it, values that repeat are taken to show it.
     """
     readings = np.asarray(values, dtype=float)[np.argsort(np.asarray(times, dtype=float), kind="stable")]
     readings = readings[np.isfinite(readings)]
@@ -35,7 +35,7 @@ def plateau_mean(times: ArrayLike, values: ArrayLike, resolution: float | None =
         raise InputError("There is no reading to average. Wait for one, or type one.")
     readings = _without_spikes(readings, resolution or 0.0)
     if resolution is None:
-        resolution = smallest_step(readings)
+        resolution = smallest_step(readings) if len(np.unique(readings)) < len(readings) else 0.0
     # Not divided by the count: a display that rests on one digit is wrong by the same amount every time.
     rounding = resolution / math.sqrt(12)
     offsets = readings - readings[0]

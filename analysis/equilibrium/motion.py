@@ -1,9 +1,15 @@
-"""Names the way an unsettled signal moves. Nothing here decides whether it is steady."""
+"""How an unsettled signal moves, and when it will arrive. Nothing here decides whether it is steady."""
 
 import math
 from collections import deque
 
+import numpy as np
+
 from analysis.equilibrium.history import Bins, trend
+
+_BLOCKS = 32
+_FEWEST_BLOCKS = 4
+_LAGS = np.geomspace(0.05, 40.0, 100)  # time constants, as shares of the stretch fitted
 
 
 class Swings:
@@ -39,8 +45,33 @@ def falls_steadily(stretch: Bins, already: bool) -> bool:
     earlier, later = trend(stretch.part(0, middle)), trend(stretch.part(middle))
     if earlier.rate >= 0:
         return False
-    slowing = 1 - later.rate / earlier.rate
+    change = abs(1 - later.rate / earlier.rate)
     doubt = 2 * math.hypot(earlier.rate_error, later.rate_error) / -earlier.rate
-    if already:
-        return abs(slowing) < 0.25
-    return abs(slowing) + doubt < 0.1
+    return change < 0.2 if already else change + doubt < 0.08
+
+
+def arrival(stretch: Bins, distance: float) -> float | None:
+    """When a decay fitted since the fastest movement comes within `distance` of its end value.
+
+    None while the signal is not clearly slowing.
+    """
+    blocks = stretch.merged(_BLOCKS)
+    if len(blocks.time) < _FEWEST_BLOCKS:
+        return None
+    step = max(len(blocks.time) // 8, 1)
+    speed = np.abs((blocks.value[step:] - blocks.value[:-step]) / (blocks.time[step:] - blocks.time[:-step]))
+    fastest = int(np.argmax(speed > 0.9 * speed.max()))
+    blocks = blocks.part(fastest + step if fastest else 0)
+    if len(blocks.time) < _FEWEST_BLOCKS:
+        return None
+    shapes = np.exp((blocks.time[0] - blocks.time) / blocks.span / _LAGS[:, None])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    values = blocks.value - blocks.value.mean()
+    overlap = shapes @ values
+    amplitude = overlap / (shapes**2).sum(axis=1)
+    misfit = values @ values - amplitude * overlap
+    best = int(misfit.argmin())
+    # The longest time constant is as good as a straight line, which never arrives.
+    if misfit[-1] - misfit[best] <= 16 * abs(misfit[best]) / (len(values) - 3):
+        return None
+    return float(blocks.time[0] + _LAGS[best] * blocks.span * math.log(abs(amplitude[best]) / distance))

@@ -26,7 +26,7 @@ class SpikeFilter:
         if len(self._recent) < _SPAN:
             return []
         self.level = sorted(self._recent)[_SPAN // 2]
-        gate = max(self._tolerance, 7 * self.jitter)
+        gate = max(1.25 * self._tolerance, 7 * self.jitter)
         self.jitter += (min(abs(self._recent[_SPAN // 2] - self.level), gate) - self.jitter) / _MEMORY
         cleared = []
         while len(self._waiting) > _SPAN // 2:
@@ -44,6 +44,7 @@ class RepeatWatch:
     """
 
     def __init__(self) -> None:
+        self.stuck = False
         self._value: float | None = None
         self._step = 0.0
         self._smallest_step = float("inf")
@@ -56,19 +57,19 @@ class RepeatWatch:
         if self._value is None or value == self._value:
             self._value = value
             self._repeats += 1
+            self.stuck = self._restless > 0.2 and self._repeats > 15 * self._usual_run
             return
         step = value - self._value
         self._changes += 1
         self._smallest_step = min(self._smallest_step, abs(step))
         turned = step * self._step < 0 and abs(step) > 2.5 * self._smallest_step
-        self._restless += (turned - self._restless) / _MEMORY
-        if not self.stuck:
+        if self.stuck:
+            self._restless = 0.0  # perhaps it has only grown quiet, so it starts with a clean record
+        else:
+            self._restless += (turned - self._restless) / _MEMORY
             self._usual_run += (self._repeats - self._usual_run) / min(self._changes, _MEMORY)
         self._value, self._step, self._repeats = value, step, 1
-
-    @property
-    def stuck(self) -> bool:
-        return self._restless > 0.2 and self._repeats > 15 * self._usual_run
+        self.stuck = False
 
     @property
     def resolution(self) -> float:
