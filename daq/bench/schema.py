@@ -1,0 +1,230 @@
+"""The keys of a bench file. Values with units are held in SI."""
+
+from difflib import get_close_matches
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from analysis.errors import InputError, suggest
+from analysis.units import parse_quantity
+from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
+
+MANUAL = "manual"
+TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
+
+
+def _in_si(quantity: str, *, difference: bool = True) -> BeforeValidator:
+    return BeforeValidator(lambda text: parse_quantity(text, quantity, difference=difference))
+
+
+Seconds = Annotated[float, _in_si("time")]
+Pascals = Annotated[float, _in_si("pressure"), Field(gt=0)]
+Kelvins = Annotated[float, _in_si("temperature")]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class InstrumentEntry(BaseModel):
+    """Keys beyond these are the driver's, and the driver checks them."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    driver: str
+    port: str = ""
+    interval: Annotated[Seconds, Field(gt=0)] = 1.0
+
+    @model_validator(mode="after")
+    def _no_slips(self) -> Self:
+        for key in self.options:
+            for meant in get_close_matches(key, ["port", "interval"], n=1, cutoff=0.75):
+                raise InputError(f"unknown key '{key}'. Did you mean '{meant}'?")
+        return self
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Channel(Table):
+    quantity: str
+    instrument: str
+    input: Annotated[str, BeforeValidator(str)] = ""
+    tolerance: Annotated[float | None, Field(gt=0)] = None
+    window: Annotated[Seconds, Field(gt=0)] = 300.0
+    hold: Annotated[Seconds, Field(ge=0)] = 0.0
+    uncertainty: Annotated[float | None, Field(ge=0)] = None
+    resolution: Annotated[float | None, Field(gt=0)] = None
+    gauge: bool = False
+    ambient: Pascals | None = None
+    barometer: str | None = None
+    alarm_above: float | None = None
+    alarm_below: float | None = None
+
+    @field_validator("quantity")
+    @classmethod
+    def _known_quantity(cls, quantity: str) -> str:
+        if quantity not in QUANTITIES:
+            raise InputError(f"'{quantity}' is not a quantity. {suggest(quantity, QUANTITIES)}")
+        return quantity
+
+    @field_validator("tolerance", "uncertainty", "resolution", "alarm_above", "alarm_below", mode="before")
+    @classmethod
+    def _in_own_quantity(cls, text: Any, info: ValidationInfo) -> Any:
+        quantity = info.data.get("quantity")
+        if quantity is None or quantity in UNITLESS:
+            return text
+        return parse_quantity(text, quantity, difference=not str(info.field_name).startswith("alarm"))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        offsets = (self.ambient is not None) + (self.barometer is not None)
+        if self.gauge and self.quantity != "pressure":
+            raise InputError("only a pressure channel can have gauge = true.")
+        if self.gauge and offsets != 1:
+            raise InputError('a gauge sensor needs one of ambient = "101.3 kPa" or barometer = "CHANNEL".')
+        if offsets and not self.gauge:
+            raise InputError(
+                "ambient and barometer are for a gauge sensor. Add gauge = true, or remove them."
+            )
+        if (
+            self.alarm_above is not None
+            and self.alarm_below is not None
+            and self.alarm_above <= self.alarm_below
+        ):
+            raise InputError("alarm_above must be higher than alarm_below.")
+        return self
+
+
+class Equilibrium(Table):
+    channels: tuple[str, ...] | None = None
+    hold: Annotated[Seconds, Field(ge=0)] = 0.0
+
+
+class ViewCell(Table):
+    repeats: Annotated[int, Field(ge=1)] = 2
+    agreement: Pascals = 2e4
+
+
+class Still(Table):
+    vapor_margin: tuple[Kelvins, Kelvins] = (3.0, 5.0)
+
+    @field_validator("vapor_margin")
+    @classmethod
+    def _ascending(cls, margin: tuple[float, float]) -> tuple[float, float]:
+        if margin[0] >= margin[1]:
+            raise InputError('give the smaller margin first, as in ["3 K", "5 K"].')
+        return margin
+
+
+class Densitometer(Table):
+    temperature: Annotated[float, _in_si("temperature", difference=False), Field(gt=0)] = 293.15
+    temperature_uncertainty: Annotated[Kelvins, Field(ge=0)] | None = None
+    check_tolerance: Annotated[float, _in_si("density"), Field(gt=0)] = 0.05
+
+
+class Weighing(Table):
+    uncertainty: Annotated[float, _in_si("mass"), Field(gt=0)] = 1e-7
+
+
+class Alarms(Table):
+    notify: tuple[str, ...] = ()
+
+
+class Bench(Table):
+    rig: str
+    name: str = ""
+    database: str = "bench.db"
+    constants: str | None = None
+    instruments: dict[str, InstrumentEntry] = {}
+    channels: dict[str, Channel]
+    equilibrium: Equilibrium = Equilibrium()
+    view_cell: ViewCell = ViewCell()
+    still: Still = Still()
+    densitometer: Densitometer = Densitometer()
+    weighing: Weighing = Weighing()
+    alarms: Alarms = Alarms()
+
+    @field_validator("rig")
+    @classmethod
+    def _known_rig(cls, rig: str) -> str:
+        if rig not in RIGS:
+            raise InputError(f"'{rig}' is not a rig. {suggest(rig, RIGS)}")
+        return rig
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _quantity_from_name(cls, channels: Any) -> Any:
+        if not isinstance(channels, dict):
+            return channels
+        return {
+            name: {"quantity": ROLES[name][0], **table}
+            if name in ROLES and isinstance(table, dict)
+            else table
+            for name, table in channels.items()
+        }
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        for name in RIGS[self.rig].required:
+            if name not in self.channels:
+                raise InputError(
+                    f'a {self.rig} bench needs [channels.{name}]. Give it instrument = "manual" to type its readings.'
+                )
+        for name, channel in self.channels.items():
+            self._check_channel(name, channel)
+        for name in self.must_settle:
+            if name not in self.channels:
+                raise InputError(
+                    f"equilibrium.channels: '{name}' is no channel. {suggest(name, self.channels)}"
+                )
+            if self.channels[name].tolerance is None:
+                raise InputError(f"channels.{name} needs a tolerance, because equilibrium depends on it.")
+        return self
+
+    def _check_channel(self, name: str, channel: Channel) -> None:
+        known = [*self.instruments, MANUAL]
+        if channel.instrument not in known:
+            problem = f"there is no [instruments.{channel.instrument}]. {suggest(channel.instrument, known)}"
+            raise InputError(f"channels.{name}.instrument: {problem}")
+        if channel.quantity not in ROLES.get(name, QUANTITIES):
+            raise InputError(f"channels.{name}.quantity must be {' or '.join(ROLES[name])}.")
+        if channel.barometer is not None:
+            barometer = self.channels.get(channel.barometer)
+            if barometer is None or barometer.quantity != "pressure" or barometer.gauge:
+                raise InputError(f"channels.{name}.barometer must name a channel of absolute pressure.")
+
+    @property
+    def title(self) -> str:
+        return self.name or RIGS[self.rig].title
+
+    @property
+    def must_settle(self) -> tuple[str, ...]:
+        chosen = self.equilibrium.channels
+        return RIGS[self.rig].must_settle if chosen is None else chosen
+
+    @property
+    def volume_channel(self) -> str | None:
+        return next((name for name in ("volume", "piston") if name in self.channels), None)
+
+    def is_manual(self, name: str) -> bool:
+        entry = self.instruments.get(self.channels[name].instrument)
+        return entry is None or entry.driver == MANUAL
+
+    def lifetime(self, name: str) -> float:
+        """How many seconds a reading of this channel still stands for its present value."""
+        channel = self.channels[name]
+        if not self.is_manual(name):
+            return 3 * self.instruments[channel.instrument].interval + 2
+        if any(other.barometer == name for other in self.channels.values()):
+            return 86400.0  # a wall barometer is read once a day
+        return max(TYPED_READINGS_LAST, 2 * channel.window)

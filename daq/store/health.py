@@ -1,0 +1,105 @@
+"""Whether a file is a Tieline database that this version may open. Nothing here writes."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import psutil
+
+from analysis.errors import InputError
+from daq.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATION_NAMES
+
+# Above this size the readings are checked only at their ends, so that starting stays quick.
+FULL_CHECK_BYTES = 64 * 2**20
+_BULK_TABLES = ("raw_readings", "envelopes")
+_NETWORK_FILESYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs", "webdav")
+
+
+def is_database(path: str | Path) -> bool:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
+
+
+def connect_read_only(path: Path) -> sqlite3.Connection:
+    uri = f"{path.absolute().as_uri()}?mode=ro"
+    if uri.startswith("file://") and not uri.startswith("file:///"):
+        uri = uri.replace("file://", "file:////", 1)  # SQLite wants a UNC host inside the path
+    connection = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
+    try:
+        connection.execute("PRAGMA schema_version")
+    except sqlite3.DatabaseError as error:
+        connection.close()
+        in_read_only_folder = error.sqlite_errorname.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY"))
+        if not in_read_only_folder or Path(f"{path}-wal").exists():
+            raise
+        return sqlite3.connect(f"{uri}&immutable=1", uri=True, isolation_level=None, check_same_thread=False)
+    return connection
+
+
+def inspect(path: Path, *, thorough: bool = False) -> int:
+    """The file's format version, 0 if it is still empty. Refuses a foreign, newer or damaged file."""
+    try:
+        with closing(connect_read_only(path)) as connection:
+            tables = [
+                name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            ]
+            if set(tables) <= {"_sqlite_migrations"}:
+                return 0
+            version = _version(connection, path)
+            _check_pages(connection, tables, thorough or path.stat().st_size < FULL_CHECK_BYTES)
+            return version
+    except sqlite3.OperationalError as error:
+        raise InputError(
+            f"{path} cannot be read ({error}). Close other programs that have it open."
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(
+            f"{path} is damaged or is no database ({error}). It was left untouched: "
+            "restore a backup, or name another file."
+        ) from None
+
+
+def _version(connection: sqlite3.Connection, path: Path) -> int:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise InputError(f"{path} is another program's database. It was left untouched: name another file.")
+    version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    applied = {name for (name,) in connection.execute("SELECT name FROM _sqlite_migrations")}
+    if version > FORMAT_VERSION or not applied <= set(MIGRATION_NAMES):
+        raise InputError(f"{path} was written by a newer Tieline. It was left untouched: upgrade Tieline.")
+    return version
+
+
+def _check_pages(connection: sqlite3.Connection, tables: list[str], whole: bool) -> None:
+    if whole:
+        findings = connection.execute("PRAGMA quick_check(1)").fetchall()
+    else:
+        small = [table for table in tables if table not in _BULK_TABLES]
+        findings = [connection.execute("SELECT * FROM pragma_quick_check(?)", [t]).fetchone() for t in small]
+        for (channel,) in connection.execute("SELECT id FROM channels").fetchall():
+            for end in ("min", "max"):
+                connection.execute(
+                    f"SELECT {end}(microseconds) FROM raw_readings WHERE channel = ?", [channel]
+                )
+    for (finding,) in findings:
+        if finding != "ok":
+            raise sqlite3.DatabaseError(finding.splitlines()[-1])
+
+
+def network_warning(path: Path) -> str | None:
+    resolved = path.resolve()
+    mounts = [
+        mount for mount in psutil.disk_partitions(all=True) if resolved.is_relative_to(mount.mountpoint)
+    ]
+    mount = max(mounts, key=lambda mount: len(mount.mountpoint), default=None)
+    remote = mount is not None and (
+        mount.fstype.lower().startswith(_NETWORK_FILESYSTEMS) or "remote" in mount.opts
+    )
+    if remote or str(resolved).startswith("\\\\"):
+        return (
+            f"{path} is on a network drive, where SQLite can lose data. "
+            "Keep it on a local disk and copy it with `tieline backup`."
+        )
+    return None

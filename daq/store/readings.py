@@ -1,0 +1,148 @@
+"""Raw readings, and the envelopes that let a plot of months cost no more than a plot of hours."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.points import Array
+from daq.store.database import Store
+
+# Each envelope row holds a channel's lowest and highest reading over this many seconds.
+ENVELOPE_WIDTHS = tuple(64 * 4**level for level in range(7))
+PLOTTED_BUCKETS = 300
+_PAGE = 50_000
+
+StoredReading = tuple[str, float, float]  # channel, time, value
+
+
+class Trace(NamedTuple):
+    times: Array
+    values: Array
+
+
+def _microseconds(time: float) -> int:
+    return round(time * 1e6)
+
+
+def _trace(rows: list[tuple[float, float]]) -> Trace:
+    table = np.array(rows, dtype=float).reshape(-1, 2)
+    return Trace(table[:, 0], table[:, 1])
+
+
+def quantities(store: Store) -> dict[str, str]:
+    return dict(store.rows("SELECT name, quantity FROM channels ORDER BY id"))
+
+
+def register_channel(store: Store, name: str, quantity: str) -> None:
+    known = quantities(store).get(name)
+    if known is None:
+        store.insert("channels", name=name, quantity=quantity)
+    elif known != quantity:
+        raise InputError(
+            f"{store.path} already holds {known} under the channel '{name}', not {quantity}. "
+            "Rename the channel, or name another database."
+        )
+
+
+def append(store: Store, readings: Sequence[StoredReading]) -> None:
+    """Storing the same reading twice changes nothing."""
+    with store.transaction(revises=False) as db:
+        ids = dict(store.rows("SELECT name, id FROM channels"))
+        rows = [(ids[name], round(time * 1e6), value) for name, time, value in readings]
+        db.conn.executemany("INSERT OR IGNORE INTO raw_readings VALUES (?, ?, ?)", rows)
+        db.conn.executemany(
+            "INSERT INTO envelopes VALUES (?, ?, ?, ?, ?) ON CONFLICT (width, bucket, channel) DO UPDATE "
+            "SET low = min(low, excluded.low), high = max(high, excluded.high) "
+            "WHERE excluded.low < low OR excluded.high > high",
+            _envelopes(rows),
+        )
+
+
+def _envelopes(rows: list[tuple[int, int, float]]) -> Iterator[tuple[int, int, int, float, float]]:
+    finest = ENVELOPE_WIDTHS[0]
+    buckets: dict[tuple[int, int], list[float]] = {}
+    for channel, microseconds, value in rows:
+        buckets.setdefault((microseconds // (finest * 10**6), channel), []).append(value)
+    for (bucket, channel), values in buckets.items():
+        low, high = min(values), max(values)
+        for width in ENVELOPE_WIDTHS:
+            yield width, bucket * finest // width, channel, low, high
+
+
+_OF_CHANNEL = "channel = (SELECT id FROM channels WHERE name = ?)"
+
+
+def between(store: Store, channel: str, start: float, end: float) -> Trace:
+    sql = f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds BETWEEN ? AND ?"
+    return _trace(
+        store.rows(f"{sql} ORDER BY microseconds", channel, _microseconds(start), _microseconds(end))
+    )
+
+
+def latest(store: Store, channel: str, until: float = 1e12) -> tuple[float, float] | None:
+    """The time and value of the last reading at or before `until`."""
+    rows = store.rows(
+        f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds <= ? "
+        "ORDER BY microseconds DESC LIMIT 1",
+        channel,
+        _microseconds(until),
+    )
+    return rows[0] if rows else None
+
+
+def extent(store: Store) -> tuple[float, float] | None:
+    """The times of the first and the last reading of any channel."""
+    first, last = store.rows(
+        "SELECT min((SELECT min(microseconds) FROM raw_readings WHERE channel = id)) / 1e6, "
+        "max((SELECT max(microseconds) FROM raw_readings WHERE channel = id)) / 1e6 FROM channels"
+    )[0]
+    return None if first is None else (first, last)
+
+
+def for_plot(store: Store, channel: str, start: float, end: float) -> Trace:
+    """A bounded number of values that keep every spike, with NaN where readings are missing."""
+    wanted = (end - start) / PLOTTED_BUCKETS
+    width = max((w for w in ENVELOPE_WIDTHS if w <= wanted), default=None)
+    if width is None:
+        times, values = _thinned(between(store, channel, start, end), wanted)
+    else:
+        rows = store.rows(
+            f"SELECT (bucket + 0.5) * width, low, high FROM envelopes WHERE width = ? AND {_OF_CHANNEL} "
+            "AND bucket BETWEEN ? AND ? ORDER BY bucket",
+            *(width, channel, int(start // width), int(end // width)),
+        )
+        table = np.array(rows, dtype=float).reshape(-1, 3)
+        times, values = np.repeat(table[:, 0], 2), table[:, 1:].ravel()
+    breaks = store.rows(
+        "SELECT (start + end) / 2 FROM gaps WHERE channel = ? AND start <= ? AND end - start >= ? AND start >= "
+        "coalesce((SELECT max(start) FROM gaps WHERE channel = ? AND start <= ?), 0) ORDER BY start LIMIT ?",
+        *(channel, end, 2 * width if width else 0, channel, start, PLOTTED_BUCKETS),
+    )
+    middles = [middle for (middle,) in breaks if start <= middle <= end]
+    places = np.searchsorted(times, middles)
+    return Trace(np.insert(times, places, middles), np.insert(values, places, np.nan))
+
+
+def _thinned(trace: Trace, width: float) -> Trace:
+    """Each bucket's lowest and highest reading, and the newest of all."""
+    if len(trace.times) <= 2 * PLOTTED_BUCKETS:
+        return trace
+    bucket = trace.times // width
+    order = np.lexsort((trace.values, bucket))
+    firsts = np.flatnonzero(np.diff(bucket, prepend=-np.inf))
+    keep = np.unique(np.concatenate([order[firsts], order[firsts - 1], [len(order) - 1]]))
+    return Trace(trace.times[keep], trace.values[keep])
+
+
+def stream(store: Store, channel: str) -> Iterator[tuple[float, float]]:
+    """Every reading of a channel, a page at a time, so that no long read holds up the log."""
+    after = -1
+    while rows := store.rows(
+        f"SELECT microseconds, value FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds > ? "
+        "ORDER BY microseconds LIMIT ?",
+        *(channel, after, _PAGE),
+    ):
+        yield from ((microseconds / 1e6, value) for microseconds, value in rows)
+        after = rows[-1][0]

@@ -1,0 +1,210 @@
+"""The experiment as it is stored: runs, marks, samples, points and calibrations, in SI."""
+
+import math
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, Json
+
+from analysis.errors import InputError
+from daq.bench.schema import Bench
+from daq.store.database import Store
+
+
+class Observation(BaseModel):
+    """One value as it was read, before any calibration, with where it came from."""
+
+    quantity: str
+    value: float
+    parts: dict[str, float] = {}  # standard uncertainties by cause
+    channel: str = ""
+    start: float | None = None  # of the readings behind it
+    end: float | None = None
+    count: int = 1
+    typed: bool = False
+    temperature: float | None = None  # of a sample in the densitometer
+    period: float | None = None
+    root: float | None = None  # the composition the user chose, where the curve gave two
+    raw: str = ""  # the instrument's line
+    weighings: list[tuple[float, float]] = []  # each component's two readings of the balance
+
+    @property
+    def uncertainty(self) -> float:
+        return math.hypot(*self.parts.values())
+
+
+class Evidence(BaseModel):
+    """All that a point is computed from, besides its calibrations."""
+
+    repeats: dict[str, list[Observation]]  # by variable: "T", "P", "x1", "y1", "rho"
+    flags: list[str] = []
+
+
+class Row(BaseModel):
+    table: ClassVar[str]
+    id: int
+    time: float
+
+    @classmethod
+    def where(cls, store: Store, condition: str = "1", *parameters: Any) -> list[Self]:
+        return store.records(cls, f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id", *parameters)
+
+    @classmethod
+    def last(cls, store: Store, condition: str = "1", *parameters: Any) -> Self | None:
+        sql = f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id DESC LIMIT 1"
+        return next(iter(store.records(cls, sql, *parameters)), None)
+
+    @classmethod
+    def get(cls, store: Store, row_id: int) -> Self:
+        if (found := cls.last(store, "id = ?", row_id)) is None:
+            raise InputError(f"{store.path} has no {cls.__name__.lower()} {row_id}.")
+        return found
+
+    @classmethod
+    def add(cls, store: Store, **values: Any) -> Self:
+        return cls.get(store, store.insert(cls.table, **values))
+
+    def change(self, store: Store, **values: Any) -> Self:
+        store.update(self.table, self.id, **values)
+        return self.get(store, self.id)
+
+
+class Setup(Row):
+    """The bench file as it stood at one start of the service."""
+
+    table = "setups"
+    version: str
+    simulated: bool
+    document: Json[dict[str, Any]]
+    constants: Json[dict[str, Any]]
+    identities: Json[dict[str, str]]
+
+    @property
+    def bench(self) -> Bench:
+        return Bench.model_validate(self.document)
+
+
+class Run(Row):
+    """One loading of the cell, one series on the still or the densitometer, or one imported set."""
+
+    table = "runs"
+    kind: str
+    components: Json[list[str]]
+    identifiers: Json[list[str]]  # CAS numbers, where the components have them
+    simulated: bool
+    own: bool  # the lab's own data, fitted together; otherwise shown beside them
+    composition: Json[Observation | None]
+    note: str
+    source: str  # the file it was imported from
+    citation: str
+
+    @property
+    def system(self) -> str:
+        return " + ".join(self.components) or "unnamed components"
+
+
+class Mark(Row):
+    """A moment on the bench: a first bubble, or a draw of samples."""
+
+    table = "marks"
+    run: int
+    setup: int
+    temperature: Json[Observation]
+    pressure: Json[Observation]
+    kink: Json[Observation | None]  # stands in for the pressure once the user has chosen it
+    ready: bool
+    verdict: Json[dict[str, Any]]
+    point: int | None
+    discarded: str
+
+
+Role = Literal["liquid", "condensate", "standard", "mixture", "cell", "water", "air"]
+
+
+class Sample(Row):
+    """Something that goes into the densitometer."""
+
+    table = "samples"
+    run: int | None
+    mark: int | None
+    role: Role
+    temperature: float  # at which it is to be measured
+    composition: Json[Observation | None]  # weighed or typed
+    readings: Json[list[Observation]]  # every one is kept; the last counts
+    conditions: Json[dict[str, float]]  # of the air in an air check
+    point: int | None
+    discarded: str
+
+    @property
+    def reading(self) -> Observation | None:
+        return self.readings[-1] if self.readings else None
+
+    @property
+    def label(self) -> str:
+        return f"{self.role} of draw {self.mark}" if self.mark else f"{self.role} {self.id}"
+
+
+class Point(Row):
+    table = "point_records"
+    run: int
+    kind: str
+    T: float | None
+    P: float | None
+    x1: float | None
+    y1: float | None
+    rho: float | None
+    VE: float | None
+    u_T: float | None
+    u_P: float | None
+    u_x1: float | None
+    u_y1: float | None
+    u_rho: float | None
+    u_VE: float | None
+    budget: Json[dict[str, dict[str, float]]]
+    flags: Json[list[str]]
+    evidence: Json[Evidence | None]  # None for an imported point
+    calibrations: Json[dict[str, int]]  # by target
+    excluded: bool
+    reason: str
+    note: str
+
+
+class PointChange(Row):
+    table = "point_history"
+    point: int
+    text: str
+
+
+class Basis(BaseModel):
+    """What a calibration was made from, and the conditions under which it holds."""
+
+    given: list[float]  # the reference values, or the standards' mole fractions
+    read: list[float]
+    quantity: str  # of `read`
+    reference_uncertainty: float = 0.0
+    temperature: float | None = None
+    nominal_r0: float = 100.0  # that the thermometer's read-out assumes
+    tube: int | None = None  # the tube calibration behind the standards' densities
+    title: str = ""
+
+
+class Calibration(Row):
+    table = "calibrations"
+    kind: Literal["composition", "pressure", "rtd", "tube"]
+    target: str  # a channel's name, or a system's identifiers
+    version: int
+    curve: Json[dict[str, Any]]
+    basis: Json[Basis]
+    due: float | None
+    note: str
+    withdrawn: float | None
+
+    @property
+    def label(self) -> str:
+        return f"{self.basis.title or self.target} calibration v{self.version}"
+
+
+class Recalibration(Row):
+    table = "recalibrations"
+    calibration: int
+    previous: Json[dict[int, int | None]]  # each point's calibration before
+    undone: float | None

@@ -1,0 +1,37 @@
+"""What needs an instrument is asked for here, and the service picks it up."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Json
+
+from daq.store.database import Store
+
+Kind = Literal["measure", "demo"]
+
+
+class Request(BaseModel):
+    id: int
+    time: float
+    kind: Kind
+    details: Json[dict[str, Any]]
+    state: Literal["open", "done", "failed"]
+    message: str
+
+
+def submit(store: Store, time: float, kind: Kind, **details: Any) -> int:
+    return store.insert("requests", time=time, kind=kind, details=details, state="open")
+
+
+def pending(store: Store, kind: Kind) -> list[Request]:
+    return store.records(
+        Request, "SELECT * FROM requests WHERE state = 'open' AND kind = ? ORDER BY id", kind
+    )
+
+
+def last(store: Store, kind: Kind) -> Request | None:
+    found = store.records(Request, "SELECT * FROM requests WHERE kind = ? ORDER BY id DESC LIMIT 1", kind)
+    return found[0] if found else None
+
+
+def finish(store: Store, request: Request, failure: str = "") -> None:
+    store.update("requests", request.id, state="failed" if failure else "done", message=failure)

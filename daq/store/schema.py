@@ -1,0 +1,98 @@
+"""The database's format. A released migration never changes; a change is a new one at the end."""
+
+import uuid
+
+from sqlite_utils import Database, Migrations
+
+APPLICATION_ID = 0x5469654C  # "TieL"
+FORMAT_VERSION = 1
+
+migrations = Migrations("tieline")
+
+_FIRST_SCHEMA = """
+CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE setups (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, version TEXT NOT NULL, simulated INTEGER NOT NULL,
+    document TEXT NOT NULL, constants TEXT NOT NULL, identities TEXT NOT NULL DEFAULT '{}');
+
+CREATE TABLE channels (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, quantity TEXT NOT NULL);
+CREATE TABLE raw_readings (
+    channel INTEGER NOT NULL, microseconds INTEGER NOT NULL, value REAL NOT NULL,
+    PRIMARY KEY (channel, microseconds)) WITHOUT ROWID;
+CREATE TABLE envelopes (
+    width INTEGER NOT NULL, bucket INTEGER NOT NULL, channel INTEGER NOT NULL,
+    low REAL NOT NULL, high REAL NOT NULL, PRIMARY KEY (width, bucket, channel)) WITHOUT ROWID;
+CREATE TABLE gaps (
+    channel TEXT NOT NULL, start REAL NOT NULL, end REAL NOT NULL, cause TEXT NOT NULL,
+    PRIMARY KEY (channel, start)) WITHOUT ROWID;
+CREATE TABLE state_changes (
+    time REAL NOT NULL, channel TEXT NOT NULL, state TEXT NOT NULL,
+    PRIMARY KEY (time, channel, state)) WITHOUT ROWID;
+CREATE TABLE alarms (
+    time REAL NOT NULL, kind TEXT NOT NULL, channel TEXT NOT NULL, message TEXT NOT NULL,
+    cleared REAL, acknowledged REAL, PRIMARY KEY (time, kind, channel)) WITHOUT ROWID;
+CREATE INDEX alarms_standing ON alarms (time) WHERE cleared IS NULL OR acknowledged IS NULL;
+CREATE TABLE requests (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, kind TEXT NOT NULL, details TEXT NOT NULL,
+    state TEXT NOT NULL, message TEXT NOT NULL DEFAULT '');
+CREATE INDEX requests_open ON requests (kind) WHERE state = 'open';
+
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, kind TEXT NOT NULL, components TEXT NOT NULL,
+    identifiers TEXT NOT NULL, simulated INTEGER NOT NULL, own INTEGER NOT NULL DEFAULT 1,
+    composition TEXT NOT NULL DEFAULT 'null', note TEXT NOT NULL DEFAULT '',
+    source TEXT NOT NULL DEFAULT '', citation TEXT NOT NULL DEFAULT '');
+CREATE TABLE point_records (
+    id INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, time REAL NOT NULL, kind TEXT NOT NULL,
+    T REAL, P REAL, x1 REAL, y1 REAL, rho REAL, VE REAL,
+    u_T REAL, u_P REAL, u_x1 REAL, u_y1 REAL, u_rho REAL, u_VE REAL,
+    budget TEXT NOT NULL DEFAULT '{}', flags TEXT NOT NULL DEFAULT '[]',
+    evidence TEXT NOT NULL DEFAULT 'null', calibrations TEXT NOT NULL DEFAULT '{}',
+    excluded INTEGER NOT NULL DEFAULT 0, reason TEXT NOT NULL DEFAULT '', note TEXT NOT NULL DEFAULT '');
+CREATE INDEX point_records_run ON point_records (run);
+CREATE TABLE point_history (
+    id INTEGER PRIMARY KEY, point INTEGER NOT NULL REFERENCES point_records, time REAL NOT NULL,
+    text TEXT NOT NULL);
+CREATE TABLE marks (
+    id INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, time REAL NOT NULL,
+    setup INTEGER NOT NULL REFERENCES setups, temperature TEXT NOT NULL, pressure TEXT NOT NULL,
+    kink TEXT NOT NULL DEFAULT 'null', ready INTEGER NOT NULL, verdict TEXT NOT NULL,
+    point INTEGER REFERENCES point_records, discarded TEXT NOT NULL DEFAULT '');
+CREATE INDEX marks_run ON marks (run);
+CREATE TABLE samples (
+    id INTEGER PRIMARY KEY, run INTEGER REFERENCES runs, mark INTEGER REFERENCES marks, time REAL NOT NULL,
+    role TEXT NOT NULL, temperature REAL NOT NULL, composition TEXT NOT NULL DEFAULT 'null',
+    readings TEXT NOT NULL DEFAULT '[]', conditions TEXT NOT NULL DEFAULT '{}',
+    point INTEGER REFERENCES point_records, discarded TEXT NOT NULL DEFAULT '');
+CREATE INDEX samples_run ON samples (run);
+CREATE TABLE calibrations (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, kind TEXT NOT NULL, target TEXT NOT NULL,
+    version INTEGER NOT NULL, curve TEXT NOT NULL, basis TEXT NOT NULL, due REAL,
+    note TEXT NOT NULL DEFAULT '', withdrawn REAL, UNIQUE (target, version));
+CREATE TABLE recalibrations (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, calibration INTEGER NOT NULL REFERENCES calibrations,
+    previous TEXT NOT NULL, undone REAL);
+
+CREATE VIEW readings AS
+    SELECT microseconds / 1e6 AS time, channels.name AS channel, value
+    FROM raw_readings JOIN channels ON channels.id = raw_readings.channel;
+CREATE VIEW points AS SELECT id, kind, T, P, x1, y1, rho, excluded FROM point_records
+"""
+
+
+@migrations(name="first_schema")
+def _first_schema(db: Database) -> None:
+    for statement in _FIRST_SCHEMA.split(";"):
+        db.execute(statement)
+    for table, actions in [("raw_readings", ["UPDATE", "DELETE"]), ("point_records", ["DELETE"])]:
+        for action in actions:
+            db.execute(
+                f"CREATE TRIGGER {table}_no_{action.lower()} BEFORE {action} ON {table} "
+                f"BEGIN SELECT RAISE(ABORT, '{table} is a permanent record'); END"
+            )
+    db.execute("INSERT INTO state VALUES ('revision', '0'), ('identity', ?)", [f'"{uuid.uuid4().hex}"'])
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute("PRAGMA user_version = 1")
+
+
+MIGRATION_NAMES = ("first_schema",)
