@@ -1,0 +1,74 @@
+"""`tieline init`, `check` and `run`."""
+
+from pathlib import Path
+
+import click
+
+from analysis.errors import InputError
+from daq.bench.rigs import RIGS
+from daq.cli.serve import dashboard_options, plan_pages, serving
+from daq.cli.stopping import stop_on_signal
+
+rig_option = click.option("--rig", type=click.Choice(list(RIGS)), default="view-cell", show_default=True)
+no_dashboard_option = click.option("--no-dashboard", is_flag=True, help="Log without a dashboard.")
+bench_argument = click.argument("path", metavar="BENCH.toml", type=click.Path(dir_okay=False, path_type=Path))
+
+
+@click.command("init")
+@click.argument(
+    "path", metavar="[BENCH.toml]", default="bench.toml", type=click.Path(dir_okay=False, path_type=Path)
+)
+@rig_option
+@click.option("--manual", is_flag=True, help="No instruments: every reading is typed.")
+def init_command(path: Path, rig: str, manual: bool) -> None:
+    """Write a commented bench file."""
+    from daq.bench.files import template
+
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(template(rig, manual=manual))
+    except FileExistsError:
+        raise InputError(f"{path} already exists. Move it away, or name another file.") from None
+    edit = "Set its tolerances and uncertainties" if manual else "Put in your instruments and their ports"
+    click.echo(f"Wrote {path}. {edit}, then: tieline run {path}")
+
+
+@click.command("check")
+@bench_argument
+def check_command(path: Path) -> None:
+    """Check a bench file against its instruments and its database."""
+    from daq.bench.files import load_bench
+    from daq.service.checking import check_bench
+
+    findings = check_bench(load_bench(path))
+    for finding in findings:
+        click.echo(f"{'ok     ' if finding.ok else 'FAILED '} {finding.subject}: {finding.message}")
+    if not all(finding.ok for finding in findings):
+        raise InputError(
+            f"{path} is valid, but not everything in it works. `tieline probe` shows an instrument's raw bytes."
+        )
+
+
+@click.command("run")
+@bench_argument
+@dashboard_options
+@no_dashboard_option
+@click.option("--keep-trying", is_flag=True, help="Start even if an instrument does not answer yet.")
+def run_command(
+    path: Path, port: int | None, share: str | None, no_dashboard: bool, keep_trying: bool
+) -> None:
+    """Log a bench until Ctrl-C, with its dashboard."""
+    from daq.bench.files import load_bench
+    from daq.service.core import Service
+    from daq.service.realtime import run_in_real_time
+    from daq.service.terminal import TerminalStatus
+
+    source = load_bench(path)
+    pages = [] if no_dashboard else plan_pages(port, share)
+    with stop_on_signal() as stop, Service(source, connect=not keep_trying) as service:
+        if service.warning:
+            click.echo(f"Warning: {service.warning}", err=True)
+        click.echo(f"Logging to {source.database}")
+        with serving(source.database, pages), TerminalStatus(service) as terminal:
+            run_in_real_time(service, stop, terminal.refresh)
+    click.echo(service.parting_words)

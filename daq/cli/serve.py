@@ -1,0 +1,145 @@
+"""`tieline dashboard`, and the dashboard's process beside a service."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+import webbrowser
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from analysis.errors import InputError
+from daq.cli.stopping import stop_on_signal
+
+LOOPBACK = "127.0.0.1"
+DEFAULT_PORT = 8501
+_START_PATIENCE = 60.0
+
+
+class Page(NamedTuple):
+    address: str
+    port: int
+    shared: bool
+
+    @property
+    def url(self) -> str:
+        return f"http://{self.address}:{self.port}"
+
+
+def dashboard_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    port = click.option(
+        "--port", type=click.IntRange(1, 65535), help="The dashboard's port (default: 8501 or the next free)."
+    )
+    share = click.option(
+        "--share",
+        metavar="ADDRESS[:PORT]",
+        help="Also serve a read-only dashboard on this address of this computer. "
+        "Set TIELINE_PASSWORD to let those who know it make changes.",
+    )
+    return port(share(command))
+
+
+def plan_pages(port: int | None, share: str | None) -> list[Page]:
+    """Finds the ports before anything starts, so that a busy one is a plain message."""
+    pages = [Page(LOOPBACK, _free_port(LOOPBACK, port, DEFAULT_PORT), shared=False)]
+    if share is not None:
+        address, _, asked = share.partition(":")
+        if not address or (asked and not (asked.isdecimal() and 0 < int(asked) < 65536)):
+            raise InputError(
+                f"--share takes this computer's address and perhaps a port, such as 192.0.2.7:8600, not '{share}'."
+            )
+        if (address, asked) == (LOOPBACK, str(pages[0].port)):
+            raise InputError("--share needs a port other than the bench dashboard's. Name another.")
+        pages.append(
+            Page(address, _free_port(address, int(asked) if asked else None, pages[0].port + 1), shared=True)
+        )
+    return pages
+
+
+def _free_port(address: str, asked: int | None, first: int) -> int:
+    problem = ""
+    for port in [asked] if asked else range(first, min(first + 50, 65536)):
+        try:
+            socket.create_server((address, port)).close()
+            return port
+        except OSError as error:
+            problem = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+    raise InputError(
+        f"The dashboard cannot listen on {address}:{asked or first}: {problem}. Choose another port or address."
+    )
+
+
+@contextmanager
+def serving(database: Path, pages: list[Page]) -> Iterator[list[subprocess.Popen[bytes]]]:
+    """Each page has a process of its own, so nothing that it does can hold up the logging."""
+    with ExitStack() as cleanup:
+        processes = []
+        for page in pages:
+            # -P keeps the user's own analysis.py off the path. The process ends when its input closes.
+            arguments = [
+                str(database.absolute()),
+                page.address,
+                str(page.port),
+                "shared" if page.shared else "bench",
+            ]
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "dashboard", *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+            )
+            cleanup.callback(_end, process)
+            processes.append(process)
+            click.echo(f"{'Read-only dashboard' if page.shared else 'Dashboard'}: {page.url}")
+        if (
+            pages
+            and sys.stdout.isatty()
+            and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))
+        ):
+            threading.Thread(target=_open_browser, args=[pages[0]], daemon=True).start()
+        yield processes
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    try:
+        process.communicate(timeout=5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _open_browser(page: Page) -> None:
+    deadline = time.monotonic() + _START_PATIENCE
+    while time.monotonic() < deadline:
+        try:
+            socket.create_connection((page.address, page.port), timeout=1).close()
+        except OSError:
+            time.sleep(0.3)
+        else:
+            webbrowser.open(page.url)
+            return
+
+
+@click.command("dashboard")
+@click.argument("database", metavar="DB", required=False, type=click.Path(dir_okay=False, path_type=Path))
+@dashboard_options
+def dashboard_command(database: Path | None, port: int | None, share: str | None) -> None:
+    """Show a database in the browser, live or afterwards.
+
+    Without DB it opens tieline.db in this folder, making it if need be: enough to fit files with no bench.
+    """
+    from daq.store.database import Store
+
+    pages = plan_pages(port, share)
+    Store(database or "tieline.db", create=database is None).close()
+    with stop_on_signal() as stop, serving(database or Path("tieline.db"), pages) as processes:
+        click.echo("Ctrl-C stops.")
+        while not stop.is_set():
+            if any(process.poll() is not None for process in processes):
+                raise click.ClickException("The dashboard stopped by itself. Its last words are above.")
+            time.sleep(0.2)

@@ -1,0 +1,185 @@
+"""Making calibrations. Each is a dated version; raw readings never change."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
+from analysis.errors import InputError
+from daq.procedures import samples
+from daq.procedures.derivation import SAME_SAMPLE_TEMPERATURE, Reader, in_force, system_target, through_tube
+from daq.procedures.runs import AlreadyRecorded
+from daq.procedures.workbench import Workbench
+from daq.store.records import Basis, Calibration, Run, Sample
+
+_FLUIDS_DIFFER_BY = 10.0  # kg/m³, as the DMA's manual asks
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A fitted curve that is not yet in force."""
+
+    kind: str
+    target: str
+    curve: PolynomialCurve | PlatinumCurve | TubeCurve
+    basis: Basis
+
+
+def standards(workbench: Workbench, run: Run) -> list[Sample]:
+    return Sample.where(workbench.store, "run = ? AND role = 'standard' AND discarded = ''", run.id)
+
+
+def measured_standards(workbench: Workbench, run: Run) -> Basis:
+    pairs = [
+        (s.composition.value, s.reading) for s in standards(workbench, run) if s.composition and s.reading
+    ]
+    if not pairs:
+        raise InputError(f"Run {run.id} has no measured standards. Add standards and measure them.")
+    temperatures = [reading.temperature or 0.0 for _, reading in pairs]
+    temperature = statistics.median(temperatures)
+    if max(abs(T - temperature) for T in temperatures) > SAME_SAMPLE_TEMPERATURE + 1e-9:
+        raise InputError(
+            f"The standards were measured between {min(temperatures):.2f} and {max(temperatures):.2f} K. "
+            "Measure the odd ones again at one temperature, or set them aside."
+        )
+    tube = Reader(workbench.store, in_force(workbench.store)).tube_for(pairs[0][1])
+    read = [through_tube(reading, tube) for _, reading in pairs]
+    if len({reading.quantity for reading in read}) > 1:
+        raise InputError("The standards mix densities and refractive indices. Set one kind aside.")
+    return Basis(
+        given=[x1 for x1, _ in pairs],
+        read=[reading.value for reading in read],
+        quantity=read[0].quantity,
+        temperature=round(temperature, 2),
+        tube=tube.id if tube else None,
+        title=run.system,
+    )
+
+
+def draft_composition(workbench: Workbench, run: Run, degree: int) -> Draft:
+    basis = measured_standards(workbench, run)
+    return Draft(
+        "composition", system_target(run), PolynomialCurve.fit(basis.given, basis.read, degree), basis
+    )
+
+
+def draft_pressure(
+    channel: str, read: Sequence[float], reference: Sequence[float], degree: int, reference_uncertainty: float
+) -> Draft:
+    """Both columns are absolute pressures."""
+    basis = Basis(
+        given=list(reference),
+        read=list(read),
+        quantity="pressure",
+        reference_uncertainty=reference_uncertainty,
+    )
+    return Draft("pressure", channel, PolynomialCurve.fit(read, reference, degree), basis)
+
+
+def draft_rtd(
+    workbench: Workbench,
+    channel: str,
+    read: Sequence[float],
+    reference: Sequence[float],
+    reference_uncertainty: float,
+    *,
+    in_ohms: bool,
+) -> Draft:
+    """`read` holds resistances, or the temperatures that the channel showed by IEC 60751."""
+    entry = workbench.bench.instruments.get(workbench.bench.channels[channel].instrument)
+    r0 = float(entry.options.get("r0", 100.0)) if entry else 100.0
+    ohms = list(read) if in_ohms else [PlatinumCurve.standard(r0).resistance(T) for T in read]
+    basis = Basis(
+        given=list(reference),
+        read=ohms,
+        quantity="resistance",
+        reference_uncertainty=reference_uncertainty,
+        nominal_r0=r0,
+    )
+    curve = PlatinumCurve.fit(reference, ohms)
+    if abs(curve.coefficients["R0"] / r0 - 1) > 0.05:
+        raise InputError(
+            f"These values give R0 = {curve.coefficients['R0']:.5g} ohm, not about {r0:g}. Check their units."
+        )
+    return Draft("rtd", channel, curve, basis)
+
+
+def draft_tube(
+    workbench: Workbench,
+    periods: Sequence[float],
+    densities: Sequence[float],
+    temperature: float,
+    reference_uncertainty: float,
+) -> Draft:
+    curve = TubeCurve.fit(periods, densities)
+    if max(densities) - min(densities) < _FLUIDS_DIFFER_BY:
+        raise InputError("The two fluids must differ by at least 0.01 g/cm³. Use water and air.")
+    earlier = Calibration.where(workbench.store, "kind = 'tube'")
+    same = (
+        c.target for c in earlier if abs((c.basis.temperature or 0) - temperature) <= SAME_SAMPLE_TEMPERATURE
+    )
+    basis = Basis(
+        given=list(densities),
+        read=list(periods),
+        quantity="period",
+        temperature=temperature,
+        reference_uncertainty=reference_uncertainty,
+    )
+    return Draft("tube", next(same, f"tube at {temperature:.2f} K"), curve, basis)
+
+
+def cautions(draft: Draft) -> list[str]:
+    curve, found = draft.curve, []
+    if np.all(np.abs(curve.residuals) < 1e-12 * np.abs(draft.basis.given + draft.basis.read).max()):
+        found.append("The curve passes exactly through its standards, so its own uncertainty is unknown.")
+    if isinstance(curve, PolynomialCurve) and curve.turning_points:
+        choice = " A reading can then mean two compositions, and you will be asked which."
+        found.append("The curve turns within its range." + choice * (draft.kind == "composition"))
+    return found
+
+
+def curve_of(calibration: Calibration) -> PolynomialCurve | PlatinumCurve | TubeCurve:
+    if calibration.kind == "rtd":
+        return PlatinumCurve.from_dict(calibration.curve)
+    return (TubeCurve if calibration.kind == "tube" else PolynomialCurve).from_dict(calibration.curve)
+
+
+def save(workbench: Workbench, draft: Draft, due: float | None = None, note: str = "") -> Calibration:
+    """Puts a curve in force for new points. Old points keep theirs until it is applied to them."""
+    store = workbench.store
+    with store.transaction():
+        last = Calibration.last(store, "target = ?", draft.target)
+        curve: dict[str, Any] = draft.curve.to_dict()
+        if (
+            last
+            and last.withdrawn is None
+            and (last.curve, last.basis, last.due) == (curve, draft.basis, due)
+        ):
+            raise AlreadyRecorded(f"That curve is already in force, as {last.label}.")
+        calibration = Calibration.add(
+            store,
+            time=workbench.now(),
+            kind=draft.kind,
+            target=draft.target,
+            version=last.version + 1 if last else 1,
+            curve=curve,
+            basis=draft.basis,
+            due=due,
+            note=note,
+        )
+        samples.complete_waiting(workbench)
+        return calibration
+
+
+def withdraw(workbench: Workbench, calibration_id: int) -> None:
+    """The version before it comes back into force. Points that used it keep it until another is applied."""
+    workbench.store.update("calibrations", calibration_id, withdrawn=workbench.now())
+
+
+def overdue(workbench: Workbench) -> list[Calibration]:
+    now = workbench.now()
+    current = (Calibration.get(workbench.store, number) for number in in_force(workbench.store).values())
+    return [calibration for calibration in current if calibration.due is not None and calibration.due < now]

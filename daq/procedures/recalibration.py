@@ -1,0 +1,81 @@
+"""Applying a calibration to old points, from their raw readings, and undoing that."""
+
+from typing import Any, NamedTuple
+
+from analysis.errors import InputError
+from analysis.points import VARIABLES
+from daq.procedures import points
+from daq.procedures.derivation import Reader, derive
+from daq.procedures.workbench import Workbench
+from daq.store.records import Calibration, Point, Recalibration, Run
+
+
+class Move(NamedTuple):
+    point: Point
+    changes: dict[str, tuple[float, float]]  # by variable: before, after
+    refusal: str = ""  # why the point has to stay as it is
+
+
+def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> list[Move]:
+    store = workbench.store
+    calibration, moves = Calibration.get(store, calibration_id), []
+    for point in Point.where(store, "time >= ?", since):
+        if point.evidence is None or point.calibrations.get(calibration.target) == calibration.id:
+            continue
+        reader = Reader(
+            store,
+            point.calibrations | {calibration.target: calibration.id},
+            Run.get(store, point.run),
+            point.time,
+        )
+        try:
+            columns: dict[str, Any] = derive(reader, point.evidence)
+        except InputError as error:
+            moves.append(Move(point, {}, str(error)))
+            continue
+        if calibration.target not in reader.used:
+            continue
+        if outside := [flag for flag in reader.flags if f"outside the range of {calibration.label}," in flag]:
+            moves.append(Move(point, {}, outside[0].removesuffix(", and is uncalibrated")))
+            continue
+        pairs = {name: (getattr(point, name), columns[name]) for name in VARIABLES if name in columns}
+        moves.append(Move(point, {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}))
+    return moves
+
+
+def apply(workbench: Workbench, calibration_id: int, since: float = 0.0) -> Recalibration:
+    store = workbench.store
+    with store.transaction():
+        calibration = Calibration.get(store, calibration_id)
+        moved = [move.point for move in preview(workbench, calibration_id, since) if not move.refusal]
+        if not moved:
+            raise InputError(f"No point is left to which {calibration.label} applies.")
+        for point in moved:
+            _switch(workbench, point, calibration.target, calibration.id, f"{calibration.label} applied")
+        previous = {point.id: point.calibrations.get(calibration.target) for point in moved}
+        return Recalibration.add(store, time=workbench.now(), calibration=calibration.id, previous=previous)
+
+
+def undo(workbench: Workbench, recalibration_id: int) -> None:
+    store = workbench.store
+    with store.transaction():
+        applied = Recalibration.get(store, recalibration_id)
+        calibration = Calibration.get(store, applied.calibration)
+        if applied.undone is not None:
+            raise InputError("That has already been undone.")
+        for point_id, before in applied.previous.items():
+            point = Point.get(store, point_id)
+            if point.calibrations.get(calibration.target, calibration.id) != calibration.id:
+                raise InputError(
+                    f"Another calibration has since been applied to point {point_id}. Undo that first."
+                )
+            _switch(workbench, point, calibration.target, before, f"applying {calibration.label} undone")
+        applied.change(store, undone=workbench.now())
+
+
+def _switch(workbench: Workbench, point: Point, target: str, calibration_id: int | None, why: str) -> None:
+    calibrations = {name: number for name, number in point.calibrations.items() if name != target}
+    if calibration_id is not None:
+        calibrations[target] = calibration_id
+    if point.evidence is not None:
+        points.recompute(workbench, point, point.evidence, calibrations, why)

@@ -1,0 +1,307 @@
+"""Samples on their way through the densitometer: from the still, standards, mixtures, and water and air."""
+
+import math
+from typing import NamedTuple
+
+from analysis.errors import InputError
+from analysis.reference_fluids import air_density, water_density
+from analysis.units import STANDARD_ATMOSPHERE
+from daq.procedures import points, still
+from daq.procedures.derivation import Reader, in_force
+from daq.procedures.runs import AlreadyRecorded, Weighings, required_run, typed_fraction, weighed
+from daq.procedures.workbench import Workbench
+from daq.store import requests
+from daq.store.records import Evidence, Observation, Point, Role, Run, Sample
+
+# Wide enough for any liquid or gas; narrow enough to catch a value typed in the wrong unit.
+_PLAUSIBLE = {"density": (0.05, 3000.0), "refractive_index": (1.0, 2.5), "period": (0.0, math.inf)}
+_LIGHTEST_LIQUID = 300.0  # kg/m³
+DRY_AT_SEA_LEVEL = {"pressure": STANDARD_ATMOSPHERE, "humidity": 0.0}
+
+
+class FluidCheck(NamedTuple):
+    sample: Sample
+    measured: float
+    reference: float
+    passed: bool
+
+
+def add_weighed(
+    workbench: Workbench, role: Role, weighings: Weighings, temperature: float | None = None
+) -> Sample:
+    """A calibration standard, or a mixture of a density series."""
+    run = required_run(workbench)
+    return _add(workbench, role, temperature, run.id, weighed(workbench, run.components, weighings))
+
+
+def add_known(
+    workbench: Workbench,
+    role: Role,
+    x1: float,
+    uncertainty: float | None = None,
+    temperature: float | None = None,
+) -> Sample:
+    """The same, where the composition is known without weighing, as for a pure component."""
+    composition = typed_fraction(x1, uncertainty)
+    if x1 in (0, 1):
+        composition.parts = {"weighing": 0.0}
+    return _add(workbench, role, temperature, required_run(workbench).id, composition)
+
+
+def add_again(workbench: Workbench, sample_id: int, temperature: float) -> Sample:
+    """The same mixture at another temperature."""
+    sample = Sample.get(workbench.store, sample_id)
+    return _add(workbench, sample.role, temperature, sample.run, sample.composition)
+
+
+def add_cell_contents(workbench: Workbench) -> Sample:
+    """The view cell's own mixture, at the cell's temperature and present pressure."""
+    run, now = required_run(workbench), workbench.now()
+    live = workbench.live_at(now)
+    workbench.settled("pressure", now, live)  # refuses now, not after the measurement, if there is none
+    return _add(
+        workbench,
+        "cell",
+        round(workbench.settled("temperature", now, live).value, 2),
+        run.id,
+        run.composition,
+    )
+
+
+def add_check(
+    workbench: Workbench,
+    fluid: Role,
+    temperature: float | None = None,
+    pressure: float = STANDARD_ATMOSPHERE,
+    humidity: float = 0.0,
+) -> Sample:
+    conditions = {"pressure": pressure, "humidity": humidity}
+    reference_density(fluid, temperature or workbench.bench.densitometer.temperature, conditions)
+    return _add(workbench, fluid, temperature, None, None, conditions)
+
+
+def _add(
+    workbench: Workbench,
+    role: Role,
+    temperature: float | None,
+    run_id: int | None,
+    composition: Observation | None,
+    conditions: dict[str, float] | None = None,
+) -> Sample:
+    store = workbench.store
+    temperature = workbench.bench.densitometer.temperature if temperature is None else temperature
+    _check_temperature(temperature)
+    with store.transaction():
+        for other in Sample.where(store, "role = ? AND readings = '[]' AND discarded = ''", role):
+            if (other.run, other.temperature, other.composition) == (run_id, temperature, composition):
+                raise AlreadyRecorded(f"That sample is already waiting to be measured, as {other.label}.")
+        return Sample.add(
+            store,
+            run=run_id,
+            time=workbench.now(),
+            role=role,
+            temperature=temperature,
+            composition=composition or "null",
+            conditions=conditions or {},
+        )
+
+
+def _check_temperature(temperature: float) -> None:
+    if not 150 <= temperature <= 700:
+        raise InputError(
+            f"{temperature:g} K is no temperature for a densitometer. Check the value and its unit."
+        )
+
+
+def request_measurement(workbench: Workbench, sample_id: int) -> None:
+    store, now = workbench.store, workbench.now()
+    if "density" not in workbench.bench.channels or workbench.bench.is_manual("density"):
+        raise InputError("This bench has no densitometer connected. Type the reading.")
+    if workbench.live_at(now) is None:
+        raise InputError("The service is not running. Start it with `tieline run`, or type the reading.")
+    with store.transaction():
+        for request in requests.pending(store, "measure"):
+            busy = Sample.get(store, request.details["sample"])
+            raise AlreadyRecorded(
+                f"The densitometer is already measuring {busy.label}. Wait for it, or cancel."
+            )
+        requests.submit(store, now, "measure", sample=Sample.get(store, sample_id).id)
+
+
+def cancel_measurement(workbench: Workbench) -> None:
+    with workbench.store.transaction():
+        for request in requests.pending(workbench.store, "measure"):
+            requests.finish(workbench.store, request, "The measurement was cancelled.")
+
+
+def measured_quantity(workbench: Workbench) -> str:
+    channel = workbench.bench.channels.get("density")
+    return channel.quantity if channel else "density"
+
+
+def type_reading(workbench: Workbench, sample_id: int, value: float, temperature: float) -> Sample:
+    quantity = measured_quantity(workbench)
+    low, high = _PLAUSIBLE[quantity]
+    if quantity == "density" and Sample.get(workbench.store, sample_id).role not in ("air", "cell"):
+        low = _LIGHTEST_LIQUID
+    if not low < value < high:
+        raise InputError(
+            f"That is not a plausible {quantity.replace('_', ' ')}. Check the value and its unit."
+        )
+    _check_temperature(temperature)
+    with workbench.store.transaction():
+        now = workbench.now()
+        if "density" in workbench.bench.channels and workbench.bench.is_manual("density"):
+            workbench.type_readings({"density": value}, now)
+        return record_reading(workbench, sample_id, value, temperature, at=now, typed=True)
+
+
+def record_reading(
+    workbench: Workbench,
+    sample_id: int,
+    value: float,
+    temperature: float,
+    *,
+    at: float,
+    period: float | None = None,
+    raw: str = "",
+    typed: bool = False,
+) -> Sample:
+    """Always keeps the reading; `problem_with` says if nothing can be made of it yet."""
+    if "density" in workbench.bench.channels:
+        reading = workbench.observation("density", value, at, at, typed=typed)
+    else:
+        reading = Observation(quantity="density", value=value, start=at, end=at, typed=typed)
+    reading = reading.model_copy(update={"temperature": temperature, "period": period, "raw": raw})
+    with workbench.store.transaction():
+        sample = Sample.get(workbench.store, sample_id)
+        # A draw's sample takes whichever came last, a reading or a typed composition.
+        composition = "null" if sample.mark else sample.composition or "null"
+        return _revise(
+            workbench, sample, "measured again", readings=[*sample.readings, reading], composition=composition
+        )
+
+
+def type_composition(
+    workbench: Workbench, sample_id: int, x1: float, uncertainty: float | None = None
+) -> Sample:
+    with workbench.store.transaction():
+        sample = Sample.get(workbench.store, sample_id)
+        return _revise(workbench, sample, f"given x1 = {x1:g}", composition=typed_fraction(x1, uncertainty))
+
+
+def choose_root(workbench: Workbench, sample_id: int, x1: float) -> Sample:
+    with workbench.store.transaction():
+        sample = Sample.get(workbench.store, sample_id)
+        chosen = [*sample.readings[:-1], *(r.model_copy(update={"root": x1}) for r in sample.readings[-1:])]
+        return _revise(workbench, sample, f"read as x1 = {x1:.4f}", readings=chosen)
+
+
+def discard(workbench: Workbench, sample_id: int, reason: str) -> None:
+    """Without its liquid a draw is worth nothing, so its condensate goes too."""
+    store = workbench.store
+    if not reason.strip():
+        raise InputError("Give a reason for setting the sample aside.")
+    with store.transaction():
+        sample = Sample.get(store, sample_id)
+        if sample.point is not None:
+            raise InputError(f"That sample is part of point {sample.point}. Exclude the point instead.")
+        if sample.role == "liquid" and sample.mark is not None:
+            store.update("marks", sample.mark, discarded=reason)
+            for partner in Sample.where(store, "mark = ?", sample.mark):
+                partner.change(store, discarded=reason)
+        _revise(workbench, sample, "set aside", discarded=reason)
+
+
+def _revise(workbench: Workbench, sample: Sample, why: str, **columns: object) -> Sample:
+    sample = sample.change(workbench.store, **columns)
+    why = f"{sample.label} {why}"
+    if sample.mark is not None:
+        still.complete_draw(workbench, sample.mark, why)
+    elif sample.role in ("mixture", "cell") and not sample.discarded:
+        _density_point(workbench, sample, why)
+    return Sample.get(workbench.store, sample.id)
+
+
+def _density_point(workbench: Workbench, sample: Sample, why: str) -> None:
+    reading, store = sample.reading, workbench.store
+    if reading is None or sample.run is None or sample.composition is None or problem_with(workbench, sample):
+        return
+    u_T = workbench.bench.densitometer.temperature_uncertainty
+    parts = {"calibration": u_T} if u_T else {}
+    T = Observation(quantity="temperature", value=reading.temperature or sample.temperature, parts=parts)
+    evidence = Evidence(repeats={"T": [T], "x1": [sample.composition], "rho": [reading]})
+    at = reading.end or sample.time
+    if sample.role == "cell":
+        try:
+            evidence.repeats["P"] = [workbench.at_instant("pressure", at)]
+        except InputError:
+            evidence.flags.append("the cell's pressure was not being read")
+    point = points.record(workbench, Run.get(store, sample.run), "density", at, evidence, sample.point, why)
+    store.update("samples", sample.id, point=point.id)
+
+
+def complete_waiting(workbench: Workbench) -> None:
+    """A new calibration may be what a measured sample was waiting for."""
+    still.complete_waiting_draws(workbench)
+    for sample in Sample.where(
+        workbench.store, "role IN ('mixture', 'cell') AND point IS NULL AND discarded = ''"
+    ):
+        _density_point(workbench, sample, "")
+
+
+def problem_with(workbench: Workbench, sample: Sample) -> InputError | None:
+    try:
+        if sample.mark is not None:
+            still.composition_of(workbench, sample)
+        elif sample.reading is not None and sample.role in ("mixture", "cell"):
+            if sample.reading.quantity == "refractive_index":
+                raise InputError("A density series needs densities, and this bench reads refractive index.")
+            Reader(workbench.store, in_force(workbench.store)).density(sample.reading)
+    except InputError as error:
+        return error
+    return None
+
+
+def unmeasured(workbench: Workbench) -> list[Sample]:
+    unread = "readings = '[]' AND discarded = '' AND (mark IS NULL OR composition = 'null')"
+    return Sample.where(workbench.store, unread)
+
+
+def pending(workbench: Workbench) -> list[Sample]:
+    """Samples that still need something from a person: a reading, a calibration or a choice."""
+    read = "readings != '[]' AND discarded = '' AND (point IS NULL OR json_array_length(readings) > 1)"
+    stuck = [
+        sample
+        for sample in Sample.where(workbench.store, read)
+        if not _is_in_its_point(workbench, sample) and problem_with(workbench, sample)
+    ]
+    return unmeasured(workbench) + stuck
+
+
+def _is_in_its_point(workbench: Workbench, sample: Sample) -> bool:
+    evidence = Point.get(workbench.store, sample.point).evidence if sample.point else None
+    return evidence is not None and any(sample.reading in repeats for repeats in evidence.repeats.values())
+
+
+def reference_density(fluid: str, temperature: float, conditions: dict[str, float]) -> float:
+    if fluid == "water":
+        return water_density(temperature, conditions["pressure"])
+    return air_density(temperature, conditions["pressure"], conditions["humidity"])
+
+
+def fluid_checks(workbench: Workbench) -> list[FluidCheck]:
+    store, checks = workbench.store, []
+    reader = Reader(store, in_force(store))
+    for sample in Sample.where(store, "role IN ('water', 'air') AND readings != '[]' AND discarded = ''"):
+        try:
+            reading = reader.density(sample.readings[-1])
+            reference = reference_density(
+                sample.role, reading.temperature or sample.temperature, sample.conditions
+            )
+        except InputError:
+            continue  # a bare period says nothing until the tube is calibrated
+        if reading.quantity == "density":
+            passed = abs(reading.value - reference) <= workbench.bench.densitometer.check_tolerance
+            checks.append(FluidCheck(sample, reading.value, reference, passed))
+    return checks

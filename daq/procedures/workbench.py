@@ -1,0 +1,138 @@
+"""The bench as a person meets it: its time, its channels' values, and typed readings."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+from analysis.equilibrium import plateau_mean
+from analysis.errors import InputError
+from daq.bench.schema import Bench
+from daq.store import readings
+from daq.store.database import Store
+from daq.store.live import Live, read_live
+from daq.store.records import Observation, Setup
+from daq.wording import channel_title
+
+_COMMIT_PATIENCE = 3.0  # real seconds
+_NEXT_READING_PATIENCE = 10.0
+_ABOVE_ZERO = ("pressure", "temperature", "density", "period", "resistance", "refractive_index")
+
+
+class Workbench:
+    def __init__(self, store: Store, now: Callable[[], float] | None = None) -> None:
+        self.store, self._now = store, now
+
+    @cached_property
+    def setup(self) -> Setup:
+        if (setup := Setup.last(self.store)) is None:
+            raise InputError("This database has no bench yet. Start one with `tieline run bench.toml`.")
+        return setup
+
+    @cached_property
+    def bench(self) -> Bench:
+        return self.setup.bench
+
+    def now(self) -> float:
+        if self._now is not None:
+            return self._now()
+        live = read_live(self.store)
+        return time.time() if live is None else live.now()
+
+    def live_at(self, moment: float) -> Live | None:
+        """The service's word once it has stored everything up to `moment`; None if it is not running."""
+        deadline = time.monotonic() + _COMMIT_PATIENCE
+        while (live := read_live(self.store)) is not None and live.alive:
+            if live.time >= moment or time.monotonic() > deadline:
+                return live
+            time.sleep(0.02)
+        return None
+
+    def type_readings(self, values: dict[str, float], at: float | None = None) -> None:
+        """Stores what manual channels show, in SI."""
+        at = self.now() if at is None else at
+        with self.store.transaction():
+            for name in sorted(values, key=lambda name: self.bench.channels[name].gauge):  # barometers first
+                if not self.bench.is_manual(name):
+                    raise InputError(f"{name} is read from an instrument, so its readings are not typed.")
+                readings.append(self.store, [(name, at, self._absolute(name, values[name], at))])
+
+    def typed(self, name: str, value: float, at: float) -> Observation:
+        """A value copied from the channel's own dial or display. On a manual channel it is also a reading."""
+        if self.bench.is_manual(name):
+            self.type_readings({name: value}, at)
+        return self.observation(name, self._absolute(name, value, at), at, at, typed=True)
+
+    def _absolute(self, name: str, value: float, at: float) -> float:
+        channel = self.bench.channels[name]
+        if channel.barometer is not None:
+            value += self._recent(channel.barometer, at, self.bench.lifetime(channel.barometer))[1]
+        value += channel.ambient or 0.0
+        if not math.isfinite(value) or (value <= 0 and channel.quantity in _ABOVE_ZERO):
+            raise InputError(
+                f"That {channel_title(name)} is not above absolute zero. Check the value and its unit."
+            )
+        return value
+
+    def _recent(self, name: str, at: float, within: float) -> tuple[float, float]:
+        found = readings.latest(self.store, name, at)
+        if found is None or at - found[0] > within:
+            raise InputError(
+                f"There is no recent reading of {channel_title(name)}. Type what its display shows."
+            )
+        return found
+
+    def at_instant(self, name: str, at: float) -> Observation:
+        """The last reading before `at`. How far the value moves between two readings is part of its uncertainty."""
+        lifetime = self.bench.lifetime(name)
+        when, value = self._recent(name, at, lifetime)
+        observation = self.observation(name, value, when, when)
+        times, values = readings.between(self.store, name, when - lifetime, when)
+        if len(times) > 1 and not self.bench.is_manual(name):
+            rate = (values[-1] - values[0]) / (times[-1] - times[0])
+            observation.parts["repeatability"] = float(abs(rate) * (at - when))
+        return observation
+
+    def settled(self, name: str, at: float, live: Live | None) -> Observation:
+        """The mean over the window before `at` if the channel is steady, or else its last reading."""
+        channel = self.bench.channels[name]
+        status = live.channels[name].status if live and name in live.channels else None
+        if status is not None and status.steady:
+            times, values = readings.between(self.store, name, at - channel.window, at)
+            if len(times) > 1:
+                mean = plateau_mean(times, values, channel.resolution)
+                observation = self.observation(
+                    name, mean.value, float(times[0]), float(times[-1]), count=len(times)
+                )
+                observation.parts |= {"repeatability": mean.scatter, "resolution": mean.resolution}
+                return observation
+        return self.at_instant(name, at)
+
+    def observation(
+        self, name: str, value: float, start: float, end: float, *, count: int = 1, typed: bool = False
+    ) -> Observation:
+        channel = self.bench.channels[name]
+        parts = {"calibration": channel.uncertainty, "resolution": (channel.resolution or 0) / math.sqrt(12)}
+        return Observation(
+            quantity=channel.quantity,
+            value=value,
+            parts={cause: part for cause, part in parts.items() if part},
+            channel=name,
+            start=start,
+            end=end,
+            count=count,
+            typed=typed or self.bench.is_manual(name),
+        )
+
+    def next_reading(self, name: str) -> float:
+        """Waits for a reading made after this call, as from a balance once its pan is still."""
+        asked, deadline = self.now(), time.monotonic() + _NEXT_READING_PATIENCE
+        while (live := self.live_at(asked)) is not None:
+            if (found := readings.latest(self.store, name)) is not None and found[0] > asked:
+                return found[1]
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"{name} gave no reading: {live.channels[name].error or 'it is silent'}. Try again."
+                )
+            time.sleep(0.05)
+        raise InputError("The service is not running. Start it with `tieline run`, or type the value.")

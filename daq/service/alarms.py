@@ -1,0 +1,101 @@
+"""Decides when to raise and clear alarms. Tieline only reports: it is not a safety interlock."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from daq.bench.schema import Bench
+from daq.service.monitor import ChannelMonitor
+from daq.service.recorder import Recorder
+from daq.store.events import RIG, Alarm
+from daq.store.live import RigState
+from daq.wording import default_units
+
+LOST_AFTER = 10.0  # seconds of failed polls
+HUNG_AFTER = 120.0  # seconds without any poll ending
+CLEARS_AFTER = 30.0  # so that a value on the edge of a limit raises one alarm, not hundreds
+
+
+class AlarmWatch:
+    def __init__(
+        self,
+        bench: Bench,
+        channels: dict[str, ChannelMonitor],
+        recorder: Recorder,
+        announce: Callable[[Alarm], None],
+    ) -> None:
+        self._bench, self._channels, self._recorder, self._announce = bench, channels, recorder, announce
+        self._units = default_units(bench)
+        self.active: dict[tuple[str, str], Alarm] = {}
+        self.recent: deque[Alarm] = deque(maxlen=5)
+        self._last_true: dict[tuple[str, str], float] = {}
+        self._piston: float | None = None
+        self._piston_moved = float("-inf")
+
+    def raise_(self, time: float, kind: Any, channel: str, message: str) -> None:
+        self._last_true[kind, channel] = time
+        if (kind, channel) in self.active:
+            return
+        # Good news needs no acknowledging.
+        acknowledged = time if kind == "equilibrium" else None
+        alarm = Alarm(time=time, kind=kind, channel=channel, message=message, acknowledged=acknowledged)
+        self.active[kind, channel] = alarm
+        self.recent.append(alarm)
+        self._recorder.add_event(alarm)
+        self._announce(alarm)
+
+    def check_limits(self, channel: ChannelMonitor, time: float, value: float) -> None:
+        above, below = channel.table.alarm_above, channel.table.alarm_below
+        if above is not None and value > above:
+            side, limit = "above", above
+        elif below is not None and value < below:
+            side, limit = "below", below
+        else:
+            return
+        shown, bound = (self._units.text(v, channel.table.quantity) for v in (value, limit))
+        self.raise_(
+            time, "limit", channel.name, f"{channel.name} reached {shown}, {side} its limit of {bound}."
+        )
+
+    def refresh(self, now: float, rig: RigState) -> None:
+        for channel in self._channels.values():
+            if ("limit", channel.name) in self.active and channel.value is not None:
+                self.check_limits(channel, now, channel.value)  # silence does not bring it back in range
+            self._check_sensor(now, channel)
+        self._check_leak(now)
+        if rig.state == "ready" and self._bench.must_settle:
+            self.raise_(now, "equilibrium", RIG, "Equilibrium reached.")
+        for key in [key for key in self.active if now - self._last_true[key] >= CLEARS_AFTER]:
+            self._recorder.add_event(self.active.pop(key).model_copy(update={"cleared": now}))
+
+    def _check_sensor(self, now: float, channel: ChannelMonitor) -> None:
+        # A balance gives no value whenever its pan moves, and is only read while someone stands at it.
+        if channel.manual or channel.on_request or channel.name == "mass":
+            return
+        if channel.failing_since is not None and channel.heard - channel.failing_since >= LOST_AFTER:
+            self.raise_(now, "lost-sensor", channel.name, f"{channel.name} gives no reading: {channel.error}")
+        elif now - channel.heard > max(HUNG_AFTER, channel.lifetime, channel.table.window):
+            self.raise_(
+                now, "lost-sensor", channel.name, f"{channel.name} has gone silent. Check its instrument."
+            )
+
+    def _check_leak(self, now: float) -> None:
+        pressure, temperature = self._channels.get("pressure"), self._channels.get("temperature")
+        if pressure is None or temperature is None or pressure.status is None:
+            return
+        if self._piston_is_moving(now, pressure.table.window):
+            return
+        if pressure.status.state == "leaking" and temperature.steady:
+            rate = self._units.difference(abs(pressure.status.rate or 0.0) * 3600, "pressure")
+            message = f"The pressure is falling by {rate} an hour at steady temperature"
+            self.raise_(now, "leak", "pressure", f"{message}: a likely leak, unless you are lowering it.")
+
+    def _piston_is_moving(self, now: float, window: float) -> bool:
+        name = self._bench.volume_channel
+        if name is not None and (volume := self._channels[name].value) is not None:
+            step = self._channels[name].table.resolution or 1e-4 * abs(volume)
+            if self._piston is None:
+                self._piston = volume
+            if abs(volume - self._piston) > 2 * step:
+                self._piston, self._piston_moved = volume, now
+        return now - self._piston_moved < window

@@ -1,0 +1,75 @@
+"""Tries everything a bench file names, without logging."""
+
+import time
+from contextlib import closing
+from typing import NamedTuple
+
+from analysis.errors import InputError
+from daq.bench.files import BenchFile
+from daq.bench.schema import Bench
+from daq.service.clock import SystemClock
+from daq.service.notifier import Notifier
+from daq.service.polling import Polled, Poller, pollers_for
+from daq.store import health
+from daq.store.database import Store
+from daq.store.live import read_live
+from daq.wording import default_units
+from instruments.errors import InstrumentError
+
+_LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
+
+
+class Finding(NamedTuple):
+    subject: str
+    ok: bool
+    message: str
+
+
+def check_bench(source: BenchFile) -> list[Finding]:
+    bench = source.bench
+    pollers = pollers_for(source, SystemClock())
+    Notifier(bench.alarms.notify, "").close()
+    findings = [Finding("constants", True, ", ".join(constants))] if (constants := source.constants) else []
+    findings.append(_check_database(source))
+    findings += [Finding(name, True, "typed by hand") for name in bench.channels if bench.is_manual(name)]
+    for poller in pollers:
+        with closing(poller.instrument):
+            findings += _check_instrument(bench, poller)
+    return findings
+
+
+def _check_database(source: BenchFile) -> Finding:
+    path = source.database
+    if not path.parent.is_dir():
+        return Finding("database", False, f"the folder {path.parent} does not exist")
+    if not path.exists() or health.inspect(path, thorough=True) == 0:
+        return Finding("database", True, health.network_warning(path) or f"{path} will be made")
+    with Store(path, read_only=True) as store:
+        if (live := read_live(store)) is not None and live.alive:
+            raise InputError(
+                "A service is running on this bench and holds its ports. Stop it before checking."
+            )
+    return Finding("database", True, health.network_warning(path) or f"{path} is sound and will be continued")
+
+
+def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
+    try:
+        poller.instrument.connect()
+    except InstrumentError as error:
+        return [Finding(poller.name, False, str(error))]
+    findings = [Finding(poller.name, True, poller.instrument.identity or "connected")]
+    if poller.instrument.on_request:
+        return findings
+    deadline = time.monotonic() + _LISTENED_FOR
+    while not (results := poller.poll()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    if not results:
+        findings.append(Finding(poller.name, False, "it printed nothing within ten seconds"))
+    for result in results:
+        if isinstance(result, Polled) and result.value is not None:
+            channel = bench.channels[result.channel]
+            shown = default_units(bench).text(result.value, channel.quantity)
+            findings.append(Finding(result.channel, True, shown + " gauge" * channel.gauge))
+        elif isinstance(result, Polled):
+            findings.append(Finding(result.channel, False, result.error or "no reading"))
+    return findings

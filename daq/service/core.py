@@ -1,0 +1,272 @@
+"""The service's state, and the steps that a real or a simulated clock drives it through."""
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from importlib.metadata import version
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from analysis.errors import InputError
+from daq.bench.files import BenchFile
+from daq.procedures.workbench import Workbench
+from daq.service.alarms import AlarmWatch
+from daq.service.clock import Clock, SteppedClock, SystemClock
+from daq.service.measurements import Measurements
+from daq.service.monitor import ChannelMonitor, RigMonitor
+from daq.service.notifier import Notifier
+from daq.service.polling import Measured, Polled, pollers_for
+from daq.service.recorder import Recorder
+from daq.store import events, readings
+from daq.store.database import StorageError, Store
+from daq.store.events import RIG, Alarm
+from daq.store.health import network_warning
+from daq.store.live import Live, read_live
+from daq.store.records import Mark, Sample, Setup
+from daq.wording import duration
+from instruments.errors import InstrumentError
+
+STALLED_AFTER = 30.0  # seconds between two steps; on Windows the monotonic clock runs on during sleep
+_LOCK_PATIENCE = 0.3  # then the readings go to the spool file instead
+
+
+class Service:
+    closing_patience = 3.0  # seconds that the last commit waits for a lock
+
+    def __init__(
+        self,
+        source: BenchFile,
+        *,
+        simulated: bool = False,
+        clock_from: Callable[[float], Clock] = SystemClock,
+        connect: bool = True,
+    ) -> None:
+        """`clock_from` is given the last stored time. With `connect`, every instrument must answer first."""
+        self.bench, self.simulated = source.bench, simulated
+        self.on_alarm: Callable[[Alarm], None] = lambda alarm: None
+        self.on_measure: Callable[[Sample], None] = lambda sample: None
+        self.warning = network_warning(source.database)
+        self._running = True
+        with ExitStack() as cleanup:
+            self._open(source, cleanup, clock_from, connect)
+            self._cleanup = cleanup.pop_all()
+
+    def _open(
+        self, source: BenchFile, cleanup: ExitStack, clock_from: Callable[[float], Clock], connect: bool
+    ) -> None:
+        pollers_for(source, SteppedClock(0.0))  # a mistake in the file must not leave a database behind
+        constants = source.constants
+        self.notifier = Notifier(self.bench.alarms.notify, f"Tieline: {self.bench.title}")
+        cleanup.callback(self.notifier.close)
+        cleanup.enter_context(_only_service(source))
+        self.store = cleanup.enter_context(Store(source.database, create=True))
+        _refuse_mixing(self.store, self.simulated)
+        before, stored = read_live(self.store), readings.extent(self.store)
+        self.clock = clock_from(max(before.time if before else 0.0, stored[1] if stored else 0.0) + 1e-3)
+        self.pollers = pollers_for(source, self.clock)
+        for poller in self.pollers:
+            cleanup.callback(poller.instrument.close)
+            if connect and not poller.instrument.on_request:
+                try:
+                    poller.instrument.connect()
+                except InstrumentError as error:
+                    raise InputError(
+                        f"{source.path}: instruments.{poller.name}: {error}\n"
+                        "To start without it and keep trying, add --keep-trying."
+                    ) from None
+        now = self._stepped = self.clock.now()
+        with self.store.transaction():
+            for name, channel in self.bench.channels.items():
+                readings.register_channel(self.store, name, channel.quantity)
+            self._setup = Setup.add(
+                self.store,
+                time=now,
+                version=version("tieline"),
+                simulated=self.simulated,
+                document=source.document,
+                constants=constants,
+            )
+            self._build(now)
+            self._measurements.abandon_earlier()
+        self.recorder.commit(self.live(now))  # takes in what an earlier service spooled, its alarms too
+        events.clear_alarms(self.store, now)
+        if before is not None:
+            cause = (
+                "the service ended abruptly (a crash or a power cut)"
+                if before.running
+                else "the service was stopped"
+            )
+            self._interrupt(before.time, now, cause)
+        self.store.patience = _LOCK_PATIENCE
+
+    def _build(self, now: float) -> None:
+        self.recorder = Recorder(self.store)
+        self.workbench = Workbench(self.store, self.clock.now)
+        self.channels = {
+            name: ChannelMonitor(name, self.bench, self.recorder, now) for name in self.bench.channels
+        }
+        for poller in self.pollers:
+            for name in poller.channels:
+                self.channels[name].on_request = poller.instrument.on_request
+        self.rig = RigMonitor(self.bench, self.channels, self.recorder)
+        self.alarms = AlarmWatch(self.bench, self.channels, self.recorder, self._announce)
+        densitometer = next((poller for poller in self.pollers if "density" in poller.channels), None)
+        self._measurements = Measurements(
+            self.workbench, densitometer, lambda sample: self.on_measure(sample)
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._running = False
+        self.store.patience = self.closing_patience
+        with self._cleanup:
+            self.sync()
+            if self.recorder.in_memory:
+                raise StorageError(f"{self.recorder.in_memory} readings could not be written to any disk.")
+
+    @property
+    def parting_words(self) -> str:
+        if self.recorder.behind:
+            return f"Stopped. The last readings are in a spool file and go into {self.store.path} at the next start."
+        return f"Stopped. Everything is in {self.store.path}."
+
+    def _announce(self, alarm: Alarm) -> None:
+        self.notifier.send(alarm)
+        self.on_alarm(alarm)
+
+    def poll_due(self) -> None:
+        """For a stepped clock: polls, in this thread, the instruments whose time has come."""
+        if due := [poller for poller in self.pollers if poller.due <= self.clock.monotonic()]:
+            for poller in due:
+                for result in poller.poll():
+                    self.take(result)
+            self.judge()
+
+    def take(self, result: Polled | Measured) -> None:
+        if isinstance(result, Measured):
+            self._take_measurement(result)
+            return
+        self._notice_lost_time(result.time)
+        time, name, value, error = result
+        channel = self.channels[name]
+        if value is not None and channel.table.gauge:
+            ambient = (
+                self.channels[channel.table.barometer].current(time) if channel.table.barometer else None
+            )
+            ambient = channel.table.ambient or ambient
+            value, error = (
+                (None, "its barometer has no recent reading") if ambient is None else (value + ambient, None)
+            )
+        if value is None or not math.isfinite(value):
+            channel.fail(time, error or "the reading is not a number")
+            return
+        self.recorder.add_reading(name, time, value)
+        channel.accept(time, value)
+        self.alarms.check_limits(channel, time, value)
+        if name == "density":
+            self._measurements.take_reading(result)
+
+    def _take_measurement(self, outcome: Measured) -> None:
+        channel = self.channels["density"]
+        if outcome.result is None:
+            channel.fail(outcome.time, outcome.error)
+        else:
+            self.recorder.add_reading("density", outcome.time, outcome.result.density)
+            channel.accept(outcome.time, outcome.result.density)
+        self._measurements.take(outcome)
+
+    def _notice_lost_time(self, now: float) -> None:
+        for jump in self.clock.take_jumps():
+            if jump.size > 0:
+                message = f"the computer slept, or its clock jumped forward, by {duration(jump.size)}"
+                self._interrupt(jump.time, jump.time + jump.size, message)
+                self._stepped = max(self._stepped, jump.time + jump.size)
+            else:
+                message = f"the computer's clock went back; stored times stay in order and are {-jump.size:.1f} s ahead of it"
+            self.alarms.raise_(jump.time, "clock", RIG, f"{message.capitalize()}.")
+        longest = max([STALLED_AFTER, *(2 * poller.interval for poller in self.pollers)])
+        if now - self._stepped > longest:
+            message = f"the computer slept or stalled for {duration(now - self._stepped)}"
+            self._interrupt(self._stepped, now, message)
+            self.alarms.raise_(now, "clock", RIG, f"{message.capitalize()}.")
+        self._stepped = max(self._stepped, now)
+
+    def _interrupt(self, start: float, end: float, cause: str) -> None:
+        for channel in self.channels.values():
+            channel.interrupt(start, end, cause)
+        self.rig.restart_hold(end)
+
+    def judge(self) -> float:
+        """Brings verdicts and alarms up to the present, without touching the database."""
+        now = self.clock.now()
+        self._notice_lost_time(now)
+        for channel in self.channels.values():
+            channel.refresh(now)
+        self.rig.refresh(now)
+        self.alarms.refresh(now, self.rig.state)
+        return now
+
+    def live(self, now: float) -> Live:
+        channels = {name: channel.state() for name, channel in self.channels.items()}
+        return Live(
+            time=now, running=self._running, speed=self.clock.speed, channels=channels, rig=self.rig.state
+        )
+
+    def sync(self) -> None:
+        """Reads what people have entered, judges, and commits."""
+        with suppress(StorageError):  # the commit below reports it
+            self._follow_people()
+        now = self.judge()
+        try:
+            self.recorder.commit(self.live(now))
+            self._measurements.sync(now)
+            self._record_identities()
+        except StorageError as error:
+            self.alarms.raise_(now, "storage", RIG, f"{error} Readings are being kept until then.")
+
+    def _follow_people(self) -> None:
+        now = self.clock.now()
+        for name, channel in self.channels.items():
+            if channel.manual:
+                after = now - 2 * channel.lifetime if channel.time is None else channel.time + 2e-6
+                for time, value in zip(*readings.between(self.store, name, after, now), strict=True):
+                    channel.accept(float(time), float(value))
+                    self.alarms.check_limits(channel, now, float(value))
+        if self.bench.rig == "still" and (draw := Mark.last(self.store, "discarded = ''")):
+            self.rig.restart_hold(draw.time)  # drawing disturbs the still
+
+    def _record_identities(self) -> None:
+        seen = {
+            poller.name: poller.instrument.identity for poller in self.pollers if poller.instrument.identity
+        }
+        if not seen.items() <= self._setup.identities.items():
+            self._setup = self._setup.change(self.store, identities=self._setup.identities | seen)
+
+
+def _only_service(source: BenchFile) -> ExitStack:
+    if not source.database.parent.is_dir():
+        raise InputError(
+            f"The folder {source.database.parent} does not exist. Create it, or name another database."
+        )
+    held = ExitStack()
+    try:
+        held.enter_context(
+            FileLock(f"{source.database.resolve()}.service", thread_local=False).acquire(timeout=0)
+        )
+    except Timeout:
+        raise InputError(
+            f"Another Tieline service is already logging to {source.database}. "
+            f"Stop it first, or watch it with `tieline dashboard {source.database}`."
+        ) from None
+    return held
+
+
+def _refuse_mixing(store: Store, simulated: bool) -> None:
+    if Setup.last(store, "simulated != ?", simulated) is not None:
+        held, new = ("real", "simulated") if simulated else ("simulated", "real")
+        raise InputError(
+            f"{store.path} holds {held} readings, which must not mix with {new} ones. Name another file."
+        )

@@ -1,0 +1,131 @@
+"""Follows each channel: its last reading, its gaps and its approach to equilibrium."""
+
+import math
+from collections import deque
+
+from analysis.equilibrium import Detector, Status, TypedDetector
+from daq.bench.schema import Bench
+from daq.service.recorder import Recorder
+from daq.store.events import RIG, Gap, StateChange
+from daq.store.live import ChannelState, RigState
+
+_CAUSES_APART = 60.0  # seconds; a cause that keeps changing, such as garbage, makes one gap a minute
+_MARGIN_AVERAGED_OVER = 60.0
+
+
+class ChannelMonitor:
+    def __init__(self, name: str, bench: Bench, recorder: Recorder, start: float) -> None:
+        self.name, self.table, self._recorder = name, bench.channels[name], recorder
+        self.manual, self.lifetime = bench.is_manual(name), bench.lifetime(name)
+        self.on_request = False
+        self.time: float | None = None
+        self.value: float | None = None
+        self.error: str | None = None
+        self.failing_since: float | None = None
+        self.heard = start  # when the last poll ended, well or badly
+        self.status: Status | None = None
+        self._gap: Gap | None = None
+        self._detector: Detector | TypedDetector | None = None
+        if self.table.tolerance is not None:
+            kind = TypedDetector if self.manual else Detector
+            self._detector = kind(self.table.tolerance, self.table.window, self.table.hold)
+
+    def accept(self, time: float, value: float) -> None:
+        if self._gap is not None:
+            self._recorder.add_event(self._gap.model_copy(update={"end": time}))
+        self.time, self.value, self.heard = time, value, time
+        self.error = self.failing_since = self._gap = None
+        if self._detector is not None:
+            self._note(time, self._detector.update(time, value))
+
+    def fail(self, time: float, cause: str) -> None:
+        gap = self._gap
+        if gap is None or (gap.cause != cause and time - gap.start >= _CAUSES_APART):
+            gap = Gap(channel=self.name, start=time, end=time, cause=cause)
+        self._gap = gap.model_copy(update={"end": time})
+        self._recorder.add_event(self._gap)
+        self.error, self.heard = cause, time
+        if self.failing_since is None:
+            self.failing_since = time
+        if self._detector is not None:
+            self._note(time, self._detector.update(time, None))
+
+    def interrupt(self, start: float, end: float, cause: str) -> None:
+        """Nobody was watching for a while, so what was known about settling no longer holds."""
+        if self.manual or self.on_request:
+            return
+        self._recorder.add_event(Gap(channel=self.name, start=start, end=end, cause=cause))
+        self._gap, self.heard = None, max(self.heard, end)
+        if self._detector is not None:
+            self._detector.reset()
+
+    def refresh(self, now: float) -> None:
+        if self._detector is not None:
+            self._note(now, self._detector.status(now))
+
+    def _note(self, time: float, status: Status) -> None:
+        if self.status is None or status.state != self.status.state:
+            self._recorder.add_event(StateChange(time=time, channel=self.name, state=status.state))
+        self.status = status
+
+    def current(self, now: float) -> float | None:
+        """The last reading, unless it is too old to stand for the present."""
+        return self.value if self.time is not None and now - self.time <= self.lifetime else None
+
+    @property
+    def steady(self) -> bool:
+        return self.status is not None and self.status.steady
+
+    def state(self) -> ChannelState:
+        return ChannelState(
+            time=self.time, value=self.value, error=self.error, on_request=self.on_request, status=self.status
+        )
+
+
+class RigMonitor:
+    """Ready means: the chosen channels are steady, a still's vapour space is warm enough, and the hold is over."""
+
+    def __init__(self, bench: Bench, channels: dict[str, ChannelMonitor], recorder: Recorder) -> None:
+        self._bench, self._channels, self._recorder = bench, channels, recorder
+        self._settled_since: float | None = None
+        self._margins: deque[tuple[float, float]] = deque(maxlen=1000)
+        self.state = RigState()
+
+    def restart_hold(self, time: float) -> None:
+        if self._settled_since is not None:
+            self._settled_since = max(self._settled_since, time)
+
+    def refresh(self, now: float) -> None:
+        waiting_for = [name for name in self._bench.must_settle if not self._channels[name].steady]
+        margin = self._margin(now) if self._bench.rig == "still" else None
+        low, high = self._bench.still.vapor_margin
+        if self._bench.rig == "still" and (margin is None or not low <= round(margin, 6) <= high):
+            waiting_for.append("vapor_temperature")
+        hold = self._bench.equilibrium.hold
+        if waiting_for:
+            self._settled_since = None
+            statuses = [self._channels[name].status for name in waiting_for]
+            waits = [
+                math.inf if s is None or s.steady or s.time_left is None else s.time_left for s in statuses
+            ]
+            time_left = max(waits) + hold if max(waits) < math.inf else None
+            state = RigState(state="waiting", waiting_for=waiting_for, margin=margin, time_left=time_left)
+        else:
+            self._settled_since = now if self._settled_since is None else self._settled_since
+            time_left = max(0.0, self._settled_since + hold - now)
+            state = RigState(state="holding" if time_left else "ready", margin=margin, time_left=time_left)
+        if state.state != self.state.state:
+            self._recorder.add_event(StateChange(time=now, channel=RIG, state=state.state))
+        self.state = state
+
+    def _margin(self, now: float) -> float | None:
+        """Averaged over a minute, so that one noisy or lost reading does not restart an hour's hold."""
+        vapor, liquid = self._channels["vapor_temperature"], self._channels["temperature"]
+        above, below = vapor.current(now), liquid.current(now)
+        if vapor.manual:
+            self._margins.clear()
+        if above is not None and below is not None:
+            self._margins.append((now, above - below))
+        while self._margins and self._margins[0][0] < now - _MARGIN_AVERAGED_OVER:
+            self._margins.popleft()
+        return sum(margin for _, margin in self._margins) / len(self._margins) if self._margins else None

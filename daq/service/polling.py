@@ -1,0 +1,152 @@
+"""One instrument on its own schedule."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from analysis.errors import InputError
+from daq.bench.files import BenchFile
+from daq.bench.schema import MANUAL, Bench
+from daq.service.clock import Clock
+from instruments import Reading
+from instruments.errors import InstrumentError, SettingsError
+from instruments.instrument import DensityResult, Instrument
+
+LONGEST_MEASUREMENT = 3600.0  # a tube may need a long time to reach a new temperature
+
+
+class Polled(NamedTuple):
+    time: float
+    channel: str
+    value: float | None
+    error: str | None = None
+
+
+class Measured(NamedTuple):
+    time: float
+    request: int
+    result: DensityResult | None
+    error: str = ""
+
+
+class Job(NamedTuple):
+    request: int
+    temperature: float
+    deadline: float
+
+
+class Poller:
+    def __init__(self, name: str, bench: Bench, clock: Clock) -> None:
+        entry = bench.instruments[name]
+        self.name, self.interval, self._clock = name, entry.interval, clock
+        try:
+            self.instrument = Instrument(entry.driver, entry.port, entry.options, monotonic=clock.monotonic)
+        except SettingsError as error:
+            raise InputError(f"instruments.{name}: {error}") from None
+        self.channels = {
+            channel: self._output_for(channel, table.quantity, table.input)
+            for channel, table in bench.channels.items()
+            if table.instrument == name
+        }
+        self.due = clock.monotonic()
+        self.missed = 0  # polls skipped because the one before was still running
+        self._wanted: Job | None = None  # set by the service's thread
+        self._started: Job | None = None
+        self._finished: Job | None = None
+
+    def _output_for(self, channel: str, quantity: str, wanted: str) -> tuple[str, str]:
+        outputs = self.instrument.outputs
+        inputs = [name for measured, name in outputs if measured == quantity]
+        if not inputs:
+            measured = ", ".join(dict.fromkeys(measured for measured, _ in outputs))
+            raise InputError(
+                f"channels.{channel}: '{self.name}' gives {measured}, not {quantity}. Name another."
+            )
+        if wanted in inputs or (not wanted and len(inputs) == 1):
+            return quantity, wanted or inputs[0]
+        choices = ", ".join(f'"{name}"' for name in inputs if name)
+        mend = f"Set input to one of {choices}." if choices else "Remove input."
+        raise InputError(f"channels.{channel}.input does not match an input of '{self.name}'. {mend}")
+
+    def measure(self, request: int | None, temperature: float = 0.0) -> None:
+        """Starts a densitometer on a sample at the next poll; None gives up the one in hand."""
+        deadline = self._clock.monotonic() + LONGEST_MEASUREMENT
+        self._wanted = None if request is None else Job(request, temperature, deadline)
+
+    def poll(self) -> list[Polled | Measured]:
+        results = self._advance_measurement() if self.instrument.on_request else self._read()
+        late = max(0, math.floor((self._clock.monotonic() - self.due) / self.interval) - 1)
+        self.missed += late
+        self.due += (1 + late) * self.interval
+        return results
+
+    def _read(self) -> list[Polled | Measured]:
+        try:
+            readings = self.instrument.poll()
+        except Exception as error:  # another package's driver must not end the thread unseen
+            readings = [
+                Reading(q, None, f"the driver failed: {error!r}", i) for q, i in self.channels.values()
+            ]
+        now = self._clock.now()
+        return [
+            Polled(now, channel, reading.value, reading.error)
+            for reading in readings
+            for channel, output in self.channels.items()
+            if (reading.quantity, reading.input) == output
+        ]
+
+    def _advance_measurement(self) -> list[Polled | Measured]:
+        job = self._wanted
+        if self._started is not None and self._started != job:
+            self._release()
+        if job is None or job == self._finished:
+            return []
+        result, failure = None, ""
+        try:
+            if self._started is None:
+                self._started = job
+                self.instrument.begin_density(job.temperature)
+                return []
+            result = self.instrument.collect_density()
+            if result is None and self._clock.monotonic() < job.deadline:
+                return []
+            failure = "" if result else "The densitometer gave no result within an hour. Look at its display."
+        except Exception as error:
+            failure = str(error) if isinstance(error, InstrumentError) else f"The driver failed: {error!r}"
+        self._finished = job
+        self._release()
+        return [Measured(self._clock.now(), job.request, result, failure)]
+
+    def _release(self) -> None:
+        self._started = None
+        self.instrument.close()  # so that another bench can use the same densitometer
+
+    def run(self, deliver: Callable[[Polled | Measured], None], stop: threading.Event) -> None:
+        self.due = self._clock.monotonic()
+        while not stop.wait(max(0.0, self.due - self._clock.monotonic())):
+            for result in self.poll():
+                deliver(result)
+
+
+def pollers_for(source: BenchFile, clock: Clock) -> list[Poller]:
+    try:
+        return _pollers(source.bench, clock)
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+
+
+def _pollers(bench: Bench, clock: Clock) -> list[Poller]:
+    ports: dict[str, str] = {}
+    for name, entry in bench.instruments.items():
+        if entry.driver == MANUAL:
+            continue
+        if not any(channel.instrument == name for channel in bench.channels.values()):
+            raise InputError(
+                f"instruments.{name} feeds no channel, so nothing would be logged. Add one, or remove it."
+            )
+        if (other := ports.setdefault(entry.port, name)) != name and entry.port:
+            raise InputError(
+                f"instruments.{other} and instruments.{name} both use {entry.port}. Give each its own port."
+            )
+    return [Poller(name, bench, clock) for name, entry in bench.instruments.items() if entry.driver != MANUAL]
