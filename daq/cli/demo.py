@@ -1,0 +1,75 @@
+"""`tieline demo`."""
+
+import math
+import tempfile
+from pathlib import Path
+
+import click
+
+from analysis.errors import InputError
+from daq.cli.bench import no_dashboard_option, rig_option
+from daq.cli.serve import dashboard_options, plan_pages, serving
+from daq.cli.stopping import stop_on_signal
+
+
+def _speed(text: str) -> float:
+    try:
+        if (speed := math.inf if text.lower() == "max" else float(text)) > 0:
+            return speed
+    except ValueError:
+        pass
+    raise InputError(f"--speed is a number above zero or 'max', not '{text}'.")
+
+
+@click.command("demo")
+@rig_option
+@click.option(
+    "--db",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Database to make or continue (default: a temporary one).",
+)
+@click.option(
+    "--speed",
+    metavar="N|max",
+    help="Simulated seconds per second (default: watchable; max without a dashboard).",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulated noise.")
+@dashboard_options
+@no_dashboard_option
+def demo_command(
+    rig: str,
+    db: Path | None,
+    speed: str | None,
+    seed: int,
+    port: int | None,
+    share: str | None,
+    no_dashboard: bool,
+) -> None:
+    """Watch a simulated experiment, or take it over.
+
+    With --no-dashboard it runs the whole campaign and exits.
+    """
+    from daq.bench.rigs import RIGS
+    from daq.service.terminal import TerminalStatus
+    from daq.simulation.demo import Demo
+    from daq.simulation.operators.base import ScriptStuck
+
+    pace = _speed(speed) if speed is not None else math.inf if no_dashboard else None
+    pages = [] if no_dashboard else plan_pages(port, share)
+    database = db or Path(tempfile.mkdtemp(prefix="tieline-")) / "demo.db"
+    with stop_on_signal() as stop, Demo(rig, database, speed=pace, seed=seed) as demo:
+        click.echo(f"SIMULATED {RIGS[rig].title.lower()}, logging to {database}")
+        with serving(database, pages), TerminalStatus(demo.service, announce_equilibrium=False) as terminal:
+
+            def show() -> None:
+                terminal.caption = "" if demo.paused else f"{demo.operator.narration}."
+                terminal.refresh()
+
+            try:
+                demo.run(stop, linger=not no_dashboard, after_commit=show)
+            except ScriptStuck as error:
+                raise click.ClickException(str(error)) from None
+        count = demo.points_measured()
+    click.echo(f"{demo.service.parting_words} It holds {count} simulated points.")
+    if count:
+        click.echo(f"Fit them with: tieline fit {RIGS[rig].point_kind} {database}")

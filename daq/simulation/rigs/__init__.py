@@ -1,0 +1,1 @@
+"""Physical models of the three rigs. Their truth is published measurements, never a fitted model."""

@@ -1,0 +1,25 @@
+"""A published table, interpolated linearly between its rows."""
+
+from importlib import resources
+
+import numpy as np
+
+from analysis.files import read_points
+from analysis.points import Points
+
+
+class PublishedTable:
+    """Series in x1, each at one value of `condition`. Beyond the table, its edge stands."""
+
+    def __init__(self, name: str, condition: str) -> None:
+        with resources.as_file(resources.files("analysis") / "examples" / name) as path:
+            points = read_points(path)
+        self.conditions = [float(value) for value in np.unique(points[condition])]
+        self.series: list[Points] = [points.take(points[condition] == value) for value in self.conditions]
+
+    def along(self, variable: str, x1: float) -> list[float]:
+        """The variable at this composition, for each of `conditions`."""
+        return [float(np.interp(x1, series["x1"], series[variable])) for series in self.series]
+
+    def at(self, variable: str, x1: float, condition: float) -> float:
+        return float(np.interp(condition, self.conditions, self.along(variable, x1)))
