@@ -136,6 +136,6 @@ def _vetted(reading: Reading) -> Reading:
     if not math.isfinite(value):
         return Reading(reading.quantity, None, f"overload: the instrument sent {value:g}.", reading.input)
     if value <= 0 and reading.quantity in _NEVER_BELOW_ZERO:
-        cause = f"impossible {reading.quantity.replace('_', ' ')} ({value:g} in SI). Check the sensor and the unit."
+        cause = f"impossible {reading.quantity} ({value:g} in SI). Check the sensor and the unit."
         return Reading(reading.quantity, None, cause, reading.input)
     return reading

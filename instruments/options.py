@@ -29,6 +29,10 @@ class Option:
     limits: tuple[float, float] = (-math.inf, math.inf)
     pattern: str = ""
 
+    @property
+    def summary(self) -> str:
+        return self.help + (f" [{' '.join(map(str, self.choices))}]" if self.choices else "")
+
     def checked(self, given: Any) -> Any:
         try:
             value = self._converted(given)

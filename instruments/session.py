@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import TypeVar
 
 from instruments.drivers.base import Densitometer, Driver
-from instruments.errors import Garbled, InstrumentError, LinkError, NoReply, NoValue, WrongInstrument
+from instruments.errors import Garbled, InstrumentError, NoReply, NoValue, WrongInstrument
 
 Result = TypeVar("Result")
 
 # Real seconds, as nobody swaps a cable faster. A simulation that polls flat out is spared the query.
-RECHECK_AFTER = 0.5
+_RECHECK_AFTER = 0.5
 _REOPEN_EVERY = 5  # faults in a row on a serial port, in case the adapter has died without a sign
 _LONGEST_QUIET = 6  # timeouts
 
@@ -23,19 +23,20 @@ class Session:
         self._driver, self._link = driver, driver.link
         self.faults = 0  # in a row
         self._ready = False
-        self._garbled = False
         self._owed_since: float | None = None
         self._identified = 0.0
+        self._ask_again = True  # an instrument that was still starting up misses the first identity query
 
     def run(self, action: Callable[[], Result]) -> Result:
         try:
             if not self._ready:
                 self._start()
-            elif self._driver.identity and time.monotonic() - self._identified > self._recheck_after:
+            elif self._identity_is_due():
+                self._ask_again = False
                 self._check_identity()
             result = action()
         except NoValue:
-            self.faults = 0
+            self._in_step()
             raise
         except InstrumentError as error:
             self._note(error)
@@ -44,22 +45,25 @@ class Session:
             failure = Garbled(f"the driver failed: {error!r}")
             self._note(failure)
             raise failure from error
-        self.faults = 0
+        self._in_step()
         return result
 
     def close(self) -> None:
         self._ready = False
         self._link.close()
 
-    @property
-    def _recheck_after(self) -> float:
-        return RECHECK_AFTER + 4 * self._link.pause
+    def _identity_is_due(self) -> bool:
+        if self._driver.identity is None:
+            return self._ask_again
+        return time.monotonic() - self._identified > _RECHECK_AFTER
+
+    def _in_step(self) -> None:
+        self.faults, self._owed_since = 0, None
 
     def _note(self, error: InstrumentError) -> None:
         self._ready = False
         self.faults += 1
-        self._garbled |= isinstance(error, Garbled)
-        if isinstance(error, NoReply | LinkError) and self._owed_since is None and self._link.asked:
+        if isinstance(error, NoReply) and self._owed_since is None:
             self._owed_since = time.monotonic() - self._link.timeout
         if self._link.port and (self._link.port.networked or self.faults % _REOPEN_EVERY == 0):
             self._link.close()
@@ -69,9 +73,13 @@ class Session:
             self._link.open()
         self._driver.forget_unanswered()
         self._driver.prepare()
-        if not self._check_identity() and not self._driver.listens:
+        if not self._check_identity():
             self._outwait_old_replies()
-        self._ready, self._garbled, self._owed_since = True, False, None
+        elif self._owed_since is not None and self.faults > 1:
+            # Identities were asked for in vain too, so the one that came may be an old one.
+            self._link.await_quiet(2 * self._link.timeout)
+            self._check_identity()
+        self._ready = True
 
     def _check_identity(self) -> bool:
         """Whether the instrument gave one. One that never has is read without."""
@@ -97,6 +105,8 @@ class Session:
 
     def _outwait_old_replies(self) -> None:
         """Without an identity: ask once, throw the answer away, and wait until nothing more comes."""
+        if self._driver.listens:
+            return
         timeout = self._link.timeout
         # A densitometer's result can be fetched only once, so it is not asked for in vain.
         if self._owed_since is not None and not isinstance(self._driver, Densitometer):
@@ -105,5 +115,5 @@ class Session:
             # What came may be the late reply, and the next may be just as late.
             lateness = time.monotonic() - self._owed_since
             self._link.await_quiet(min(lateness + timeout / 2, _LONGEST_QUIET * timeout))
-        elif self._garbled:
+        elif self.faults:
             self._link.await_quiet(timeout)

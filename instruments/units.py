@@ -70,7 +70,7 @@ def configured_unit(name: str, quantity: str) -> Unit:
         raise SettingsError("a refractive index has no unit. Remove unit.")
     if quantity == "pressure" and name.lower().endswith("g") and find_unit(name[:-1], quantity):
         raise SettingsError(
-            f"unit '{name}' is a gauge unit. Write \"{name[:-1]}\", and mark the channel as gauge in the bench file."
+            f"unit '{name}' is a gauge unit. Write '{name[:-1]}', and give the channel gauge = true."
         )
     known = ", ".join(unit.name for unit in UNITS[quantity])
     raise SettingsError(f"unit '{name}' is not a unit of {quantity}. Use one of {known}.")

@@ -18,6 +18,7 @@ REQUIRED_UNIT = Option("unit", str, None, "The unit the instrument is set to. Re
 EXPECTED_UNIT = Option(
     "unit", str, None, "The unit the instrument must show. By default, the first one seen."
 )
+NEEDLESS_UNIT = Option("unit", str, None, "Not needed, and changes nothing: the protocol settles the unit.")
 _OVERLOAD = 9.9e37
 
 
@@ -52,7 +53,7 @@ class Driver:
         self._unit_confirmed: dict[str, Unit] = {}
         self._first_units: dict[str, Unit] = {}
         self.configure()
-        if settings.get("unit") is not None:
+        if settings.get("unit") is not None and NEEDLESS_UNIT not in self.options:
             self.unit = configured_unit(settings["unit"], self.quantity)
         elif REQUIRED_UNIT in self.options:
             raise SettingsError(self.unit_needed())

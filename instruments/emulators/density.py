@@ -6,6 +6,8 @@ from typing import NamedTuple
 from instruments.emulators.device import Device
 from instruments.units import CELSIUS
 
+_WATER = 0.998203  # g/cm³ at 20 °C, as the DMA's manual has it
+
 
 class _Result(NamedTuple):
     number: int
@@ -64,8 +66,8 @@ class ClassicDma(Device):
 
     def line(self, result: _Result) -> str:
         number, density, celsius, condition = result
-        gravity = density / 0.998203
-        return f"data:Mo 21.Feb.2005,13:39:12,{number:04},1,{celsius:.3f},{density:.5f},{gravity:.5f},{condition}"
+        when, gravity = "Mo 21.Feb.2005,13:39:12", density / _WATER
+        return f"data:{when},{number:04},1,{celsius:.3f},{density:.5f},{gravity:.5f},{condition}"
 
 
 class DmaM(ClassicDma):
@@ -81,4 +83,4 @@ class DmaM(ClassicDma):
     def line(self, result: _Result) -> str:
         if result.condition != "valid":
             return f"---;---;---;{result.condition}"
-        return f"{result.density:.6f};{result.density / 0.998203:.6f};{result.celsius:.3f};valid"
+        return f"{result.density:.6f};{result.density / _WATER:.6f};{result.celsius:.3f};valid"

@@ -16,7 +16,7 @@ class Device:
     quantity = ""
     ending = "\r\n"
     defaults: ClassVar[Mapping[str, Any]] = {}  # the driver options that go with it
-    units: ClassVar[tuple[str, ...]] = ()  # the usual one, then what someone selects at the panel
+    units: tuple[str, ...] = ()  # the usual one, then what someone selects at the panel
     own_faults: tuple[str, ...] = ()
     has_identity: ClassVar[bool] = True
     visa: ClassVar[bool] = False

@@ -1,5 +1,7 @@
 """Pressure instruments that speak text."""
 
+from typing import ClassVar
+
 from instruments.emulators.device import Device, fixed_width
 
 
@@ -11,7 +13,7 @@ class HeiseDxd(_Gauge):
     """Its replies to errors and over-range are unknown, so it has no such faults."""
 
     ending = "\x06\r\n"
-    defaults = {"unit": "psi"}
+    defaults: ClassVar = {"unit": "psi"}
 
     def answer(self, command: str) -> str | None:
         if command[:3] not in (f"#{self.settings['address']:0>2}", "#**"):
@@ -23,12 +25,10 @@ class HeiseDxd(_Gauge):
 
 class MensorCpt(_Gauge):
     units = ("psi", "bar")
-    own_faults = ("overload", "unit-change")
 
     def power_up(self) -> None:
         self._mask = 0
-        if self.settings["command_set"] == "legacy":
-            self.own_faults = ()
+        self.own_faults = () if self.settings["command_set"] == "legacy" else ("overload", "unit-change")
 
     def answer(self, command: str) -> str | None:
         if self.settings["command_set"] == "legacy":

@@ -42,12 +42,9 @@ class Fluke1502(Device):
 class LakeShore(Device):
     """A 218 when its inputs are numbers, or else a 336."""
 
-    own_faults = ("overload",)
-
     def power_up(self) -> None:
         self._is_218 = (self.settings["inputs"] or ["A"])[0].isdigit()
-        if self._is_218:
-            self.own_faults = ()
+        self.own_faults = () if self._is_218 else ("overload",)
 
     def answer(self, command: str) -> str | None:
         match command.split():

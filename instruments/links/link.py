@@ -17,6 +17,7 @@ ANYTHING = re.compile(".*", re.DOTALL)
 _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
 _LONGEST_LINE = 4096
 _LONGEST_BACKLOG = 1 << 20
+_BYTE_GAP = 0.1  # seconds, at most, between the bytes of one line
 _XON_XOFF = b"\x11\x13"
 
 
@@ -35,7 +36,6 @@ class Link:
         self.pause: float = settings["pause"]
         self.trace: Trace | None = None
         self.port: Transport | None = None
-        self.asked = False  # whether anything was ever sent
         self._settings = settings
         self._buffer = bytearray()
         self._last_traffic = float("-inf")
@@ -54,16 +54,25 @@ class Link:
     def ask(
         self, command: str, reply: re.Pattern[str], ignore: re.Pattern[str] | None = None
     ) -> re.Match[str]:
-        """Sends a command and returns its reply. An echo, and other lines matching `ignore`, are passed over."""
+        """Sends a command and returns its reply. An echo, and lines matching `ignore`, are passed over."""
         deadline = self.send(command)
+        passed_over = None
         while True:
-            line = self.line_by(deadline, command)
+            try:
+                line = self.line_by(deadline, command)
+            except NoReply:
+                if passed_over is None:
+                    raise
+                raise NoReply(
+                    f"garbled reply to {command}, or none: only {shown(passed_over)} came"
+                ) from None
             if line.strip() == command:
                 continue
             if match := reply.fullmatch(line):
                 break
             if not (ignore and ignore.fullmatch(line)):
                 raise Garbled(f"garbled reply to {command}: {shown(line)}")
+            passed_over = line
         while (extra := self.next_line()) is not None:
             if extra != line and reply.fullmatch(extra):
                 raise Garbled(f"two replies to {command}: {shown(line)} and {shown(extra)}")
@@ -83,7 +92,7 @@ class Link:
             self._open_port().write(data)
         except Exception as error:
             raise self._lost(error) from error
-        self.asked, self._last_traffic = True, time.monotonic()
+        self._last_traffic = time.monotonic()
         return self._last_traffic + self.timeout
 
     def line_by(self, deadline: float, command: str) -> str:
@@ -136,6 +145,10 @@ class Link:
 
     def discard(self) -> None:
         self.receive_waiting()
+        # A line caught halfway is let finish: its tail, such as the 45 of 123.45, could pass for the reply.
+        deadline = time.monotonic() + self.timeout
+        while self.unfinished and time.monotonic() < deadline and self.receive(min(self.timeout, _BYTE_GAP)):
+            pass
         self._buffer.clear()
 
     def await_quiet(self, quiet: float) -> None:

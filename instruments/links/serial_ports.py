@@ -50,9 +50,9 @@ class SocketPort(protocol_socket.Serial):
 
     networked = True
     whole_messages = False
+    _socket: Any = None
 
     def __init__(self, url: str, settings: Mapping[str, Any]) -> None:
-        self._socket: Any = None
         super().__init__(url, timeout=0, write_timeout=0)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 

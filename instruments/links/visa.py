@@ -28,7 +28,8 @@ def parse_resource(address: str) -> Any:
         return rname.parse_resource_name(address)
     except ValueError:
         raise SettingsError(
-            f"port '{address}' is not a VISA resource. Write it like GPIB0::22::INSTR or TCPIP0::HOST::5025::SOCKET."
+            f"port '{address}' is not a VISA resource. "
+            "Write it like GPIB0::22::INSTR or TCPIP0::HOST::5025::SOCKET."
         ) from None
 
 

@@ -1,8 +1,9 @@
 """Anton Paar DMA 4500/5000 and the M series. The cell's temperature is checked, never set."""
 
 import re
+from typing import ClassVar
 
-from instruments.drivers.base import Densitometer
+from instruments.drivers.base import NEEDLESS_UNIT, Densitometer
 from instruments.drivers.density.results import parse_result
 from instruments.errors import NoValue
 from instruments.options import Option
@@ -38,8 +39,9 @@ class ClassicDma(Densitometer):
             Option(f"{role}_column", str, None, f"Name of the {role} column, if unusual.")
             for role in _COLUMNS
         ),
+        NEEDLESS_UNIT,
     )
-    link_defaults = {"handshake": "xonxoff", "timeout": 5.0}
+    link_defaults: ClassVar = {"handshake": "xonxoff", "timeout": 5.0}
     ending = "\r"
     identity_query = ("getid", _ID)
     hint = "Use the DMA's PC port, not its printer port, and leave any login screen."
@@ -109,5 +111,5 @@ class DmaM(ClassicDma):
 
     title = "Anton Paar DMA 4100 M, 4500 M, 5000 M"
     evidence = "manual, open-source driver"
-    link_defaults = {"timeout": 5.0, "pause": 1.0}
+    link_defaults: ClassVar = {"timeout": 5.0, "pause": 1.0}
     hint = "Printing to an RS-232 printer at the same time breaks the transfer."

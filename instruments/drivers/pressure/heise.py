@@ -1,6 +1,7 @@
 """Heise DXD. Upper case reads and lower case writes, so every command here is upper case."""
 
 import re
+from typing import ClassVar
 
 from instruments.drivers.base import REQUIRED_UNIT, Driver
 from instruments.options import Option
@@ -18,7 +19,7 @@ class HeiseDxd(Driver):
         REQUIRED_UNIT,
         Option("address", str, "01", "The unit's address, 00 to 99.", pattern=r"[0-9]{1,2}|\*\*"),
     )
-    link_defaults = {"baudrate": 19200, "bytesize": 7, "parity": "E"}
+    link_defaults: ClassVar = {"baudrate": 19200, "bytesize": 7, "parity": "E"}
     ending = "\r"
     hint = "A DXD answers only to its own address."
 

@@ -1,8 +1,9 @@
 """A SCPI multimeter reading a platinum thermometer."""
 
 import re
+from typing import ClassVar
 
-from instruments.drivers.base import IDN_REPLY, Driver, measured
+from instruments.drivers.base import IDN_REPLY, NEEDLESS_UNIT, Driver, measured
 from instruments.errors import NoValue
 from instruments.options import Option
 from instruments.platinum import temperature_at
@@ -15,7 +16,6 @@ _READING = re.compile(r" *([-+]?[0-9]\.[0-9]+[Ee][-+]?[0-9]{2,3}) ?([A-Z][A-Z0-9
 class ScpiDmm(Driver):
     title = "SCPI multimeter with a platinum thermometer"
     evidence = "manuals (34401A, 34420A, 2700), open-source drivers"
-    quantity = "resistance"
     options = (
         Option("r0", float, 100.0, "The probe's ohms at 0 °C.", limits=(0.1, 1e5)),
         Option(
@@ -25,8 +25,9 @@ class ScpiDmm(Driver):
             "MEAS:FRES? or MEAS:RES? with any arguments, or READ? for a meter set to ohms at its panel.",
             pattern=r"(?i):?(MEAS(URE)?:F?RES(ISTANCE)?\?[ \w.,()@+-]*|READ\?)",
         ),
+        NEEDLESS_UNIT,
     )
-    link_defaults = {"stopbits": 2, "timeout": 3.0}
+    link_defaults: ClassVar = {"stopbits": 2, "timeout": 3.0}
     ending = "\n"
     identity_query = ("*IDN?", IDN_REPLY)
     hint = "On RS-232 these meters need a null-modem cable, and the interface chosen at the panel."

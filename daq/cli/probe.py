@@ -1,0 +1,205 @@
+"""`probe`, `ports` and `drivers`: trying an instrument before it goes in the bench file."""
+
+import json
+import time
+import tomllib
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analysis.errors import InputError
+from instruments import Reading
+from instruments.errors import SettingsError
+
+if TYPE_CHECKING:
+    from instruments.instrument import Instrument
+
+_MOST_BYTES_SHOWN = 200
+_json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+@click.command("probe")
+@click.option("--driver", required=True, metavar="NAME", help="One of `tieline drivers`.")
+@click.option(
+    "--port", required=True, metavar="ADDRESS", help="Serial port, usb:SERIAL, URL or VISA resource."
+)
+@click.option("--unit", help="The unit the instrument is set to.")
+@click.option("--count", type=click.IntRange(min=1), default=1, show_default=True, help="Number of polls.")
+@click.option(
+    "--interval", type=click.FloatRange(0, 3600), default=0.5, show_default=True, help="Seconds between."
+)
+@click.option(
+    "--wait", type=click.FloatRange(min=0), default=900, show_default=True, help="Seconds for a result."
+)
+@click.option("--timeout", metavar="SECONDS", help="How long to wait for a reply.")
+@click.option("--baudrate", metavar="N", help="Speed of a serial line.")
+@click.option("--bytesize", metavar="7|8", help="Data bits.")
+@click.option("--parity", metavar="N|E|O", help="None, even or odd.")
+@click.option("--stopbits", metavar="1|2", help="Stop bits.")
+@click.option("--handshake", metavar="KIND", help="none, xonxoff, rtscts or dsrdtr.")
+@click.option(
+    "--option", "-o", "pairs", multiple=True, metavar="KEY=VALUE", help="See `tieline drivers NAME`."
+)
+@_json_flag
+def probe_command(
+    driver: str,
+    port: str,
+    count: int,
+    interval: float,
+    wait: float,
+    pairs: tuple[str, ...],
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Read an instrument, showing the raw bytes and the parsed value.
+
+    A densitometer measures the sample in its cell. Exits 0 if any poll gave a value.
+    """
+    from instruments.hints import hints_for, link_settings
+    from instruments.instrument import Instrument
+
+    options = dict(map(_option, pairs)) | {key: value for key, value in flags.items() if value is not None}
+    try:
+        instrument = Instrument(driver, port, options)
+    except SettingsError as error:
+        raise InputError(
+            f"{error} (`tieline drivers NAME` lists a driver's options, for -o KEY=VALUE.)"
+        ) from None
+    if not instrument.driver.needs_port:
+        raise InputError(
+            f"'{driver}' readings are typed in, so there is nothing to probe. Choose another driver."
+        )
+    say = (lambda text: None) if as_json else click.echo
+    traffic = {"sent": bytearray(), "received": bytearray()}
+
+    def trace(direction: str, data: bytes) -> None:
+        traffic[direction] += data
+        say(f"  {direction:>8} {str(data[:_MOST_BYTES_SHOWN])[1:]}")
+
+    instrument.link.trace = trace
+    say(f"{instrument.driver.title or driver} at {port} ({link_settings(instrument)})")
+    readings: list[Reading] = []
+    hints: list[str] = []
+    try:
+        for polled in _polls(instrument, count, interval, wait):
+            readings += polled
+            say("\n".join(_in_words(reading, instrument) for reading in polled))
+            hints += hints_for(instrument, bytes(traffic["sent"]), bytes(traffic["received"]))
+            for data in traffic.values():
+                data.clear()
+    finally:
+        instrument.close()
+    hints = list(dict.fromkeys(hints))
+    if instrument.identity:
+        say(f"Identity: {instrument.identity}")
+    for hint in hints:
+        click.echo(f"Hint: {hint}", err=as_json)
+    if as_json:
+        click.echo(
+            json.dumps({"readings": [_as_json(reading, instrument) for reading in readings]}, allow_nan=False)
+        )
+    if all(reading.value is None for reading in readings):
+        raise click.exceptions.Exit(1)
+
+
+def _option(pair: str) -> tuple[str, Any]:
+    key, equals, value = pair.partition("=")
+    if not equals:
+        raise InputError(f"--option {pair} has no value. Write KEY=VALUE.")
+    if key in ("units", "inputs", "invalid") and value.startswith(("{", "[")):
+        try:
+            return key, tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            raise InputError(f"--option {pair} is not valid TOML. Write it as in the bench file.") from None
+    return key, value
+
+
+def _polls(instrument: "Instrument", count: int, interval: float, wait: float) -> Iterator[list[Reading]]:
+    for number in range(count):
+        if number:
+            time.sleep(interval)
+        deadline = time.monotonic() + wait
+        while not (readings := instrument.poll(back_off=False)) and time.monotonic() < deadline:
+            time.sleep(0.5 if instrument.on_request else 0.05)
+        cause = f"timeout: no result within {wait:g} s. Look at the instrument, or give a longer --wait."
+        yield readings or [Reading(quantity, None, cause, name) for quantity, name in instrument.outputs]
+
+
+def _as_json(reading: Reading, instrument: "Instrument") -> dict[str, Any]:
+    several_inputs = len({name for _, name in instrument.outputs}) > 1
+    return {key: value for key, value in asdict(reading).items() if key != "input" or several_inputs}
+
+
+def _in_words(reading: Reading, instrument: "Instrument") -> str:
+    from instruments.units import UNITS
+
+    name = f"{reading.quantity} {reading.input}".strip()
+    if reading.value is None:
+        return f"{name}: no value, {reading.error}"
+    units = UNITS.get(reading.quantity, [])[:1]
+    own = instrument.driver.unit
+    if own and reading.quantity == instrument.driver.quantity and own not in units:
+        units.append(own)
+    values = [f"{unit.from_si(reading.value):.9g} {unit.name}".strip() for unit in units]
+    return f"{name}: {' = '.join(values) or reading.value}"
+
+
+@click.command("ports")
+@_json_flag
+def ports_command(as_json: bool) -> None:
+    """List this PC's serial ports, with the address to use for each."""
+    from instruments.links.addresses import serial_ports
+
+    ports = serial_ports()
+    if as_json:
+        click.echo(json.dumps({"ports": [asdict(port) for port in ports]}))
+    elif ports:
+        _table([("Address", "Device", "Description"), *((p.address, p.device, p.description) for p in ports)])
+    else:
+        click.echo(
+            "No serial port was found. Plug in the adapter; on Windows it may need its maker's driver."
+        )
+
+
+@click.command("drivers")
+@click.argument("name", required=False)
+@_json_flag
+def drivers_command(name: str | None, as_json: bool) -> None:
+    """List the drivers, or the options of the one named."""
+    from instruments.drivers import driver_names, load_driver
+
+    drivers = {}
+    for each in [name] if name else driver_names():
+        try:
+            drivers[each] = load_driver(each)
+        except SettingsError as error:
+            if name:
+                raise InputError(str(error)) from None
+            click.echo(f"Warning: {error}", err=True)
+    if as_json:
+        listed = [
+            {"name": each, "instrument": kind.title, "evidence": kind.evidence}
+            | {"options": {option.name: option.default for option in kind.all_options()}}
+            for each, kind in drivers.items()
+        ]
+        click.echo(json.dumps({"drivers": listed}))
+    elif name:
+        click.echo(f"{drivers[name].title}\nEvidence: {drivers[name].evidence}\n")
+        rows = [
+            (o.name, "" if o.default is None else json.dumps(o.default), o.summary)
+            for o in drivers[name].all_options()
+        ]
+        _table([("Option", "Default", "Meaning"), *rows])
+    else:
+        _table([("Driver", "Instrument"), *((each, kind.title) for each, kind in drivers.items())])
+        click.echo(
+            "\nNo built-in driver has met real hardware. `tieline drivers NAME` shows evidence and options."
+        )
+
+
+def _table(rows: list[tuple[str, ...]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -1,0 +1,1 @@
+"""Any other text instrument, described by options alone."""

@@ -1,0 +1,51 @@
+"""A Keller Series 30 transmitter behind an adapter that echoes."""
+
+import struct
+
+from instruments.drivers.pressure import keller
+from instruments.emulators.device import Device
+from instruments.units import CELSIUS
+
+_UNKNOWN_FUNCTION = 1
+
+
+class Keller30(Device):
+    quantity = "pressure"
+    units = ("bar",)
+    own_faults = ("overload",)
+
+    def power_up(self) -> None:
+        self._initialised = False
+
+    def take_request(self, received: bytearray) -> bytes | None:
+        length = 5 if received[1:2] == bytes([keller.READ_CHANNEL]) else 4
+        if len(received) < length:
+            return None
+        request = bytes(received[:length])
+        del received[:length]
+        return request
+
+    def reply_to(self, request: bytes) -> bytes:
+        address, function = request[:2]
+        if keller.with_crc(request[:-2]) != request or address not in (
+            self.settings["address"],
+            keller.ANY_ADDRESS,
+        ):
+            return request
+        self._initialised |= function == keller.INITIALISE
+        if self._initialised and (data := self._data(function, request[2])):
+            return request + keller.with_crc(request[:2] + data)
+        code = _UNKNOWN_FUNCTION if self._initialised else keller.NOT_INITIALISED
+        return request + keller.with_crc(bytes([address, function | keller.EXCEPTION, code]))
+
+    def _data(self, function: int, channel: int) -> bytes | None:
+        match function:
+            case keller.INITIALISE:
+                return bytes([5, 20, 12, 28, 13, 1])
+            case keller.SERIAL_NUMBER:
+                return self.serial_number.to_bytes(4, "big")
+            case keller.READ_CHANNEL:
+                is_pressure = channel < keller.CHANNELS["T"]
+                number = self.shown() if is_pressure else CELSIUS.from_si(self.true("temperature"))
+                return struct.pack(">fB", number, self.overloaded << channel)
+        return None
