@@ -1,1 +1,5 @@
-"""Each figure is defined once, then drawn by ECharts on a page or by Matplotlib in a file."""
+"""Each figure is defined once, for the dashboard and for files."""
+
+from analysis.figures.diagrams import figures_for
+
+__all__ = ["figures_for"]

@@ -1,12 +1,13 @@
 """What both renderers share: a figure's numbers in the user's units, its colours and its symbols."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.figures.spec import Axis, Figure, Series
-from analysis.points import Array
+from analysis.points import VARIABLES, Array
 from analysis.units import DisplayUnits
 
 SIMULATED = "SIMULATED DATA"
@@ -41,17 +42,25 @@ def axis_title(axis: Axis, units: DisplayUnits) -> str:
     return f"{axis.label} / {f'({unit})' if '/' in unit else unit}" if unit else axis.label
 
 
-def condition_text(value: float, quantity: str, units: DisplayUnits) -> str:
-    return f"{units.from_si(value, quantity):.5g} {units.unit(quantity)}".strip()
+def condition_number(name: str, value: float, units: DisplayUnits) -> str:
+    shown = units.from_si(value, VARIABLES[name])
+    return f"{round(shown, 2):g}" if name == "T" else f"{float(f'{shown:.5g}'):.10g}"
+
+
+def conditions_text(conditions: Mapping[str, float], units: DisplayUnits) -> str:
+    """As "313.15 K"."""
+    return ", ".join(
+        f"{condition_number(name, value, units)} {units.unit(VARIABLES[name])}".strip()
+        for name, value in conditions.items()
+    )
 
 
 def shown_series(figure: Figure, units: DisplayUnits) -> list[Shown]:
     shown = []
     for series in figure.series:
-        colour, symbol = MARKS.get(
-            series.style, (PALETTE[series.colour % len(PALETTE)], SYMBOLS[series.colour % len(SYMBOLS)])
-        )
-        condition = condition_text(*series.condition, units) if series.condition else ""
+        index = series.colour or 0
+        colour = GREY if series.colour is None else PALETTE[index % len(PALETTE)]
+        colour, symbol = MARKS.get(series.style, (colour, SYMBOLS[index % len(SYMBOLS)]))
         half_width = None
         if series.half_width is not None:
             half_width = units.from_si(
@@ -60,7 +69,7 @@ def shown_series(figure: Figure, units: DisplayUnits) -> list[Shown]:
         shown.append(
             Shown(
                 series,
-                f"{series.name} {condition}".strip(),
+                f"{series.name} {conditions_text(series.conditions, units)}".strip(),
                 _converted(series.x, figure.x, units),
                 _converted(series.y, figure.y, units),
                 half_width,

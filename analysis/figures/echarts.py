@@ -50,7 +50,7 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
     if figure.y.difference:
         series.append(_zero_line(shown, figure))
     legend = [_legend_entry(one) for one in legend_entries(shown)]
-    has_legend = len(legend) > 1 or any(one.series.condition for one in shown)
+    has_legend = len(legend) > 1 or any(one.series.conditions for one in shown)
     zoom = {"type": "inside", "filterMode": "none", "zoomOnMouseWheel": "ctrl", "moveOnMouseMove": False}
     return {
         "animation": False,
@@ -113,10 +113,8 @@ def _series(
     data = _pairs(one.x, one.y, figure)
     if one.symbol is None:
         is_trace = figure.x.quantity == "clock"
-        dashes = (
-            _TRACE_DASHES[one.series.colour % len(_TRACE_DASHES)] if is_trace and len(shown) > 1 else None
-        )
-        stroke = {"width": 1.6, "type": "dashed" if one.series.style == "dashed" else dashes or "solid"}
+        dashes = _TRACE_DASHES[(one.series.colour or 0) % len(_TRACE_DASHES) * is_trace * (len(shown) > 1)]
+        stroke = {"width": 1.6, "type": "dashed" if one.series.style == "dashed" else dashes}
         return _line(one, data, stroke) | {"silent": not is_trace, "tooltip": {"valueFormatter": "%.7g"}}
     clickable = selectable and len(one.series.ids) > 0
     return {

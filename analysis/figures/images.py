@@ -128,7 +128,7 @@ def _draw(axes: Axes, figure: Figure, units: DisplayUnits) -> None:
     if figure.simulated:
         axes.set_title(SIMULATED, loc="right", fontsize=8, fontweight="bold", color=RED)
     entries = legend_entries(shown)
-    if len(entries) > 1 or any(one.series.condition for one in entries):
+    if len(entries) > 1 or any(one.series.conditions for one in entries):
         axes.legend(
             [handles[id(one)] for one in entries],
             [_text(one.name, 24) for one in entries],

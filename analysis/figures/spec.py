@@ -1,6 +1,6 @@
 """A figure as plain data in SI. The renderers apply the user's units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -19,15 +19,15 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    name: str  # series of one name share a legend entry; without a name or a condition there is none
+    name: str  # series of one name share a legend entry; without a name or conditions there is none
     x: ArrayLike
     y: ArrayLike  # NaN breaks a line
     style: Style = "line"  # crosses, rings, flags and stars are marks: their colour and symbol are fixed
-    colour: int = 0  # series that belong together share an index into the palette, and a symbol
+    colour: int | None = 0  # series that belong together share a colour and a symbol; None is grey
     half_width: ArrayLike | None = None  # of a band, or of the error bars on points
     ids: Sequence[int | None] = ()  # database ids, so that a click on a point can reach what is behind it
     labels: Sequence[str] = ()  # shown when the pointer rests on a point
-    condition: tuple[float, str] | None = None  # (SI value, quantity), put after the name in the user's unit
+    conditions: Mapping[str, float] = field(default_factory=dict)  # {"T": 313.15}: put after the name
 
 
 @dataclass(frozen=True)

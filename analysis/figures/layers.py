@@ -1,0 +1,164 @@
+"""A fit sorted into what is drawn together: each group's points and curve, excluded points and literature."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from analysis.files.sets import as_system, system_of
+from analysis.fits.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points
+from analysis.fitting.result import Curve, Fit, FitResult
+from analysis.models.relative_volatility import log_alpha
+from analysis.points import Array, Points
+
+_MOST_GROUPS = 8  # of one source; more would crowd the legend
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Points of one colour. `layer["P"]` is a column, and `layer["dP"]` is measured less calculated."""
+
+    name: str
+    conditions: Mapping[str, float]
+    rows: Sequence[Mapping[str, Any]]  # as in `Fit.points`
+    curve: Curve | None = None
+
+    def __getitem__(self, name: str) -> Array:
+        if name.startswith("d"):
+            measured = name[1:].removesuffix("%")
+            deviation = self[measured] - self[f"{measured}_calc"]
+            return 100 * deviation / self[measured] if name.endswith("%") else deviation
+        return np.array([row.get(name) for row in self.rows], dtype=float)
+
+    def where(self, mask: Any) -> "Layer":
+        return Layer(
+            self.name, self.conditions, [row for row, kept in zip(self.rows, mask, strict=True) if kept]
+        )
+
+
+@dataclass(frozen=True)
+class Layers:
+    result: FitResult
+    groups: list[Layer]
+    excluded: Layer
+    literature: list[Layer] = field(default_factory=list)
+
+    @property
+    def measured(self) -> Layer:
+        return Layer("", {}, [row for group in self.groups for row in group.rows])
+
+
+def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequence[Points] = ()) -> Layers:
+    groups = [layer for fit in result.fits for layer in _groups(result, fit)]
+    left_out = (
+        None if excluded is None else _aligned(result, excluded.take([o.excluded for o in excluded.origins]))
+    )
+    rows = _rows(result, left_out) if left_out else []
+    literature = [layer for points in overlay for layer in _literature_layers(result, points)]
+    return Layers(result, groups, Layer("excluded", {}, rows), literature)
+
+
+def _aligned(result: FitResult, points: Points) -> Points | None:
+    """The points with the fit's component 1 first, or None if they are of another system."""
+    names = [component["name"] for component in result.components]
+    return as_system(points, names) if names and points.components and len(points) else points
+
+
+def _source_name(points: Points) -> str:
+    return points.citation or points.source or system_of(points)
+
+
+def _literature_layers(result: FitResult, points: Points) -> list[Layer]:
+    """A layer for each isotherm or isobar. Only points at the conditions of a fit get calculated values."""
+    own = _aligned(result, points.included())
+    if not own:
+        return []
+    name = _source_name(points)
+    name = (name if len(name) <= 30 else name[:29] + "…") + " (simulated)" * points.simulated
+    if result.kind not in ("bubble", "vle", "density"):
+        return [Layer(name, {}, _rows(result, own))]
+    held: Literal["T", "P"] = "P" if list(result.fits[0].group) == ["P"] else "T"
+    groups = group_points(own.take(np.isfinite(own[held])), held)
+    layers = [Layer(name, conditions, _rows(result, part)) for conditions, part in groups]
+    if len(layers) <= _MOST_GROUPS:
+        return layers
+    levels = [fit.group[held] for fit in result.fits if held in fit.group]
+    near = [any(_near(held, layer.conditions[held], level) for level in levels) for layer in layers]
+    others = [row for layer, is_near in zip(layers, near, strict=True) if not is_near for row in layer.rows]
+    kept = [layer for layer, is_near in zip(layers, near, strict=True) if is_near]
+    return [*kept, Layer(f"{name}, other {held}", {}, others)] if others else kept
+
+
+def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[dict[str, Any]]:
+    """How far other people's points lie from our fit, theirs less ours, in SI."""
+    found: list[dict[str, Any]] = []
+    for points in overlay:
+        if _aligned(result, points) is None:
+            about = {"source": _source_name(points), "group": {}, "n": len(points)}
+            found.append(about | {"statistics": {}, "remark": "another system: not shown"})
+        for layer in _literature_layers(result, points):
+            statistics = {}
+            for column, key in {
+                "dP%": "P_percent",
+                "dT": "T",
+                "dy1": "y1",
+                "dVE": "VE",
+                "drho": "rho",
+            }.items():
+                if len(misses := layer[column][np.isfinite(layer[column])]):
+                    statistics |= {f"aad_{key}": np.abs(misses).mean(), f"bias_{key}": misses.mean()}
+            about = {"source": layer.name, "group": layer.conditions, "n": len(layer.rows)}
+            found.append(about | {"statistics": statistics, "remark": None if statistics else "no fit there"})
+    return found
+
+
+def _near(name: str, values: Any, level: float) -> Any:
+    tolerance = ISOTHERM_TOLERANCE if name == "T" else ISOBAR_TOLERANCE * level
+    return ~(np.abs(values - level) > tolerance)
+
+
+def _groups(result: FitResult, fit: Fit) -> list[Layer]:
+    curve = fit.curve() if fit.curve else None
+    whole = Layer("" if fit.group else "measured", fit.group, fit.points, curve)
+    if fit.group or result.kind != "bubble" or curve is None:
+        return [whole]
+    # One fit across temperatures is still drawn an isotherm at a time.
+    T = curve.columns["T"]
+    levels = np.unique(T[np.isfinite(T)])
+    nearest = np.abs(whole["T"][:, None] - levels).argmin(axis=1)
+    layers = []
+    for index, level in enumerate(levels.tolist()):
+        columns, band = (
+            {name: v[level == T] for name, v in part.items()} for part in (curve.columns, curve.band)
+        )
+        next_point = curve.next_point if curve.next_point and curve.next_point["T"] == level else None
+        layers.append(
+            Layer("", {"T": level}, whole.where(nearest == index).rows, Curve(columns, band, next_point))
+        )
+    return layers
+
+
+def _rows(result: FitResult, points: Points) -> list[dict[str, Any]]:
+    """Points that were not fitted, in the shape of those that were."""
+    columns = {name: values.copy() for name, values in points.columns.items()}
+    for fit in result.fits:
+        own = np.ones(len(points), dtype=bool)
+        for name, level in fit.group.items():
+            own &= _near(name, points[name], level)
+        if fit.predict and own.any():
+            for name, values in fit.predict(points.take(own)).items():
+                columns.setdefault(name, np.full(len(points), np.nan))[own] = values
+    if points.has("y1"):
+        columns["log_alpha"] = log_alpha(points["x1"], points["y1"])
+    if points.has("rho") and "rho_calc" in columns:
+        # Against our own pure densities, unless the source gives its own excess volumes.
+        M1, M2 = (component["constants"]["molar_mass"]["value"] for component in result.components)
+        mass = points["x1"] * M1 + (1 - points["x1"]) * M2
+        derived = columns["VE_calc"] + mass * (1 / points["rho"] - 1 / columns["rho_calc"])
+        columns["VE"] = np.where(np.isnan(points["VE"]), derived, points["VE"])
+    return [
+        {name: values[i] for name, values in columns.items()}
+        | {"label": f"{origin.label}: {origin.reason}" if origin.reason else origin.label, "id": origin.id}
+        for i, origin in enumerate(points.origins)
+    ]

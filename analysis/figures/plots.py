@@ -1,0 +1,125 @@
+"""The two plots that most figures are: points with their curves, and residuals."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.figures.layers import Layer, Layers
+from analysis.figures.spec import Axis, Figure, Series, Style
+from analysis.fitting.result import Curve
+
+AXES = {
+    "x1": Axis("x₁", "fraction"),
+    "y1": Axis("y₁", "fraction"),
+    "T": Axis("T", "temperature"),
+    "P": Axis("P", "pressure"),
+    "rho": Axis("ρ", "density"),
+    "VE": Axis("Vᴱ", "molar_volume"),
+    "log_alpha": Axis("log₁₀ α"),
+}
+BAND = "Shading: 95 % confidence band."
+
+
+def axis_of(layers: Layers, name: str) -> Axis:
+    """The axis of a column. A composition says which component it counts."""
+    result = layers.result
+    if name not in AXES:
+        return Axis(result.details.get("columns", {}).get("x" if name == "V" else name, name))
+    if name == "x1" and result.components:
+        return replace(AXES[name], label=f"x₁ ({result.components[0]['name']})")
+    return AXES[name]
+
+
+def diagram(
+    layers: Layers,
+    key: str,
+    title: str,
+    branches: Sequence[tuple[str, str]],
+    *,
+    axes: tuple[Axis, Axis] | None = None,
+    caption: str = BAND,
+) -> Figure:
+    """`branches` name the x and y columns: the first is drawn solid and filled, a second dashed and open."""
+    series: list[Series] = []
+    for colour, layer in enumerate([*layers.groups, *layers.literature]):
+        for (x, y), line, symbol in zip(
+            branches, ("line", "dashed"), ("points", "open-points"), strict=False
+        ):
+            series += _curve(layer, x, y, line, colour) if layer.curve else []
+            series += points(layer, x, y, symbol, colour)
+    x, y = branches[0]
+    series += marks(layers.measured, x, y) + points(layers.excluded, x, y, "crosses")
+    series += _next_points(layers, x, y)
+    if not any(one.style == "band" for one in series):
+        caption = caption.replace(BAND, "").strip()
+    x_axis, y_axis = axes or (axis_of(layers, x), axis_of(layers, y))
+    return Figure(key, title, x_axis, y_axis, series, layers.result.simulated, caption)
+
+
+def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figure:
+    """Excluded points are left off: one gross error would flatten all the others."""
+    column, measured = f"d{y}" + "%" * percent, axis_of(layers, y)
+    series = []
+    for colour, layer in enumerate([*layers.groups, *layers.literature]):
+        bars = None if percent else f"u_{y}"
+        series += points(layer, x, column, "points", colour, bars)
+    series += marks(layers.measured, x, column)
+    label = f"Δ{measured.label}" if y in AXES else f"residual in {measured.label}"
+    y_axis = (
+        Axis(f"{label} / %", difference=True) if percent else Axis(label, measured.quantity, difference=True)
+    )
+    title = f"Residuals in {measured.label}" if y in AXES else "Residuals"
+    key, caption = f"residuals-{y}", "Measured less calculated."
+    return Figure(key, title, axis_of(layers, x), y_axis, series, layers.result.simulated, caption)
+
+
+def points(
+    layer: Layer, x: str, y: str, style: Style, colour: int = 0, bars: str | None = ""
+) -> list[Series]:
+    """The layer's points that have both columns, if any. Bars are the standard uncertainty of y."""
+    own = layer.where(np.isfinite(layer[x] + layer[y]))
+    if not own.rows:
+        return []
+    half_width = own[bars or f"u_{y}"] if bars is not None and style == "points" else None
+    return [
+        Series(
+            own.name,
+            own[x],
+            own[y],
+            style,
+            colour,
+            half_width if half_width is not None and np.isfinite(half_width).any() else None,
+            [row["id"] for row in own.rows] if any(row["id"] is not None for row in own.rows) else (),
+            [row["label"] for row in own.rows],
+            own.conditions,
+        )
+    ]
+
+
+def marks(layer: Layer, x: str, y: str) -> list[Series]:
+    outliers = replace(layer.where([row["outlier"] for row in layer.rows]), name="outlier")
+    unsolved = replace(layer.where([row["unsolved"] for row in layer.rows]), name="unsolved")
+    return points(outliers, x, y, "rings") + points(unsolved, x, y, "flags")
+
+
+def _curve(layer: Layer, x: str, y: str, style: Style, colour: int) -> list[Series]:
+    curve = layer.curve
+    if curve is None or x not in curve.columns or y not in curve.columns:
+        return []
+    line = Series(layer.name, curve.columns[x], curve.columns[y], style, colour, conditions=layer.conditions)
+    if style == "line" and y in curve.band:
+        return [replace(line, style="band", half_width=curve.band[y]), line]
+    return [line]
+
+
+def _next_points(layers: Layers, x: str, y: str) -> list[Series]:
+    curves = [layer.curve for layer in layers.groups if layer.curve and layer.curve.next_point]
+    places = [_at_next_point(curve, x, y) for curve in curves if {x, y} <= curve.columns.keys()]
+    return [Series("measure next", *np.transpose(places), style="stars")] if places else []
+
+
+def _at_next_point(curve: Curve, x: str, y: str) -> tuple[float, float]:
+    along, value = next(iter((curve.next_point or {}).items()))
+    row = np.nanargmin(np.abs(curve.columns[along] - value))
+    return curve.columns[x][row], curve.columns[y][row]

@@ -1,0 +1,208 @@
+"""`tieline fit` and `tieline compare`."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analysis.errors import InputError, suggest
+from daq.cli.reading import read_options
+
+if TYPE_CHECKING:
+    from analysis.figures.spec import Figure
+    from analysis.files.options import ReadOptions
+    from analysis.fitting.result import FitResult
+    from analysis.points import Points
+    from analysis.units import DisplayUnits
+
+_FILE = click.Path(path_type=Path)
+_SHARED = (
+    click.argument("kind"),
+    click.argument("source", type=_FILE),
+    click.option("--components", metavar="A,B", help="Names or CAS numbers; x1 counts the first."),
+    click.option(
+        "--objective", metavar="NAME", help="relative, absolute, aad or likelihood; bubble: also lee."
+    ),
+    click.option("--constants", type=_FILE, metavar="FILE", help="Your own constants, as TOML."),
+    click.option(
+        "--uncertainty",
+        "uncertainties",
+        multiple=True,
+        metavar="VARIABLE=VALUE",
+        help='A standard uncertainty for every point, such as "P=0.05 MPa".',
+    ),
+    click.option("--tolerance", metavar="VALUE", help='The scatter within one group, such as "0.5 K".'),
+    click.option(
+        "--temperatures", metavar="HOW", help="bubble: each, or one fit with constant or linear parameters."
+    ),
+    click.option("--vapor", metavar="HOW", help="vle: ideal or virial."),
+    click.option(
+        "--group-by", "by", metavar="T|P", help="vle: which was held, if the points leave it in doubt."
+    ),
+    click.option("--x", metavar="COLUMN", help="calibration: the column of known values."),
+    click.option("--y", metavar="COLUMN", help="calibration: the column of readings."),
+    click.option("--display-units", metavar="UNITS", help="For text and figures, such as C,bar. JSON is SI."),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON document."),
+)
+
+
+def _shared(command: Callable[..., None]) -> Callable[..., None]:
+    for decorator in reversed(_SHARED):
+        command = decorator(command)
+    return command
+
+
+@click.command("fit")
+@click.option(
+    "--model", metavar="NAME", help="Such as pr-vdw2, nrtl or antoine. `tieline compare` tries them all."
+)
+@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter at this SI value.")
+@_shared
+@click.option("--fit-alpha", is_flag=True, help="vle: fit NRTL's alpha too.")
+@click.option("--terms", type=int, metavar="N", help="density: the number of Redlich-Kister terms.")
+@click.option("--degree", type=int, metavar="N", help="calibration: the polynomial's degree.  [default: 1]")
+@click.option(
+    "--reading", "readings", type=float, multiple=True, metavar="Y", help="calibration: find x for this y."
+)
+@click.option(
+    "--overlay", type=_FILE, multiple=True, metavar="FILE", help="Other data, to set against the fit."
+)
+@click.option("--plot", type=_FILE, metavar="FILE", help="Draw the figures as PNG, SVG or PDF.")
+@click.option(
+    "--figure", "figures", multiple=True, metavar="NAME", help="Draw only this figure; main is the first."
+)
+@click.option("--report", type=_FILE, metavar="FILE", help="Write the HTML report.")
+@click.option(
+    "--details", is_flag=True, help="Also print every point, correlation and check; in JSON, the curves."
+)
+@read_options
+def fit_command(
+    kind: str,
+    source: Path,
+    options: "ReadOptions",
+    x: str | None,
+    y: str | None,
+    display_units: str | None,
+    as_json: bool,
+    overlay: Sequence[Path],
+    plot: Path | None,
+    figures: Sequence[str],
+    report: Path | None,
+    details: bool,
+    **flags: Any,
+) -> None:
+    """Fit a model to a database or a data file.
+
+    KIND is bubble, vle, density, vapor-pressure, calibration or expansion.
+    """
+    from analysis.figures import figures_for
+    from analysis.fits.kinds import fit, kind_named
+    from analysis.points import Points
+    from analysis.report import write_report
+    from daq.cli import fit_request
+    from daq.cli.fit_text import fit_text
+    from daq.sources import load_points
+
+    chosen = kind_named(kind)
+    settings = fit_request.fit_options(chosen, flags)
+    _check_outputs(plot, figures, report, [source, *overlay])
+    if overlay and chosen.takes_pairs:
+        raise InputError(f"--overlay does not apply to {kind} fits. Leave it out.")
+    data = fit_request.load(chosen, source, options, (x, y), settings)
+    units, points = fit_request.display_units(display_units, data), data if isinstance(data, Points) else None
+    result = fit(kind, data, **settings)
+    names = [component["name"] for component in result.components] or (points and points.components) or None
+    others = [load_points(path, kind=kind, components=names) for path in overlay]
+    result.warnings += [f"{other.source}: {note}" for other in others for note in other.notes]
+    if plot:
+        _draw(plot, figures_for(result, points, others), figures, units)
+    if report:
+        write_report(report, [points] if points else [], [result], units=units, overlay=others)
+    if as_json:
+        click.echo(json.dumps(_document(result, others, details), allow_nan=False))
+    else:
+        click.echo(fit_text(result, units, points, others, details=details))
+
+
+@click.command("compare")
+@click.option("--model", "models", multiple=True, metavar="NAME", help="Compare only these.  [default: all]")
+@_shared
+@read_options
+def compare_command(
+    kind: str,
+    source: Path,
+    options: "ReadOptions",
+    models: Sequence[str],
+    x: str | None,
+    y: str | None,
+    display_units: str | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Rank the models that apply to some data.
+
+    KIND is bubble, vle, density, vapor-pressure or calibration. Each parameter counts against its model.
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from analysis.fits.compare import compare
+    from analysis.fits.kinds import kind_named
+    from daq.cli import fit_request
+    from daq.cli.fit_text import comparison_text
+
+    chosen = kind_named(kind)
+    settings = fit_request.fit_options(chosen, flags)
+    data = fit_request.load(chosen, source, options, (x, y), settings)
+    units, console = fit_request.display_units(display_units, data), Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Fitting")
+        found = compare(
+            kind, data, models, lambda done, of: bar.update(task, completed=done, total=of), **settings
+        )
+    click.echo(json.dumps(found.to_dict(), allow_nan=False) if as_json else comparison_text(found, units))
+
+
+def _check_outputs(
+    plot: Path | None, figures: Sequence[str], report: Path | None, inputs: Sequence[Path]
+) -> None:
+    if figures and not plot:
+        raise InputError("--figure chooses what --plot draws. Add --plot FILE.")
+    if plot:
+        from analysis.figures.images import image_format
+
+        image_format(plot)
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report is a web page. Name it {report.stem}.html.")
+    for output in filter(None, (plot, report)):
+        if output.resolve() in (path.resolve() for path in inputs):
+            raise InputError(f"{output} holds the data, and would be overwritten. Choose another name.")
+
+
+def _draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: "DisplayUnits") -> None:
+    from analysis.figures.images import image_format, render_image
+    from analysis.files.writing.replacing import replacing
+
+    named = {"main": figures[0]} | {figure.key: figure for figure in figures}
+    for name in wanted:
+        if name not in named:
+            raise InputError(f"This fit has no figure '{name}'. {suggest(name, named)}")
+    with replacing(path) as scratch:
+        scratch.write_bytes(
+            render_image([named[name] for name in wanted] or figures, units, image_format(path))
+        )
+
+
+def _document(result: "FitResult", overlay: Sequence["Points"], with_curves: bool) -> dict[str, Any]:
+    from analysis.figures.layers import literature_deviations
+    from analysis.fitting.result import json_ready
+
+    document = result.to_dict()
+    for fit, entry in zip(result.fits, document["fits"], strict=True):
+        if with_curves and fit.curve:
+            entry["curve"] = json_ready(vars(fit.curve()))
+    if overlay:
+        document["overlay"] = json_ready(literature_deviations(result, overlay))
+    return document
