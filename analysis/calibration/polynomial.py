@@ -73,7 +73,7 @@ class PolynomialCurve:
     @property
     def turning_points(self) -> list[float]:
         """Where the curve turns within its range. With any, a reading can have several roots."""
-        roots = self.polynomial.deriv().roots()
+        roots = self.polynomial.deriv().roots().astype(complex)
         return sorted(float(x.real) for x in roots if x.imag == 0 and self.range[0] < x.real < self.range[1])
 
     def basis(self, x: ArrayLike) -> Array:

@@ -12,7 +12,8 @@ _NEARLY_IDEAL = 0.05
 
 def check_area(series: Series) -> Check:
     series.require_ends(0.2)
-    ln_ratio = series.smooth_ln_ratio(np.linspace(0.001, 0.999, 500))
+    curves = [curve(np.linspace(0.001, 0.999, 500)) for curve in series.smooth_ln_ratio]
+    ln_ratio = min(curves, key=lambda values: abs(values.mean()))
     net, total = ln_ratio.mean(), np.abs(ln_ratio).mean()
     if total < _NEARLY_IDEAL:
         raise NotApplicable("The mixture is so nearly ideal that both areas are mostly scatter.")

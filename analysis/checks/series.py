@@ -12,14 +12,13 @@ from analysis.fits.groups import group_points
 from analysis.fits.held_variable import held_variable
 from analysis.fitting.result import Check
 from analysis.fitting.solution import Solution
-from analysis.fitting.statistics import aicc
 from analysis.models.gamma_phi import GammaPhi
 from analysis.points import Array, Points
 
 FEWEST_MIXTURES = 5
 _HIGHEST_PRESSURE = 1e6
 _NONIDEAL_PRESSURE = 2e5
-_MOST_TERMS = 5
+_MOST_TERMS = 6
 
 
 class NotApplicable(Exception):
@@ -66,25 +65,29 @@ class Series:
         return self.ln_gamma[0] - self.ln_gamma[1]
 
     @cached_property
-    def smooth_ln_ratio(self) -> Legendre:
+    def smooth_ln_ratio(self) -> list[Legendre]:
         return self._smooth(self.ln_ratio, np.ones_like(self.x1))
 
     @cached_property
-    def smooth_reduced_gibbs(self) -> Legendre:
+    def smooth_reduced_gibbs(self) -> list[Legendre]:
         """GE/(x1·x2·RT)."""
         gibbs = self.x1 * self.ln_gamma[0] + (1 - self.x1) * self.ln_gamma[1]
         return self._smooth(gibbs, self.x1 * (1 - self.x1))
 
-    def _smooth(self, values: Array, factor: Array) -> Legendre:
-        """The polynomial p in x1 for which `factor`·p fits `values`, with as many terms as AICc supports."""
-        candidates = []
-        for terms in range(2, min(_MOST_TERMS, self.mixtures - 2) + 1):
+    def _smooth(self, values: Array, factor: Array) -> list[Legendre]:
+        """Polynomials p in x1 for which `factor`·p fits `values`.
+
+        They are the best by generalised cross-validation, and those of one term less and more. A check takes
+        the kindest, so that the data are not failed for the choice of a curve.
+        """
+        curves, scores = [], []
+        for terms in range(2, min(_MOST_TERMS, (self.mixtures + 1) // 2) + 1):
             basis = legvander(2 * self.x1 - 1, terms - 1) * factor[:, None]
             coefficients = np.linalg.lstsq(basis, values)[0]
-            candidates.append(
-                (aicc(values - basis @ coefficients, np.ones_like(values), terms), coefficients)
-            )
-        return Legendre(min(candidates, key=lambda candidate: candidate[0])[1], domain=(0, 1))
+            curves.append(Legendre(coefficients, domain=(0, 1)))
+            scores.append(np.linalg.norm(values - basis @ coefficients) / (len(values) - terms))
+        best = int(np.argmin(scores))
+        return curves[max(best - 1, 0) : best + 2]
 
     def percent_misses(self, solution: Solution) -> tuple[float, float]:
         """100 × the mean of |ΔP|/P, and of |Δy|."""

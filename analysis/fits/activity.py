@@ -8,10 +8,12 @@ import numpy as np
 
 from analysis.components import Component
 from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import Columns, Model
 from analysis.fitting.result import Curve, Fit, FitResult, json_ready
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
 from analysis.models.activity import ACTIVITY_MODELS, ActivityModel
+from analysis.models.activity.model import Values
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.relative_volatility import log_alpha
 from analysis.points import Array, Points
@@ -37,6 +39,12 @@ def fit_activity(
     if fit_alpha:
         model = replace(model, unknowns=[replace(unknown, fixed=False) for unknown in model.unknowns])
     solutions = fit_groups(model, groups, objective, fix=fix, uncertainties=uncertainties)
+    for index, solution in enumerate(solutions):
+        if solution.free[0] and solution.held[1]:
+            symmetric, group = _held_symmetric(model, solution), groups[index : index + 1]
+            (solutions[index],) = fit_groups(
+                symmetric, group, objective, fix=fix, uncertainties=uncertainties
+            )
     result = FitResult("vle", [_Mixture(solution, liquid, system).to_fit() for solution in solutions])
     keys = (*liquid.constants, *(("Tc", "Pc", "omega") if system.estimates_virial else ()))
     result.components = [component.to_dict(keys) for component in components]
@@ -50,6 +58,20 @@ def fit_activity(
     elif highest > _IDEAL_UP_TO and vapor == "ideal":
         result.warnings.append("Above 0.3 MPa an ideal vapour errs by several per cent. Try the virial one.")
     return result
+
+
+def _held_symmetric(model: Model, solution: Solution) -> Model:
+    """One mixture gives one parameter. The other is held equal: zero can put the point out of reach."""
+    first, second, *rest = model.unknowns
+
+    def predict(values: Columns, rows: Columns) -> Columns:
+        both: Values = {**solution.values, **dict.fromkeys((first.name, second.name), values[first.name])}
+        return model.predict(both, rows)
+
+    (tied,) = fit_groups(
+        replace(model, unknowns=[first], predict=predict), [({}, solution.points)], "relative"
+    )
+    return replace(model, unknowns=[first, replace(second, start=tied.values[first.name]), *rest])
 
 
 class _Mixture:

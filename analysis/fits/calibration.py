@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 
 from analysis.calibration import PolynomialCurve
 from analysis.calibration.regression import NO_UNCERTAINTY
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
-from analysis.fitting.result import Fit, FitResult, Parameter
+from analysis.fitting.result import Curve, Fit, FitResult, Parameter
+from analysis.fitting.solution import Solution
 from analysis.points import Array, Origin, Points
 
 MODELS = ("polynomial",)
@@ -36,7 +36,7 @@ def fit_calibration(
 
     # Plain powers lose digits, so unless one is fixed the engine works on an orthonormal basis.
     def basis(at: Array) -> Array:
-        return polyvander(at, degree) if fix else curve.basis(at) @ curve.regression.root
+        return at[:, None] ** np.arange(degree + 1.0) if fix else curve.basis(at) @ curve.regression.root
 
     def predict(values: Columns, rows: Columns) -> Columns:
         return {"y": (basis(rows["x"]) * np.stack([values[name] for name in names], axis=1)).sum(axis=1)}
@@ -62,9 +62,14 @@ def fit_calibration(
         )
     fit.points = [{"x": at} | row for at, row in zip(columns["x"].tolist(), fit.points, strict=True)]
     fit.details["range"] = list(curve.range)
-    fit.curve = partial(solution.curve, {"x": np.linspace(*curve.range, 101)})
+    fit.curve = partial(_curve, solution, np.linspace(*curve.range, 101), NO_UNCERTAINTY not in fit.warnings)
     fit.predict = lambda others: {"y_calc": solution.predict({"x": others["x1"]})["y"]}
     return FitResult("calibration", [fit])
+
+
+def _curve(solution: Solution, x: Array, with_band: bool) -> Curve:
+    curve = solution.curve({"x": x})
+    return curve if with_band else replace(curve, band={})
 
 
 def _to_powers(fit: Fit, matrix: Array, covariance: Array) -> None:

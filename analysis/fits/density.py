@@ -9,6 +9,7 @@ from scipy.special import fdtrc
 from analysis.components import resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
+from analysis.fits import eos_volume
 from analysis.fits.excess_volume import Isotherm, excess_volumes
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import distinct_mixtures
@@ -17,7 +18,7 @@ from analysis.fitting.solution import Solution
 from analysis.models.redlich_kister import redlich_kister
 from analysis.points import Points
 
-MODELS = ("redlich-kister",)
+MODELS = ("redlich-kister", eos_volume.MODEL)
 DEFAULT_MODEL = "redlich-kister"
 DEFAULT_OBJECTIVE = "absolute"
 
@@ -43,13 +44,20 @@ def fit_density(
         raise InputError(f"'{model}' is not a model for density. {suggest(model, MODELS)}")
     if terms is not None and not 1 <= terms <= _MOST_TERMS:
         raise InputError(f"Redlich-Kister takes 1 to {_MOST_TERMS} terms, not {terms}.")
-    names = components or (points.components if points.has("rho") else ())
+    by_eos = model == eos_volume.MODEL
+    if by_eos and terms is not None:
+        raise InputError(f"Only redlich-kister has terms, not {model}.")
+    names = components or (points.components if points.has("rho") or by_eos else ())
     pair = resolve_pair(names, constants) if names else ()
     isotherms, warnings = excess_volumes(points, pair, tolerance, uncertainties)
-    fits = [_redlich_kister(isotherm, objective, fix or {}, terms) for isotherm in isotherms]
-    return FitResult(
-        "density", fits, [own.to_dict(["molar_mass"]) for own in pair], points.simulated, warnings
-    )
+    fits = [
+        eos_volume.fit_eos_volume(isotherm, pair, objective, fix)
+        if by_eos
+        else _redlich_kister(isotherm, objective, fix or {}, terms)
+        for isotherm in isotherms
+    ]
+    used = [component.to_dict(eos_volume.CONSTANTS if by_eos else ["molar_mass"]) for component in pair]
+    return FitResult("density", fits, used, points.simulated, warnings)
 
 
 def _redlich_kister(isotherm: Isotherm, objective: str, fix: Mapping[str, float], terms: int | None) -> Fit:

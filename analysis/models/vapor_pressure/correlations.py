@@ -61,10 +61,10 @@ def vapor_pressure_of(component: Component, T: ArrayLike = ()) -> VaporPressure:
     """The best correlation for a component; with temperatures, the best of those that cover them."""
     if "vapor_pressure" in component.extras:
         return _own(component, component.extras["vapor_pressure"])
-    published = list(_published(component.name, component.cas))
-    if not published:
+    candidates = published(component.name, component.cas)
+    if not candidates:
         return _ambrose_walton(component)
-    return next((candidate for candidate in published if candidate.covers(T)), published[0])
+    return next((candidate for candidate in candidates if candidate.covers(T)), candidates[0])
 
 
 def _own(component: Component, table: Any) -> VaporPressure:
@@ -128,7 +128,7 @@ _SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]],
 
 
 @cache
-def _published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
+def published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
     return tuple(_look_up(component, cas))
 
 

@@ -88,3 +88,18 @@ def test_round_trip_through_json(curve):
 def test_bad_standards(x, y, degree, words):
     with pytest.raises(InputError, match=words):
         PolynomialCurve.fit(x, y, degree)
+
+
+def test_95_percent_intervals_of_the_inverse_cover_the_truth():
+    random, x, truth = (
+        np.random.default_rng(5),
+        np.linspace(0, 1, 11),
+        np.polynomial.Polynomial([888, -89, 6]),
+    )
+    covered = []
+    for sample in random.uniform(0.05, 0.95, 500):
+        fitted = PolynomialCurve.fit(x, truth(x) + random.normal(0, 0.16, len(x)), 2)
+        (root,) = fitted.invert(truth(sample) + random.normal(0, 0.16))
+        covered.append(abs(root.x - sample) <= fitted.regression.coverage_factor * root.uncertainty)
+    print(f"inverse calibration: {np.mean(covered):.1%}")
+    assert 0.92 <= np.mean(covered) <= 0.98
