@@ -12,6 +12,8 @@ from instruments.reading import DensityResult, Reading
 from instruments.units import UNITS, Unit, configured_unit, find_unit
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+# A sign or a point tells a reading from a status code.
+SIGNED_OR_DECIMAL = rf"(?=[-+]|[0-9]*\.){NUMBER}"
 # Maker, model, serial number, firmware. No reading begins with a letter and holds a comma.
 IDN_REPLY = re.compile(r"(?:\*IDN)? *([A-Za-z][ -~]*,[ -~]*)")
 REQUIRED_UNIT = Option("unit", str, None, "The unit the instrument is set to. Required: it does not say.")

@@ -3,7 +3,7 @@
 import re
 from typing import ClassVar
 
-from instruments.drivers.base import IDN_REPLY, NUMBER, Driver, measured
+from instruments.drivers.base import IDN_REPLY, NUMBER, SIGNED_OR_DECIMAL, Driver, measured
 from instruments.errors import Garbled, NoReply, NoValue, SettingsError
 from instruments.links.link import ANYTHING, shown
 from instruments.options import Option
@@ -12,8 +12,7 @@ _UNIT, _ERROR = 1, 32
 _WANTED = _UNIT + _ERROR
 _FIELDS = (_UNIT, 2, 4, 8, 16, _ERROR, 64)  # in the order they follow the pressure
 _WHOLE_NUMBER = re.compile(r" *\+?([0-9]{1,3}) *")
-# A sign or a point tells a pressure from a mask or an error code.
-_PRESSURE = re.compile(rf" *((?=[-+]|[0-9]*\.){NUMBER}) *((?:,[ -~]*)?)")
+_PRESSURE = re.compile(rf" *({SIGNED_OR_DECIMAL}) *((?:,[ -~]*)?)")
 _ERRORS = {
     1: "overload: over pressure",
     2: "overload: under pressure",

@@ -3,12 +3,12 @@
 import re
 from typing import ClassVar
 
-from instruments.drivers.base import IDN_REPLY, NEEDLESS_UNIT, NUMBER, Driver, measured
+from instruments.drivers.base import IDN_REPLY, NEEDLESS_UNIT, SIGNED_OR_DECIMAL, Driver, measured
 from instruments.errors import NoValue, SettingsError
 from instruments.options import Option
 from instruments.units import CELSIUS
 
-_READING = re.compile(rf" *((?=[-+]|[0-9]+\.){NUMBER}) *")  # a bare whole number is a status
+_READING = re.compile(rf" *({SIGNED_OR_DECIMAL}) *")
 _STATUS = re.compile(r" *([0-9]{1,3}) *")
 _CAUSES = {
     1: "invalid reading",
