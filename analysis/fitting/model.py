@@ -21,6 +21,7 @@ finite-difference steps into one call. So `values[name]` is an array too, with o
 - It returns the `fitted` property and anything else it computes ("y1", "T"). Each is reported as
   `NAME_calc`, with statistics where NAME was measured. Names that start with "_" stay private.
 - NaN in the fitted property means unsolved. An output "_reason" may hold indices into `Model.reasons`.
+  An output "_marginal" may be 1 where a solution is about to vanish; the search then keeps clear of it.
 - An iterative model finds its outputs for nearby parameters in `rows["NAME_calc"]`, as a warm start.
 
 The fitted property need not be a variable of `Points`: `derive(points)` adds columns, such as "log_alpha"
@@ -73,12 +74,14 @@ class Model:
     # Objectives of the model's own: least squares of each named output over a constant.
     objectives: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     reasons: Sequence[str] = ("the model has no solution here",)
+    # A faster `predict` for trial steps, which may give up on hard points. They get `predict` at the end.
+    hasty: Callable[[Columns, Columns], Columns] | None = None
 
-    def evaluate(self, values: Array, rows: Columns) -> dict[str, Array]:
+    def evaluate(self, values: Array, rows: Columns, *, trial: bool = False) -> dict[str, Array]:
         """`predict`, for a table with one row of parameter values per row of data."""
         named = {unknown.name: values[:, i] for i, unknown in enumerate(self.unknowns)}
         with np.errstate(all="ignore"):
-            outputs = self.predict(named, rows)
+            outputs = (self.hasty if trial and self.hasty else self.predict)(named, rows)
         return {name: np.where(np.isfinite(column), column, np.nan) for name, column in outputs.items()}
 
     def determinable(self, rows: Columns) -> int:

@@ -13,6 +13,8 @@ from analysis.points import Array
 # point if that is more. A higher price would let one impossible point drag the curve off all the others.
 _UNSOLVED_MISS = 0.25
 _MAX_ITERATIONS = 200
+# Along a valley with no bottom, stop when this many steps gain a share of the cost that no test could see.
+_PATIENCE, _NEGLIGIBLE_GAIN = 40, 1e-3
 _COST_TOLERANCE = 1e-10
 _STEP_TOLERANCE = 1e-8
 _LEAST_DAMPING = 1e-22
@@ -59,25 +61,50 @@ class Search:
         self.outputs = model.evaluate(self.values[self.owner], self.rows)
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
         self.active = free.any(axis=1)
-        self.blocked = np.zeros(len(members), dtype=bool)
+        self.wary = np.zeros(len(members), dtype=int)  # counts down from a step refused for losing a point
 
     def minimum(self, k: int) -> Minimum:
         own = slice(self.first[k], self.first[k] + self.sizes[k])
         outputs = {name: column[own] for name, column in self.outputs.items()}
-        return Minimum(
-            self.values[k], float(self.cost[k]), outputs, not self.active[k], bool(self.blocked[k])
-        )
+        return Minimum(self.values[k], float(self.cost[k]), outputs, not self.active[k], bool(self.wary[k]))
 
     def run(self, chosen: np.ndarray | None = None) -> "Search":
         """Follow every problem, or those of this mask, to its minimum."""
         if chosen is not None:
             self.active &= chosen
+        searched = self.active.copy()
+        self._descend()
+        for last in (False, False, True) if self.model.hasty else ():
+            regained = self._regain(searched)
+            if last or not regained.any():
+                break
+            self.active |= regained
+            self._descend()
+        return self
+
+    def _regain(self, problems: np.ndarray) -> np.ndarray:
+        """Give the points that hasty trials left unsolved a proper try. Returns the problems that gained."""
+        index = np.flatnonzero(problems[self.owner] & np.isnan(self.outputs[self.model.fitted]))
+        before = self.unsolved
+        if len(index):
+            for name, column in self.model.evaluate(
+                self.values[self.owner[index]], take(self.rows, index)
+            ).items():
+                self.outputs[name][index] = column
+            self.cost, self.unsolved = self._costs(np.arange(len(self.owner)), self.outputs)
+        return self.unsolved < before
+
+    def _descend(self) -> None:
         count, width = self.values.shape
         shape = (count, self.sizes.max(), len(self.weights.names))
         residuals, jacobian = np.zeros(shape), np.zeros((*shape, width))
         damping, growth = np.full(count, 1e-6), np.full(count, 4.0)
         stale = self.active.copy()
-        for _ in range(_MAX_ITERATIONS):
+        milestone = self.cost.copy()
+        for iteration in range(_MAX_ITERATIONS):
+            if iteration and iteration % _PATIENCE == 0:
+                self.active &= self.cost < (1 - _NEGLIGIBLE_GAIN) * milestone
+                milestone = self.cost.copy()
             if (stale & self.active).any():
                 self._linearise(stale & self.active, residuals, jacobian)
             live = np.flatnonzero(self.active)
@@ -103,9 +130,8 @@ class Search:
             stale[:] = False
             stale[live[better]] = True
             # Creeping up to the edge of the model's range gains nothing worth its many steps.
-            creeping = better & self.blocked[live] & (gained < 1e-4 * self.cost[live])
+            creeping = better & (self.wary[live] > 0) & (gained < 1e-4 * self.cost[live])
             self.active[live[creeping | (damping[live] > 1e12)]] = False
-        return self
 
     def _linearise(self, problems: np.ndarray, residuals: Array, jacobian: Array) -> None:
         index = np.flatnonzero(problems[self.owner])
@@ -145,12 +171,13 @@ class Search:
         values[live] = trial
         index = np.flatnonzero(self.active[self.owner])
         rows = warm(take(self.rows, index), take(self.outputs, index))
-        outputs = self.model.evaluate(values[self.owner[index]], rows)
+        outputs = self.model.evaluate(values[self.owner[index]], rows, trial=True)
         cost, unsolved = self._costs(index, outputs)
         gained = self.cost[live] - cost
         better = gained > 0
         short = (np.abs(trial - self.values[live]) < 0.1 * self.scale).all(axis=1)
-        self.blocked[live] |= ~better & short & (unsolved > self.unsolved[live])
+        blocked = ~better & short & (unsolved > self.unsolved[live])
+        self.wary[live] = np.where(blocked, 4, np.maximum(self.wary[live] - better, 0))
         kept = live[better]
         self.values[kept], self.cost[kept], self.unsolved[kept] = (
             trial[better],
@@ -170,7 +197,7 @@ class Search:
         weights = self.weights.take(index)
         measured = {name: self.rows[name][index] for name in weights.names}
         losses = self._loss(weights.residuals(measured, outputs)).sum(axis=1)
-        unsolved = np.isnan(outputs[self.model.fitted])
+        unsolved = np.isnan(outputs[self.model.fitted]) | (outputs.get("_marginal", 0) > 0)
         first = np.flatnonzero(self.place[index] == 0)
         if unsolved.any():
             worst = np.repeat(np.maximum.reduceat(losses, first), np.diff(first, append=len(index)))

@@ -31,7 +31,7 @@ def parameter_slopes(
         shifted[0, place, :, i] += steps[place]
         shifted[1, place, :, i] -= steps[place]
     stacked = take(warm(rows, outputs), np.tile(np.arange(count), 2 * len(moved)))
-    results = model.evaluate(shifted.reshape(-1, values.shape[1]), stacked)
+    results = model.evaluate(shifted.reshape(-1, values.shape[1]), stacked, trial=True)
     for place, name in enumerate(names):
         above, below = results[name].reshape(2, len(moved), count)
         slopes[:, place, moved] = _difference(above, outputs[name], below, steps).T
@@ -48,7 +48,8 @@ def input_slopes(
     sides = []
     for there in (here + step, here - step):
         inside = (there >= 0) & (there <= 1) if fraction else np.isfinite(there)
-        result = model.evaluate(values, warm(rows, outputs) | {variable: np.where(inside, there, here)})
+        moved = warm(rows, outputs) | {variable: np.where(inside, there, here)}
+        result = model.evaluate(values, moved, trial=True)
         sides.append({name: np.where(inside, result[name], np.nan) for name in names})
     return np.stack([_difference(sides[0][n], outputs[n], sides[1][n], step) for n in names], axis=1)
 

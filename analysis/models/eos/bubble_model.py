@@ -1,14 +1,18 @@
 """A mixture's bubble pressure as a model for the fitting engine."""
 
 from dataclasses import replace
+from functools import partial
 
 from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures
-from analysis.models.eos.bubble import REASONS, bubble_points
+from analysis.models.eos.bubble import REASONS, bubble_points, unknowns_of
 from analysis.models.eos.mixture import Fluid, Mixture
+from analysis.models.eos.newton import separation
 from analysis.points import Array
 from analysis.units import STANDARD_ATMOSPHERE
 
 _LEE = {"P": STANDARD_ATMOSPHERE, "y1": 1.0}  # Σ(ΔP/atm)² + ΣΔy²
+# A fit keeps its points this far from the critical point, so that rounding its parameters loses none.
+_MARGIN = 0.04
 _SLOPE = "_T"
 _TEMPERATURE_SCALE = 50.0  # K
 
@@ -26,8 +30,9 @@ def fluid_at(mixture: Mixture, T: Array, values: Columns) -> Fluid:
 def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
     """With `T_ref`, the parameters vary linearly with temperature, except NRTL's alpha."""
 
-    def predict(values: Columns, rows: Columns) -> Columns:
-        return bubble_points(fluid_at(mixture, rows["T"], values), rows["x1"], rows)
+    def predict(values: Columns, rows: Columns, persist: bool = True) -> Columns:
+        outputs = bubble_points(fluid_at(mixture, rows["T"], values), rows["x1"], rows, persist=persist)
+        return {**outputs, "_marginal": (separation(unknowns_of(outputs)) < _MARGIN).astype(float)}
 
     rule = mixture.rule
     model = Model(
@@ -40,6 +45,7 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         searches=rule.searches,
         objectives={"lee": _LEE},
         reasons=REASONS,
+        hasty=partial(predict, persist=False),
     )
     if T_ref is None:
         return model

@@ -8,7 +8,7 @@ from analysis.models.eos.mixture import Fluid
 from analysis.models.eos.newton import LEAST_SEPARATION, newton, separation
 from analysis.points import Array
 
-_NEARLY_MERGED = 0.04
+_NEARLY_MERGED = 0.08
 
 
 class Path(NamedTuple):
@@ -31,7 +31,7 @@ class Path(NamedTuple):
 
 def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely: bool = False) -> Path:
     """Walk from solved points towards `target`; `finely` in steps to draw, and right up to a critical point."""
-    longest, share, close_enough = (0.015, 0.35, _NEARLY_MERGED) if finely else (0.25, 0.5, 0.4)
+    longest, share, close_enough = (0.015, 0.4, 0.016) if finely else (0.25, 0.5, 0.4)
     x1, unknowns, slope = start.copy(), unknowns.copy(), np.zeros_like(unknowns)
     direction = np.sign(target - start)
     stride = 1e-4 * np.minimum(separation(unknowns), 1) ** 2  # the first step only finds the tangent
@@ -59,5 +59,5 @@ def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely
         stride[rows] = np.where(good, np.minimum(3 * length if count else 0.05, longest), length / 6)
         going &= x1 != target
     arrived = (x1 == target) & np.isfinite(unknowns[0])
-    critical |= ~arrived & (separation(unknowns) < 2 * _NEARLY_MERGED) & (separation(slope) * direction < 0)
+    critical |= ~arrived & (separation(unknowns) < _NEARLY_MERGED) & (separation(slope) * direction < 0)
     return Path(x1, unknowns, slope, arrived, critical, trail)

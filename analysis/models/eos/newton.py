@@ -14,6 +14,7 @@ from analysis.points import Array
 LEAST_SEPARATION = 3e-3
 _LONGEST_STEP = np.array([[0.4], [1.5], [2.0]])
 _LAST_STEP = 3e-5  # convergence is quadratic, so what remains after such a step is about 1e-9
+_THINNEST_LIQUID = 0.15  # as a first guess: one nearer its spinodal sends the first step astray
 _TINY = 1e-30
 _SIDES = np.array([[1], [-1], [-1]]) / _TINY
 
@@ -35,7 +36,7 @@ def pressure(fluid: Fluid, x1: Array, unknowns: Array) -> Array:
 def first_guess(fluid: Fluid, x1: Array) -> Array:
     """A dense liquid under a thin, ideal vapour: as far from the trivial root as is reasonable."""
     cubic, theta = fluid.cubic, fluid.mix(x1).theta
-    liquid = _logit(cubic.dense_packing(theta))
+    liquid = np.maximum(_logit(cubic.dense_packing(theta)), _THINNEST_LIQUID)
     first, second, _ = fluid.phase(x1, liquid)
     covolume = x1 * np.exp(first) * fluid.state["b1"] + (1 - x1) * np.exp(second) * fluid.state["b2"]
     guess = np.array([liquid, np.minimum(np.log(covolume), -2.5), first - second])

@@ -1,0 +1,76 @@
+"""Excess molar volumes by PRSV with the Huron-Vidal rule on NRTL, after Kim & Bae (2005).
+
+`fit_density` calls `fit_eos_volume(isotherm, pair, objective, fix)` for each isotherm of `excess_volumes`,
+and reports `component.to_dict(CONSTANTS)`.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from analysis.components import Component
+from analysis.errors import InputError
+from analysis.fits.excess_volume import Isotherm
+from analysis.fitting.engine import fit_groups
+from analysis.fitting.model import Columns, Model
+from analysis.fitting.result import Fit
+from analysis.models.eos.kappa1 import fit_kappa1
+from analysis.models.eos.mixture import Mixture
+from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.units import STANDARD_ATMOSPHERE
+
+MODEL = "prsv-hv-nrtl"
+CONSTANTS = ("molar_mass", "Tc", "Pc", "omega", "kappa1")
+
+# The minima are many, and lie in long valleys.
+_ENERGIES = (0.0, -1500.0, 1000.0, 3000.0, 7000.0)
+_STARTS = [{"C12": a, "C21": b, "alpha": c} for c, a, b in product((0.3, 0.9), _ENERGIES, _ENERGIES)]
+_SEARCHES = 16
+
+
+def fit_eos_volume(
+    isotherm: Isotherm, pair: Sequence[Component], objective: str, fix: Mapping[str, float] | None = None
+) -> Fit:
+    """At the isotherm's pressure, or at one atmosphere if its points give none."""
+    if len(pair) != 2:
+        raise InputError(f'{MODEL} needs the two components. Name them, as in --components "MTBE + MEK".')
+    mixture, points, T = Mixture(MODEL, (pair[0], pair[1])), isotherm.points, isotherm.group["T"]
+    P = float(np.nanmedian(points["P"])) if points.has("P") else STANDARD_ATMOSPHERE
+    for component in pair:
+        if component.require("Tc") <= T:
+            raise InputError(f"{MODEL} is for liquids, and {component.name} is supercritical at {T:g} K.")
+    found, warnings = zip(*(_kappa1(component, T) for component in pair), strict=True)
+    kappas = {f"kappa1_{i}": entry["value"] for i, entry in enumerate(found, 1)}
+
+    def predict(values: Columns, rows: Columns) -> Columns:
+        ones = np.ones_like(rows["x1"])
+        return {"VE": mixture.at(T * ones, {**values, **kappas}).excess_volume(rows["x1"], P * ones)}
+
+    model = Model(
+        MODEL,
+        mixture.rule.unknowns,
+        predict,
+        fitted="VE",
+        inputs=("x1",),
+        signed=True,
+        starts=lambda rows: _STARTS,
+        searches=_SEARCHES,
+        reasons=("the equation of state has no liquid at this temperature and pressure",),
+    )
+    fit = isotherm.to_fit(fit_groups(model, [(isotherm.group, points)], objective, fix=fix)[0])
+    fit.details |= {"kappa1": list(found), "pressure": P}
+    fit.warnings += [warning for warning in warnings if warning]
+    fit.warnings += [note for component in pair for note in component.estimates(CONSTANTS)]
+    return fit
+
+
+def _kappa1(component: Component, T: float) -> tuple[dict[str, Any], str | None]:
+    """κ1 with its source, and any doubt about the vapour pressure behind it."""
+    given = component.get("kappa1")
+    if given is not None:
+        return {"component": component.name, "value": given, "source": "given"}, None
+    correlation = vapor_pressure_of(component, T)
+    value, source = fit_kappa1(component, correlation, T), f"fitted to {correlation.name}"
+    return {"component": component.name, "value": value, "source": source}, correlation.warning(T)
