@@ -32,7 +32,9 @@ def _phase_diagram(layers: Layers, variable: str) -> Figure:
     liquid = axis_of(layers, "x1")
     axes = replace(liquid, label=liquid.label.replace("x₁", "x₁, y₁", 1)), AXES[variable]
     branches = [("x1", variable), ("y1", variable)]
-    return diagram(layers, f"{variable}xy", f"{variable}-x-y", branches, axes=axes, caption=_PHASES)
+    return diagram(
+        layers, f"{variable}xy", f"{variable}-x-y", branches, axes=axes, caption=_PHASES, suggest=True
+    )
 
 
 def _bubble(layers: Layers) -> list[Figure]:
@@ -53,9 +55,9 @@ def _loadings(layers: Layers) -> Figure:
     if len(loadings) <= _MOST_LOADINGS and len(loadings) <= max(len(order) - 1, 1):
         for colour, loading in enumerate(loadings):
             rows = sorted((measured.rows[index] for index in loading), key=lambda row: row["T"])
-            layer = Layer(f"x₁ = {np.mean([row['x1'] for row in rows]):.4f}", {}, rows)
+            layer = Layer(f"x₁ = {np.mean([row['x1'] for row in rows]):.4f}", {}, rows, colour=colour)
             series += [Series(layer.name, layer["T"], layer["P_calc"], colour=colour)]
-            series += points(layer, "T", "P", "points", colour)
+            series += points(layer, "T", "P", "points")
         series += marks(measured, "T", "P") + points(layers.excluded, "T", "P", "crosses")
     caption = "Lines join the fitted pressures at each composition."
     return Figure("PT", "P-T", AXES["T"], AXES["P"], series, layers.result.simulated, caption)
@@ -96,11 +98,13 @@ def _azeotropes(layers: Layers) -> Figure:
 
 
 def _density(layers: Layers) -> list[Figure]:
+    # Partial volumes come from the fit; symbols would pass them off as measured.
+    curves_only = Layers(layers.result, [replace(one, rows=[]) for one in layers.groups], Layer("", {}, []))
     return [
-        diagram(layers, "VE", "Excess volume", [("x1", "VE")], caption=f"Bars: standard uncertainty. {BAND}"),
+        diagram(layers, "VE", "Excess volume", [("x1", "VE")], suggest=True),
         diagram(layers, "density", "Density", [("x1", "rho")]),
         diagram(
-            layers,
+            curves_only,
             "partial-volumes",
             "Partial molar volumes",
             [("x1", "VE1"), ("x1", "VE2")],
@@ -115,7 +119,7 @@ def _vapor_pressure(layers: Layers) -> list[Figure]:
     P = layers.measured["P"]
     axes = AXES["T"], replace(AXES["P"], log=bool(P.max() > 30 * P.min()))
     return [
-        diagram(layers, "PT", "Vapour pressure", [("T", "P")], axes=axes),
+        diagram(layers, "PT", "Vapour pressure", [("T", "P")], axes=axes, suggest=True),
         residuals(layers, "T", "P", percent=True),
     ]
 
@@ -127,7 +131,7 @@ def _calibration(layers: Layers) -> list[Figure]:
         x, half_width = curve.columns["x"], curve.band["y"]
         band = Series("95 % band", x, np.zeros_like(x), "band", half_width=half_width)
         deviations = replace(deviations, series=[band, *deviations.series])
-    return [diagram(layers, "calibration", "Calibration", [("x", "y")]), deviations]
+    return [diagram(layers, "calibration", "Calibration", [("x", "y")], suggest=True), deviations]
 
 
 def _expansion(layers: Layers) -> list[Figure]:
@@ -136,13 +140,14 @@ def _expansion(layers: Layers) -> list[Figure]:
     used = np.array([not row["unsolved"] for row in layer.rows])
     fitted = replace(layers, groups=[replace(layer, rows=layer.where(used).rows)])
     figure = diagram(fitted, "expansion", "Expansion", [("V", "P")])
-    series = [
-        *figure.series,
-        *points(replace(layer.where(~used), name="not fitted"), "V", "P", "open-points"),
-        *(mark for mark in marks(layer, "V", "P") if mark.style == "rings"),
-        Series("bubble point", [fit.details["V_bubble"]], [fit.parameters["P_bubble"].value], "points", 1),
+    kink = Series("bubble point", [fit.details["V_bubble"]], [fit.parameters["P_bubble"].value], "points", 1)
+    others = points(replace(layer.where(~used), name="not fitted"), "V", "P", "open-points")
+    others += [mark for mark in marks(layer, "V", "P") if mark.style == "rings"]
+    return [
+        replace(figure, series=[*figure.series, *others, kink]),
+        replace(figure, key="kink", title="Around the kink", series=[*figure.series, kink]),
+        residuals(fitted, "V", "P"),
     ]
-    return [replace(figure, series=series), residuals(fitted, "V", "P")]
 
 
 _FIGURES: dict[str, Callable[[Layers], list[Figure]]] = {

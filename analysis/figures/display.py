@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.figures import symbols
 from analysis.figures.spec import Axis, Figure, Series
 from analysis.points import VARIABLES, Array
 from analysis.units import DisplayUnits
@@ -14,9 +15,12 @@ SIMULATED = "SIMULATED DATA"
 # Of middle lightness, so that each shows on a white page and on a dark one.
 PALETTE = ("#2f7ed8", "#e0701a", "#159a74", "#c45ba0", "#8a6fdf", "#b08d00", "#1ba3bd", "#a9704f", "#6f9a1e")
 GREY, RED = "#858b94", "#e5484d"
-# Seven symbols against nine colours: no pair repeats before the 64th series.
-SYMBOLS = ("circle", "square", "triangle", "diamond", "triangle-down", "triangle-left", "triangle-right")
-MARKS = {"crosses": (GREY, "cross"), "rings": (RED, "ring"), "flags": (RED, "plus"), "stars": (GREY, "star")}
+MARKS = {
+    "crosses": (GREY, symbols.CROSS),
+    "rings": (RED, symbols.RING),
+    "flags": (RED, symbols.PLUS),
+    "stars": (GREY, symbols.STAR),
+}
 LINES = ("line", "dashed")
 
 
@@ -30,7 +34,7 @@ class Shown:
     y: Array
     half_width: Array | None
     colour: str
-    symbol: str | None  # None for lines and bands
+    symbol: symbols.Symbol | None  # None for lines and bands
 
     @property
     def hollow(self) -> bool:
@@ -60,7 +64,8 @@ def shown_series(figure: Figure, units: DisplayUnits) -> list[Shown]:
     for series in figure.series:
         index = series.colour or 0
         colour = GREY if series.colour is None else PALETTE[index % len(PALETTE)]
-        colour, symbol = MARKS.get(series.style, (colour, SYMBOLS[index % len(SYMBOLS)]))
+        choices, place = (symbols.OURS, index) if series.source is None else (symbols.THEIRS, series.source)
+        colour, symbol = MARKS.get(series.style, (colour, choices[place % len(choices)]))
         half_width = None
         if series.half_width is not None:
             half_width = units.from_si(

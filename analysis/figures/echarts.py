@@ -16,23 +16,10 @@ from analysis.figures.display import (
     shown_series,
 )
 from analysis.figures.spec import Axis, Figure
+from analysis.figures.symbols import Symbol
 from analysis.points import Array
 from analysis.units import DisplayUnits
 
-_SYMBOLS = {
-    "circle": "circle",
-    "square": "rect",
-    "triangle": "triangle",
-    "diamond": "diamond",
-    "triangle-down": "path://M0 0H10L5 10Z",
-    "triangle-left": "path://M10 0V10L0 5Z",
-    "triangle-right": "path://M0 0V10L10 5Z",
-    "ring": "circle",
-    "cross": "path://M0 2L2 0L5 3L8 0L10 2L7 5L10 8L8 10L5 7L2 10L0 8L3 5Z",
-    "plus": "path://M4 0H6V4H10V6H6V10H4V6H0V4H4Z",
-    "star": "path://M5 0L6.2 3.6H10L6.9 5.9L8.1 9.5L5 7.3L1.9 9.5L3.1 5.9L0 3.6H3.8Z",
-}
-_SIZES = {"ring": 19, "cross": 12, "plus": 17, "star": 15, "square": 8}
 _LEGEND_LINES = {"line": "path://M0 0H12V2H0Z", "dashed": "path://M0 0H5V2H0ZM8 0H13V2H8Z", "band": "rect"}
 # Lines need no symbols, so several traces on one time axis are told apart by their dashes.
 _TRACE_DASHES = ("solid", [8, 3], [2, 2], [8, 3, 2, 3])
@@ -121,8 +108,8 @@ def _series(
         "type": "scatter",
         "name": one.name,
         "data": [{"value": pair, "name": _hover(one, i, figure, units)} for i, pair in enumerate(data)],
-        "symbol": _SYMBOLS[one.symbol],
-        "symbolSize": _SIZES.get(one.symbol, 9),
+        "symbol": _shape(one.symbol),
+        "symbolSize": one.symbol.size,
         "itemStyle": _paint(one),
         "tooltip": {"formatter": "{b}", "valueFormatter": "%.7g"},
         "cursor": "pointer" if clickable else "default",
@@ -130,6 +117,15 @@ def _series(
         "select": {"itemStyle": _paint(one)},
         "z": 5,
     }
+
+
+def _shape(symbol: Symbol) -> str:
+    """The two empty moves fix the frame, which ECharts centres on the point."""
+    if not symbol.corners:
+        return "circle"
+    reach = max(abs(value) for corner in symbol.corners for value in corner)
+    outline = "L".join(f"{x:g} {-y:g}" for x, y in symbol.corners)
+    return f"path://M{-reach:g} {-reach:g}h0M{reach:g} {reach:g}h0M{outline}Z"
 
 
 def _paint(one: Shown) -> dict[str, Any]:
@@ -197,6 +193,6 @@ def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
 
 
 def _legend_entry(one: Shown) -> dict[str, Any]:
-    icon = _SYMBOLS[one.symbol] if one.symbol else _LEGEND_LINES[one.series.style]
+    icon = _shape(one.symbol) if one.symbol else _LEGEND_LINES[one.series.style]
     faint = {"opacity": 0.3} if one.series.style == "band" else {}
     return {"name": one.name, "icon": icon, "itemStyle": _paint(one) | faint}

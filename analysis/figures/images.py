@@ -32,20 +32,7 @@ from analysis.units import DisplayUnits
 
 FORMATS = ("png", "svg", "pdf")
 
-_MARKERS = {
-    "circle": "o",
-    "square": "s",
-    "triangle": "^",
-    "diamond": "D",
-    "triangle-down": "v",
-    "triangle-left": "<",
-    "triangle-right": ">",
-    "ring": "o",
-    "cross": "x",
-    "plus": "+",
-    "star": "*",
-}
-_SIZES = {"ring": 11.0, "cross": 6.0, "plus": 11.0, "star": 9.0, "diamond": 4.0}
+_POINTS_PER_PIXEL = 0.55
 _KOREAN_FONTS = (
     "Malgun Gothic",
     "Apple SD Gothic Neo",
@@ -89,6 +76,7 @@ def _settings() -> Any:
         "text.usetex": False,
         "axes.formatter.useoffset": False,
         "axes.formatter.use_mathtext": False,
+        "figure.constrained_layout.hspace": 0.06,
         "svg.fonttype": "path",
         "svg.hashsalt": "tieline",
         "xtick.direction": "in",
@@ -104,7 +92,8 @@ def _text(text: str, width: int) -> str:
 
 
 def _draw(axes: Axes, figure: Figure, units: DisplayUnits) -> None:
-    shown = shown_series(figure, units)
+    # Where to measure next is for the bench, not for a paper.
+    shown = [one for one in shown_series(figure, units) if one.series.style != "stars"]
     handles = {id(one): _plot(axes, one, shown, figure) for one in shown}
     if figure.y.difference:
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
@@ -131,7 +120,7 @@ def _draw(axes: Axes, figure: Figure, units: DisplayUnits) -> None:
     if len(entries) > 1 or any(one.series.conditions for one in entries):
         axes.legend(
             [handles[id(one)] for one in entries],
-            [_text(one.name, 24) for one in entries],
+            [_text(one.name, 32) for one in entries],
             loc="upper left",
             bbox_to_anchor=(1.01, 1),
             frameon=False,
@@ -157,8 +146,9 @@ def _plot(axes: Axes, one: Shown, shown: list[Shown], figure: Figure) -> Any:
         x,
         one.y,
         linestyle="none",
-        marker=_MARKERS[one.symbol],
-        markersize=_SIZES.get(one.symbol, 4.8),
+        marker=[*one.symbol.corners, one.symbol.corners[0]] if one.symbol.corners else "o",
+        markersize=one.symbol.size * _POINTS_PER_PIXEL,
+        markeredgewidth=0.8 if one.hollow else 0,
         color=one.colour,
         markerfacecolor="none" if one.hollow else one.colour,
         zorder=3,

@@ -1,7 +1,7 @@
 """A fit sorted into what is drawn together: each group's points and curve, excluded points and literature."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,8 +12,6 @@ from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.models.relative_volatility import log_alpha
 from analysis.points import Array, Points
 
-_MOST_GROUPS = 8  # of one source; more would crowd the legend
-
 
 @dataclass(frozen=True)
 class Layer:
@@ -23,6 +21,8 @@ class Layer:
     conditions: Mapping[str, float]
     rows: Sequence[Mapping[str, Any]]  # as in `Fit.points`
     curve: Curve | None = None
+    colour: int | None = 0
+    source: int | None = None  # as in `Series`
 
     def __getitem__(self, name: str) -> Array:
         if name.startswith("d"):
@@ -32,9 +32,7 @@ class Layer:
         return np.array([row.get(name) for row in self.rows], dtype=float)
 
     def where(self, mask: Any) -> "Layer":
-        return Layer(
-            self.name, self.conditions, [row for row, kept in zip(self.rows, mask, strict=True) if kept]
-        )
+        return replace(self, rows=[row for row, kept in zip(self.rows, mask, strict=True) if kept])
 
 
 @dataclass(frozen=True)
@@ -50,12 +48,17 @@ class Layers:
 
 
 def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequence[Points] = ()) -> Layers:
-    groups = [layer for fit in result.fits for layer in _groups(result, fit)]
+    own = (layer for fit in result.fits for layer in _groups(result, fit))
+    groups = [replace(layer, colour=index) for index, layer in enumerate(own)]
     left_out = (
         None if excluded is None else _aligned(result, excluded.take([o.excluded for o in excluded.origins]))
     )
     rows = _rows(result, left_out) if left_out else []
-    literature = [layer for points in overlay for layer in _literature_layers(result, points)]
+    literature = [
+        replace(layer, colour=_colour_at(layer.conditions, groups), source=index)
+        for index, points in enumerate(overlay)
+        for layer in _literature_layers(result, points)
+    ]
     return Layers(result, groups, Layer("excluded", {}, rows), literature)
 
 
@@ -66,28 +69,40 @@ def _aligned(result: FitResult, points: Points) -> Points | None:
 
 
 def _source_name(points: Points) -> str:
-    return points.citation or points.source or system_of(points)
+    """The start of a citation tells a reader more than a file's name does, unless it is only a DOI."""
+    name = points.citation if points.citation[:1].isalpha() else points.source or system_of(points)
+    return (name if len(name) <= 24 else name[:23] + "…") + " (simulated)" * points.simulated
 
 
 def _literature_layers(result: FitResult, points: Points) -> list[Layer]:
-    """A layer for each isotherm or isobar. Only points at the conditions of a fit get calculated values."""
-    own = _aligned(result, points.included())
+    """A layer for each isotherm or isobar that has a fit, and one for the rest, which get no deviations."""
+    own, name = _aligned(result, points.included()), _source_name(points)
     if not own:
         return []
-    name = _source_name(points)
-    name = (name if len(name) <= 30 else name[:29] + "…") + " (simulated)" * points.simulated
     if result.kind not in ("bubble", "vle", "density"):
         return [Layer(name, {}, _rows(result, own))]
     held: Literal["T", "P"] = "P" if list(result.fits[0].group) == ["P"] else "T"
-    groups = group_points(own.take(np.isfinite(own[held])), held)
-    layers = [Layer(name, conditions, _rows(result, part)) for conditions, part in groups]
-    if len(layers) <= _MOST_GROUPS:
-        return layers
-    levels = [fit.group[held] for fit in result.fits if held in fit.group]
-    near = [any(_near(held, layer.conditions[held], level) for level in levels) for layer in layers]
-    others = [row for layer, is_near in zip(layers, near, strict=True) if not is_near for row in layer.rows]
-    kept = [layer for layer, is_near in zip(layers, near, strict=True) if is_near]
-    return [*kept, Layer(f"{name}, other {held}", {}, others)] if others else kept
+    matched: list[Layer] = []
+    others: list[Layer] = []
+    for conditions, part in group_points(own.take(np.isfinite(own[held])), held):
+        level = conditions[held]
+        near = any(_near(held, level, fit.group.get(held, level)) for fit in result.fits)
+        (matched if near else others).append(Layer(name, conditions, _rows(result, part)))
+    if len(others) > 1:
+        others = [Layer(f"{name}, other {held}", {}, [row for layer in others for row in layer.rows])]
+    return [*matched, *others]
+
+
+def _colour_at(conditions: Mapping[str, float], groups: Sequence[Layer]) -> int | None:
+    """That of our own group at the same temperature or pressure."""
+    for group in groups:
+        if any(
+            _near(name, conditions[name], level)
+            for name, level in group.conditions.items()
+            if name in conditions
+        ):
+            return group.colour
+    return None
 
 
 def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[dict[str, Any]]:

@@ -39,18 +39,21 @@ def diagram(
     *,
     axes: tuple[Axis, Axis] | None = None,
     caption: str = BAND,
+    suggest: bool = False,
 ) -> Figure:
     """`branches` name the x and y columns: the first is drawn solid and filled, a second dashed and open."""
     series: list[Series] = []
-    for colour, layer in enumerate([*layers.groups, *layers.literature]):
+    for layer in [*layers.groups, *layers.literature]:
         for (x, y), line, symbol in zip(
             branches, ("line", "dashed"), ("points", "open-points"), strict=False
         ):
-            series += _curve(layer, x, y, line, colour) if layer.curve else []
-            series += points(layer, x, y, symbol, colour)
+            series += _curve(layer, x, y, line) if layer.curve else []
+            series += points(layer, x, y, symbol)
     x, y = branches[0]
     series += marks(layers.measured, x, y) + points(layers.excluded, x, y, "crosses")
-    series += _next_points(layers, x, y)
+    series += _next_points(layers, x, y) if suggest else []
+    if any(one.style == "points" and one.half_width is not None for one in series):
+        caption += " Bars: standard uncertainty."
     if not any(one.style == "band" for one in series):
         caption = caption.replace(BAND, "").strip()
     x_axis, y_axis = axes or (axis_of(layers, x), axis_of(layers, y))
@@ -61,9 +64,8 @@ def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figur
     """Excluded points are left off: one gross error would flatten all the others."""
     column, measured = f"d{y}" + "%" * percent, axis_of(layers, y)
     series = []
-    for colour, layer in enumerate([*layers.groups, *layers.literature]):
-        bars = None if percent else f"u_{y}"
-        series += points(layer, x, column, "points", colour, bars)
+    for layer in [*layers.groups, *layers.literature]:
+        series += points(layer, x, column, "points")
     series += marks(layers.measured, x, column)
     label = f"Δ{measured.label}" if y in AXES else f"residual in {measured.label}"
     y_axis = (
@@ -74,25 +76,25 @@ def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figur
     return Figure(key, title, axis_of(layers, x), y_axis, series, layers.result.simulated, caption)
 
 
-def points(
-    layer: Layer, x: str, y: str, style: Style, colour: int = 0, bars: str | None = ""
-) -> list[Series]:
+def points(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
     """The layer's points that have both columns, if any. Bars are the standard uncertainty of y."""
     own = layer.where(np.isfinite(layer[x] + layer[y]))
     if not own.rows:
         return []
-    half_width = own[bars or f"u_{y}"] if bars is not None and style == "points" else None
+    half_width = own[f"u_{y.removeprefix('d')}"]
+    clickable = own.source is None and any(row["id"] is not None for row in own.rows)
     return [
         Series(
             own.name,
             own[x],
             own[y],
             style,
-            colour,
-            half_width if half_width is not None and np.isfinite(half_width).any() else None,
-            [row["id"] for row in own.rows] if any(row["id"] is not None for row in own.rows) else (),
+            own.colour,
+            half_width if style == "points" and np.isfinite(half_width).any() else None,
+            [row["id"] for row in own.rows] if clickable else (),
             [row["label"] for row in own.rows],
             own.conditions,
+            own.source,
         )
     ]
 
@@ -103,11 +105,13 @@ def marks(layer: Layer, x: str, y: str) -> list[Series]:
     return points(outliers, x, y, "rings") + points(unsolved, x, y, "flags")
 
 
-def _curve(layer: Layer, x: str, y: str, style: Style, colour: int) -> list[Series]:
+def _curve(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
     curve = layer.curve
     if curve is None or x not in curve.columns or y not in curve.columns:
         return []
-    line = Series(layer.name, curve.columns[x], curve.columns[y], style, colour, conditions=layer.conditions)
+    line = Series(
+        layer.name, curve.columns[x], curve.columns[y], style, layer.colour, conditions=layer.conditions
+    )
     if style == "line" and y in curve.band:
         return [replace(line, style="band", half_width=curve.band[y]), line]
     return [line]

@@ -28,6 +28,7 @@ class Series:
     ids: Sequence[int | None] = ()  # database ids, so that a click on a point can reach what is behind it
     labels: Sequence[str] = ()  # shown when the pointer rests on a point
     conditions: Mapping[str, float] = field(default_factory=dict)  # {"T": 313.15}: put after the name
+    source: int | None = None  # other people's data, numbered from 0, have symbols of their own
 
 
 @dataclass(frozen=True)

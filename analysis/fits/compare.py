@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.errors import InputError, suggest
-from analysis.fits.kinds import Kind, Pairs, check_options, fit, kind_named
+from analysis.fits.kinds import Kind, check_options, fit, kind_named
+from analysis.fits.pairs import Pairs
 from analysis.fitting.result import Fit, FitResult, json_ready
 from analysis.points import Points
 

@@ -8,20 +8,9 @@ from importlib import import_module
 from typing import Any
 
 from analysis.errors import InputError, suggest
+from analysis.fits.pairs import Pairs
 from analysis.fitting.result import FitResult
-from analysis.points import Array, Points
-
-
-@dataclass(frozen=True)
-class Pairs:
-    """Two columns, for the kinds that take no `Points`: a calibration's x and y, an expansion's V and P."""
-
-    x: Array
-    y: Array
-    labels: Sequence[str] | None = None
-    titles: tuple[str, str] = ("x", "y")  # with the units, where the numbers are in a file's own
-    notes: Sequence[str] = ()
-    simulated: bool = False
+from analysis.points import Points
 
 
 @dataclass(frozen=True)
@@ -86,7 +75,7 @@ def check_options(kind: str, options: Iterable[str], spell: Callable[[str], str]
 
 
 def fit(kind: str, points: Points | Pairs, **options: Any) -> FitResult:
-    """Options that are None take their defaults. Each curve is computed at most once, when first asked for."""
+    """Options that are None take their defaults. A curve is computed once, when first asked for."""
     chosen = kind_named(kind)
     options = {name: value for name, value in options.items() if value is not None}
     check_options(kind, options)

@@ -8,7 +8,7 @@ from analysis.fits.compare import Comparison
 from analysis.fits.kinds import KINDS
 from analysis.fitting.result import Fit, FitResult
 from analysis.points import Points
-from analysis.report.tables import VERDICTS, known, with_error
+from analysis.report.tables import VERDICTS, known, parameter_cell, with_error
 from analysis.units import DisplayUnits
 
 SIMULATED_NOTICE = "SIMULATED DATA: these numbers come from a simulated rig, not from a measurement."
@@ -60,6 +60,14 @@ def method_of(result: FitResult) -> str:
     if "vapor" in result.details:
         parts.append(f"{result.details['vapor']} vapour")
     return ", ".join([*filter(None, parts), f"{count} point{'s' * (count != 1)}"]) + "."
+
+
+def in_one_line(fit: Fit, units: DisplayUnits) -> str:
+    cells = [parameter_cell(name, parameter, units) for name, parameter in fit.parameters.items()]
+    where = f" at {conditions_text(fit.group, units)}" * bool(fit.group)
+    return (
+        f"{fit.model}{where}, n = {len(fit.points)}: {', '.join(f'{name} = {text}' for name, text in cells)}."
+    )
 
 
 def verdicts(result: FitResult, units: DisplayUnits) -> list[Verdict]:
@@ -147,7 +155,8 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
         yield f"Vapour pressure of {used['component']}: {used['name']}, valid from {low} to {high}."
     for name, B in details.get("virial", {}).items():
         at = conditions_text({"T": B["T"]}, units)
-        yield f"{name} = {units.text(B['value'], 'molar_volume', 1e-5).split()[0]} {units.molar_volume} at {at} ({B['source']})."
+        value = units.from_si(B["value"], "molar_volume")
+        yield f"{name} = {value:.4g} {units.molar_volume} at {at} ({B['source']})."
     if volumes := details.get("liquid_volumes"):
         yield f"Liquid volumes: {' and '.join(units.text(V, 'molar_volume') for V in volumes)}."
 

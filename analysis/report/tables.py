@@ -61,7 +61,7 @@ def _group_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
     return {heading(n, _unit(n, units)): condition_number(n, value, units) for n, value in fit.group.items()}
 
 
-def _parameter_cell(name: str, parameter: Parameter, units: DisplayUnits) -> tuple[str, str]:
+def parameter_cell(name: str, parameter: Parameter, units: DisplayUnits) -> tuple[str, str]:
     quantity = _CONVERTED.get(parameter.unit, "")
     error = None if parameter.stderr is None else units.from_si(parameter.stderr, quantity)
     text = with_error(units.from_si(parameter.value, quantity), error)
@@ -97,7 +97,7 @@ def parameter_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """A row for each group, or for a lone fit a row for each number."""
     parameters = squared(
         [
-            dict(_parameter_cell(name, own, units) for name, own in fit.parameters.items())
+            dict(parameter_cell(name, own, units) for name, own in fit.parameters.items())
             for fit in result.fits
         ]
     )

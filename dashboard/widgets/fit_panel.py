@@ -1,0 +1,213 @@
+"""A fit on a page: its verdicts, diagrams and numbers. Showing the same fit again costs next to nothing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import streamlit as st
+
+from analysis.errors import InputError
+from analysis.figures import figures_for
+from analysis.fits.compare import OPTIONS_OF_ONE_MODEL, PROPERTIES, Comparison, compare
+from analysis.fits.pairs import Pairs
+from analysis.fitting.result import FitResult
+from analysis.points import Points
+from analysis.report import findings, tables
+from analysis.report.markup import listed, table, tag
+from analysis.units import DisplayUnits
+from dashboard.widgets.chart import PreparedChart
+from dashboard.widgets.memory import fingerprint, is_remembered, remembered
+from dashboard.widgets.model_choice import model_choice
+from dashboard.widgets.text import plain
+
+__all__ = ["model_choice", "show_comparison", "show_fit", "show_fit_in_brief"]
+
+_HEIGHT, _BRIEF_HEIGHT = 430, 320
+_WARNINGS_IN_VIEW = 3
+
+
+@dataclass(frozen=True)
+class _Panel:
+    result: FitResult  # kept, so that no other result can take its id
+    charts: dict[str, PreparedChart]
+    badges: str
+    failures: list[str]
+    warnings: list[str]
+    numbers: str
+    folded: dict[str, str]
+
+
+def show_fit(
+    result: FitResult,
+    units: DisplayUnits,
+    key: str,
+    *,
+    excluded: Points | None = None,
+    overlay: Sequence[Points] = (),
+) -> int | None:
+    """Gives a point's id once, on the run that a click on it causes."""
+    panel = _panel(result, units, key, excluded, overlay)
+    main, *others = panel.charts
+    left, right = st.columns([6, 5])
+    with left:
+        st.container(height=44, border=False, vertical_alignment="center").markdown(panel.badges)
+        clicked = _chart(panel.charts[main], _HEIGHT)
+    with right:
+        if others:
+            with st.container(height=44, border=False, vertical_alignment="center"):
+                chosen = _choose(panel, others, key)
+            clicked = _chart(panel.charts[chosen], _HEIGHT) or clicked
+    # Messages come and go in a container of their own, so that what follows keeps its place and state.
+    with st.container():
+        for failure in panel.failures:
+            st.error(failure, icon=":material/cancel:")
+        if panel.warnings:
+            st.warning(_bullets(panel.warnings[:_WARNINGS_IN_VIEW]), icon=":material/warning:")
+        if rest := panel.warnings[_WARNINGS_IN_VIEW:]:
+            st.expander(_count(len(rest), "more warning"), icon=":material/warning:").markdown(_bullets(rest))
+    st.html(panel.numbers)
+    for title, markup in panel.folded.items():
+        st.expander(title).html(markup)
+    return clicked
+
+
+def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, key: str) -> int | None:
+    """For a narrow column beside the live traces: one diagram, and the fit that has the latest point."""
+    panel = _panel(result, units, key, points, ())
+    chosen = _choose(panel, list(panel.charts), key)
+    clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
+    st.markdown(panel.badges)
+    latest = max(result.fits, key=lambda fit: max(point["id"] or 0 for point in fit.points))
+    st.caption(plain(findings.in_one_line(latest, units)))
+    if panel.failures:
+        st.error(panel.failures[0], icon=":material/cancel:")
+    return clicked
+
+
+def show_comparison(
+    kind: str, points: Points | Pairs, options: dict[str, Any], units: DisplayUnits, key: str
+) -> None:
+    """On request only, since it fits every model."""
+    if kind not in PROPERTIES:
+        return
+    shared = {name: value for name, value in options.items() if name not in OPTIONS_OF_ONE_MODEL}
+    name, inputs = f"{key}-comparison", (kind, fingerprint(points), shared)
+    if not is_remembered(name, inputs) and not st.button("Compare all models", key=f"{key}-compare"):
+        return
+    try:
+        comparison = remembered(name, inputs, lambda: _compare(kind, points, shared))
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+        return
+    st.html(
+        _html(
+            table(f"Models, ranked on {PROPERTIES[kind]}", tables.comparison_rows(comparison, units)),
+            [tag("p", findings.RANKING, "note"), tag("p", findings.SIMULATED_NOTICE * comparison.simulated)],
+            listed("Not ranked", findings.unranked(comparison)),
+            listed("Warnings", comparison.warnings),
+        )
+    )
+
+
+def _compare(kind: str, points: Points | Pairs, options: dict[str, Any]) -> Comparison:
+    bar = st.empty()
+
+    def progress(done: int, total: int) -> None:
+        bar.progress(done / total, f"Fitting model {done + 1} of {total}")
+
+    try:
+        return compare(kind, points, progress=progress, **options)
+    finally:
+        bar.empty()
+
+
+def _choose(panel: _Panel, names: list[str], key: str) -> str:
+    widget = f"{key}-figure"
+    if st.session_state.get(widget) not in names:
+        st.session_state[widget] = names[0]
+    titles = {name: panel.charts[name].figure.title for name in names}
+    chosen = st.selectbox(
+        "Figure", names, format_func=titles.__getitem__, key=widget, label_visibility="collapsed", width=260
+    )
+    return chosen or names[0]
+
+
+def _chart(chart: PreparedChart, height: int) -> int | None:
+    clicked = chart.show(height)
+    st.caption(plain(chart.figure.caption))
+    return clicked
+
+
+def _panel(
+    result: FitResult, units: DisplayUnits, key: str, excluded: Points | None, overlay: Sequence[Points]
+) -> _Panel:
+    inputs = id(result), units, fingerprint(excluded), [fingerprint(points) for points in overlay]
+    return remembered(f"{key}-panel", inputs, lambda: _prepare(result, units, key, excluded, overlay))
+
+
+def _prepare(
+    result: FitResult, units: DisplayUnits, key: str, excluded: Points | None, overlay: Sequence[Points]
+) -> _Panel:
+    # Another system is another chart, which must not inherit this one's zoom.
+    system = "-".join([key, result.kind, *(component["name"] for component in result.components)])
+    charts = {
+        figure.key: PreparedChart(replace(figure, key=f"{system}-{figure.key}"), units, selectable=True)
+        for figure in figures_for(result, excluded, overlay)
+    }
+    verdicts, warnings = findings.verdicts(result, units), findings.warnings_of(result, units)
+    failures = [f"**{plain(verdict)}.** {plain(verdict.message)}" for verdict in verdicts if verdict.failed]
+    failures += [f"**Unsolved:** {plain(text)}" for text in findings.unsolved_points(result)]
+    sentences = [*findings.further_results(result, units), findings.next_points(result, units)]
+    numbers = _html(
+        table(findings.method_of(result), tables.parameter_rows(result, units)),
+        [tag("p", findings.CONVENTIONS, "note"), *(tag("p", text) for text in sentences if text)],
+        table("Azeotrope", tables.azeotrope_rows(result, units)),
+        table("Other data against this fit", tables.literature_rows(result, overlay, units)),
+    )
+    folded = {
+        "Checks on the data": tables.check_rows(result, units),
+        "Points and deviations (measured less calculated)": tables.point_rows(result, units),
+        "Correlations of the parameters": tables.correlation_rows(result, units),
+        "Constants used": tables.constant_rows(result, units),
+    }
+    return _Panel(
+        result,
+        charts,
+        _badges(result, verdicts, len(warnings)),
+        failures,
+        [plain(text) for text in warnings],
+        numbers,
+        {title: _html(table("", rows)) for title, rows in folded.items() if rows},
+    )
+
+
+def _badges(result: FitResult, verdicts: Sequence[findings.Verdict], warnings: int) -> str:
+    failed = [verdict.check for verdict in verdicts if verdict.failed]
+    passed = sum(verdict.passed for verdict in verdicts)
+    badges = (
+        (failed, "red", "cancel", f"FAIL: {', '.join(failed)}"),
+        (findings.unsolved_points(result), "red", "cancel", "unsolved points"),
+        (warnings, "orange", "warning", _count(warnings, "warning")),
+        (passed, "green", "check_circle", f"{_count(passed, 'check')} passed"),
+        (verdicts and not failed and not passed, "gray", "help", "no check applies yet"),
+    )
+    return " ".join(f":{colour}-badge[:material/{icon}: {text}]" for due, colour, icon, text in badges if due)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _bullets(texts: Sequence[str]) -> str:
+    return texts[0] if len(texts) == 1 else "\n".join(f"- {text}" for text in texts)
+
+
+def _html(*parts: Iterable[str]) -> str:
+    return f'<div class="fit">{_style()}{"".join(text for part in parts for text in part)}</div>'
+
+
+@cache
+def _style() -> str:
+    return f"<style>{files(__package__).joinpath('fit_panel.css').read_text(encoding='utf-8')}</style>"

@@ -1,0 +1,86 @@
+"""The widgets that choose a model and how it is fitted."""
+
+from typing import Any
+
+import streamlit as st
+
+from analysis.errors import InputError
+from analysis.fits.kinds import KINDS, Kind
+from analysis.fits.settings import parse_fixed, parse_uncertainties
+from analysis.fitting.objectives import OBJECTIVES
+from dashboard.widgets.text import plain
+
+_TEMPERATURES = {
+    "each": "each isotherm alone",
+    "constant": "all, constant parameters",
+    "linear": "all, linear in T",
+}
+_HELD = {None: "as the points show", "T": "temperature", "P": "pressure"}
+_OBJECTIVE_HELP = (
+    "relative and absolute are least squares; aad is the least mean deviation; likelihood weights each point "
+    "by its uncertainties; lee also fits y."
+)
+
+
+def model_choice(kind: str, key: str) -> dict[str, Any]:
+    """Options for `analysis.fits.kinds.fit`. The choices outlast a visit to another page."""
+    chosen, key = KINDS[kind], f"{key}-{kind}"
+    options: dict[str, Any] = {}
+
+    def select(name: str, label: str, choices: Any, **more: Any) -> None:
+        options[name] = st.selectbox(
+            label, list(choices), key=f"{key}-{name}", persist_state="session", width=210, **more
+        )
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if len(chosen.models) > 1:
+            select("model", "Model", chosen.models, index=chosen.models.index(chosen.default_model))
+        if "degree" in chosen.options:
+            select("degree", "Degree", range(1, 11))
+        if "objective" in chosen.options:
+            objectives = [*OBJECTIVES, *["lee"] * (kind == "bubble")]
+            usual = {"index": None, "placeholder": "the model's usual one", "help": _OBJECTIVE_HELP}
+            select("objective", "Objective", objectives, **usual)
+        if "temperatures" in chosen.options:
+            select("temperatures", "Temperatures", _TEMPERATURES, format_func=_TEMPERATURES.get)
+        if "vapor" in chosen.options:
+            select("vapor", "Vapour", ("ideal", "virial"))
+        if options.get("model") == "redlich-kister":
+            select("terms", "Terms", range(1, 9), index=None, placeholder="chosen by an F-test")
+        problems = []
+        if "fix" in chosen.options:
+            with st.popover("More options"):
+                if "by" in chosen.options:
+                    select("by", "Held constant", _HELD, format_func=_HELD.get)
+                if options.get("model") == "nrtl":
+                    options["fit_alpha"] = st.checkbox(
+                        "Fit α too", key=f"{key}-alpha", persist_state="session"
+                    )
+                problems = _typed_options(chosen, key, options)
+    for problem in problems:
+        st.error(plain(f"{problem} The fit below does without it."), icon=":material/error:")
+    stated = [f"{name} = {value:g}" for name, value in options.get("fix", {}).items()]
+    stated += [f"u({name}) = {value:g}" for name, value in options.get("uncertainties", {}).items()]
+    if stated:
+        st.caption(plain(f"Set under More options, in SI: {', '.join(stated)}."))
+    return {name: value for name, value in options.items() if value}
+
+
+def _typed_options(kind: Kind, key: str, options: dict[str, Any]) -> list[str]:
+    """Adds them to `options`, and returns what was wrong with them."""
+    problems = []
+    example = "y=0.0002" if kind.takes_pairs else "P=0.05 MPa; x1=0.001"
+    for name, label, hint in (
+        ("fix", "Fixed parameters", "NAME=VALUE; NAME=VALUE, in SI"),
+        ("uncertainties", "Standard uncertainties", example),
+    ):
+        text = st.text_input(label, placeholder=hint, key=f"{key}-{name}", persist_state="session")
+        given = [part for part in text.split(";") if part.strip()]
+        try:
+            if name == "fix":
+                options[name] = parse_fixed(label, given)
+            else:
+                options[name] = parse_uncertainties(label, given, of_calibration=kind.takes_pairs)
+        except InputError as error:
+            problems.append(str(error))
+    return problems
