@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analysis.fitting.statistics import aicc
 from analysis.models.relative_volatility import ln_pressure_ratio
 from analysis.points import Array
 
@@ -26,10 +25,16 @@ def boiling_curve(
         return np.stack([np.ones_like(x), ln_pressure_ratio(x, m, b), x, x**2][:terms], axis=-1)
 
     # A few close points cannot give the slope, which is then the usual one.
-    most = min(4, len(np.unique(x1.round(3))) - 2) if np.ptp(x1) > 0.5 else 1
-    rest = linear - usual_slope * ln_pressure_ratio(x1, m, b)
+    ratio, count = ln_pressure_ratio(x1, m, b), len(np.unique(x1.round(3)))
+    most = min(4, count - 2) if np.ptp(x1) > 0.5 else 1
+    if count > 2 and np.ptp(ratio) > 0.1:
+        most = max(most, 2)
+    rest = linear - usual_slope * ratio
     candidates = [np.linalg.lstsq(basis(x1, terms), rest)[0] for terms in range(1, max(most, 1) + 1)]
-    best = min(candidates, key=lambda c: aicc(rest - basis(x1, len(c)) @ c, np.ones_like(x1), len(c)))
+    # By generalised cross-validation, which works from three points up.
+    best = min(
+        candidates, key=lambda c: np.linalg.norm(rest - basis(x1, len(c)) @ c) / max(len(x1) - len(c), 1)
+    )
 
     def curve(x: Array) -> Array:
         fitted = usual_slope * ln_pressure_ratio(x, m, b) + basis(x, len(best)) @ best

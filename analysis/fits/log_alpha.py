@@ -100,7 +100,8 @@ class _Line:
         }
 
     def curve(self) -> Curve:
-        curve, columns = self.solution.curve({"x1": _GRID}), self.states(_GRID)
+        # No next point is suggested nearer an end, where a small error in x or y swamps α.
+        curve, columns = self.solution.curve({"x1": _GRID[5:-5]}), self.states(_GRID)
         columns |= {"x1": _GRID} | {
             name: np.full_like(_GRID, held) for name, held in self.solution.group.items()
         }

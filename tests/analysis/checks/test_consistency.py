@@ -42,9 +42,11 @@ def test_an_isotherm_gets_all_five_with_figure_and_threshold(reference):
 
 def test_weissman_and_wood_meet_the_area_test_only_with_a_virial_vapor(reference):
     points = read_points(reference / "tables/pxy_benzene_isooctane_weissman1960.csv")
-    tables = {"B": "-1122 cm3/mol", "B12": "-1463 cm3/mol"}, {"B": "-1910 cm3/mol"}
-    estimated = resolve("benzene,isooctane")
-    given = [replace(own, extras={"virial": table}) for own, table in zip(estimated, tables, strict=True)]
+    constants = {
+        "benzene": {"virial": {"B": "-1122 cm3/mol", "B12": "-1463 cm3/mol"}},
+        "isooctane": {"virial": {"B": "-1910 cm3/mol"}, "liquid": {"volume": "166.1 cm3/mol"}},
+    }
+    estimated, given = resolve("benzene,isooctane"), resolve("benzene,isooctane", constants)
     assert verdicts(points, given)["area"] == "fail"
     assert (
         verdicts(points, given, "virial")["area"] == verdicts(points, estimated, "virial")["area"] == "pass"

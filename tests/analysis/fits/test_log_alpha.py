@@ -59,7 +59,7 @@ def test_the_txy_curve_needs_no_components_and_reaches_the_boiling_points(result
     curve = result.fits[-1].curve()
     assert curve.columns["T"][[0, -1]] == pytest.approx([374.7, 370.35], abs=0.4)  # CRC Handbook
     assert (curve.band["log_alpha"] > 0).all()
-    assert 0 < curve.next_point["x1"] < 1
+    assert 0.049 < curve.next_point["x1"] < 0.951
     assert {check.verdict for check in result.fits[-1].checks.values()} == {"not-applicable"}
 
 
@@ -109,3 +109,11 @@ def test_likelihood_weighs_by_the_uncertainties(points):
 def test_without_y_it_names_the_models_that_need_none(points):
     with pytest.raises(InputError, match="nrtl"):
         fit_vle(Points({name: points[name] for name in ("T", "P", "x1")}))
+
+
+def test_the_boiling_curve_follows_a_steep_series_that_covers_little_of_the_range():
+    x1 = np.array([0.02, 0.05, 0.1, 0.2, 0.3])
+    # Raoult's law with α = 8, and a heat of vaporisation well above the usual one.
+    T = 1 / (1 / 400 + np.log(1 + 7 * x1) / 6000)
+    (fit,) = fit_vle(Points({"x1": x1, "y1": 8 * x1 / (1 + 7 * x1), "T": T, "P": [1e5] * 5})).fits
+    assert fit.curve().columns["T"][0] == pytest.approx(400)

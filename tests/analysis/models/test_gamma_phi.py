@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.constants import R
@@ -12,8 +10,7 @@ T = np.array([328.15])
 
 
 def with_virial(first, second):
-    pair = resolve("benzene,isooctane")
-    return [replace(own, extras={"virial": table}) for own, table in zip(pair, (first, second), strict=True)]
+    return resolve("benzene,isooctane", {"benzene": {"virial": first}, "isooctane": {"virial": second}})
 
 
 def margules(x1, T):
