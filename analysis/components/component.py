@@ -107,8 +107,8 @@ def resolve(components: str | Sequence[str], constants: Constants = None) -> tup
         for entry in entries:
             if entry.identity is None and entry not in matches and "molar_mass" not in entry.constants:
                 raise InputError(
-                    f"The constants table [{entry.name}] names no known substance. Mend its spelling; or, for "
-                    "a substance of your own, give its molar_mass."
+                    f"The constants table [{entry.name}] names no known substance. Mend its spelling; "
+                    "or, for a substance of your own, give its molar_mass."
                 )
     if len({component.cas or component.name.casefold() for component in resolved}) < len(resolved):
         raise InputError(f"{' and '.join(names)} are the same substance. Name different components.")

@@ -12,7 +12,7 @@ from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
 from analysis.fits.groups import group_points, usable_points
 from analysis.fitting.engine import fit_groups
-from analysis.fitting.model import Columns, take, warm
+from analysis.fitting.model import Columns, distinct_mixtures, take, warm
 from analysis.fitting.result import Check, Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
@@ -55,6 +55,12 @@ def fit_bubble(
     usable, warnings = usable_points(points, ("T", "x1", "P"))
     isotherms = group_points(usable, "T", tolerance)
 
+    scattered = len(isotherms) > 0.7 * len(usable) and distinct_mixtures(usable["x1"]) > 2
+    if temperatures == "each" and scattered:
+        warnings.append(
+            "Most points have a temperature of their own, so each is fitted alone. "
+            "To fit them together, use --temperatures constant."
+        )
     T_ref = None
     if temperatures == "linear":
         if len(isotherms) < 2:

@@ -14,7 +14,7 @@ ISOBAR_TOLERANCE = 0.01  # of the pressure
 
 
 def usable_points(points: Points, needed: Sequence[str]) -> tuple[Points, list[str]]:
-    """The included points that have these variables, and the warnings: the reader's notes and what is left out."""
+    """The included points with these variables, and warnings: the reader's notes and what is left out."""
     included, warnings = points.included(), list(points.notes)
     if not len(included):
         raise InputError("There are no points to fit. Add some, or restore excluded ones.")

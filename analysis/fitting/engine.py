@@ -74,7 +74,7 @@ def fit_groups(
                 break
 
     values, outputs = _joined(minima, sizes)
-    slopes = parameter_slopes(model, values, rows, outputs, weights.names, free.any(axis=0))
+    slopes = parameter_slopes(model, values, rows, outputs, weights.names, wanted)
     return [
         Solution(model, objective, *groups[k], take(rows, own), weights.take(own), minima[k], slopes[own],
                  free=free[k], held=wanted & ~free[k])

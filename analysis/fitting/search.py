@@ -14,7 +14,7 @@ from analysis.points import Array
 _UNSOLVED_MISS = 0.25
 _MAX_ITERATIONS = 200
 # Along a valley with no bottom, stop when this many steps gain a share of the cost that no test could see.
-_PATIENCE, _NEGLIGIBLE_GAIN = 40, 1e-3
+_PATIENCE, _NEGLIGIBLE_GAIN = 25, 1e-3
 _COST_TOLERANCE = 1e-10
 _STEP_TOLERANCE = 1e-8
 _LEAST_DAMPING = 1e-22
@@ -60,7 +60,7 @@ class Search:
         self.values = starts.astype(float)
         self.outputs = model.evaluate(self.values[self.owner], self.rows)
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
-        self.active = free.any(axis=1)
+        self.active = np.asarray(free.any(axis=1))
         self.wary = np.zeros(len(members), dtype=int)  # counts down from a step refused for losing a point
 
     def minimum(self, k: int) -> Minimum:

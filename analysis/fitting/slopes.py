@@ -24,7 +24,7 @@ def parameter_slopes(
             model, values[solved], take(rows, solved), take(outputs, solved), names, which
         )
         return slopes
-    steps = _STEP * np.array([model.unknowns[i].scale for i in moved])
+    steps = _STEP * np.array([model.unknowns[i].scale for i in moved.tolist()])
     steps = np.maximum(steps[:, None], 1e-8 * np.abs(values[:, moved].T))
     shifted = np.tile(values, (2, len(moved), 1, 1))
     for place, i in enumerate(moved):

@@ -47,7 +47,7 @@ def deviation_statistics(
 
 
 def aicc(residuals: Array, weights: Array, parameters: int) -> float:
-    """Akaike's criterion for small samples, the variance counted as a parameter. Infinite with too few points.
+    """Akaike's criterion for small samples, counting the variance as a parameter; infinite with too few.
 
     The weights' own term makes it the likelihood of the measured values, whatever the weighting.
     """

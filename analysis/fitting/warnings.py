@@ -53,7 +53,7 @@ def _about_parameters(solution: "Solution") -> Iterator[str]:
     if not np.isfinite(solution.covariance).all():
         yield "There are no more points than fitted parameters, so there are no standard errors yet."
     if not solution.minimum.converged:
-        yield "The search did not converge: the parameters were still drifting. Fix one, or use a simpler model."
+        yield "The search did not converge: the parameters still drift. Fix one, or use a simpler model."
     if solution.minimum.blocked:
         yield (
             "The fit stopped where a further step would leave a point unsolved, so the standard errors are "
@@ -91,6 +91,6 @@ def _about_uncertainties(solution: "Solution") -> Iterator[str]:
     freedom, ratio = solution.degrees_of_freedom, solution.reduced_chi_square
     if freedom and chdtrc(freedom, ratio * freedom) < 0.01:
         yield (
-            f"The points miss the curve by {ratio**0.5:.1f} times their stated uncertainties, and the standard "
-            "errors are widened to match. Either the model or the uncertainties fall short."
+            f"The points miss the curve by {ratio**0.5:.1f} times their stated uncertainties, and the "
+            "standard errors are widened to match. Either the model or the uncertainties fall short."
         )

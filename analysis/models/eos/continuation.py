@@ -30,7 +30,7 @@ class Path(NamedTuple):
 
 
 def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely: bool = False) -> Path:
-    """Walk from solved points towards `target`; `finely` in steps to draw, and right up to a critical point."""
+    """Walk from solved points towards `target`; `finely` in steps to draw, up to any critical point."""
     longest, share, close_enough = (0.015, 0.4, 0.016) if finely else (0.25, 0.5, 0.4)
     x1, unknowns, slope = start.copy(), unknowns.copy(), np.zeros_like(unknowns)
     direction = np.sign(target - start)

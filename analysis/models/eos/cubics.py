@@ -53,7 +53,7 @@ class Cubic:
         """The liquid's η at the reduced pressure B = Pb/RT; NaN where there is no liquid."""
         eta = self.dense_packing(theta) + 0.01
         for _ in range(60):
-            moved = eta + 1e-30j
+            moved: np.ndarray = eta + 1e-30j
             excess = moved * self.compressibility(moved, theta) - B
             step = np.where(excess.imag > 0, 1e-30 * excess.real / excess.imag, np.nan)
             eta = np.minimum(eta - step, (1 + eta) / 2)
