@@ -30,7 +30,8 @@ class Branch:
 
     def uncertainty(self, volume: float) -> float:
         """Standard uncertainty of the curve, widened where few points leave the scatter itself in doubt."""
-        degree = self.curve.degree()
+        # The next term may hide in the noise, so its error counts too where there are points to spare.
+        degree = self.curve.degree() + (self.freedom > 5)
         offset, scale = self.curve.mapparms()
         inverse = np.linalg.pinv(np.vander(offset + scale * self.volume, degree + 1))
         leverage = np.linalg.norm(np.vander([offset + scale * volume], degree + 1) @ inverse)

@@ -154,7 +154,7 @@ class Detector:
         stretch = bins.within(REACH * tolerance, line.mean)
         if min(stretch.span, bins.time[-1] - self._started) < window:
             return False
-        chance = chance_of_leaving(stretch, line.mean, line.noise, tolerance, 2 * window)
+        chance = chance_of_leaving(stretch, line.mean, line.noise, tolerance, window)
         # A long tail changes slowly.
         self._next_forecast = now + min(stretch.span / (20 if chance > 0.9 else 50), 2 * window)
         return chance < _RISK and self._swing(bins, stretch.span / 4) < _MOST_SWING * tolerance
@@ -181,7 +181,7 @@ class Detector:
         self._history.forget_before(plateau.last_at_level)
         self._plateau = self._expected = None
         self._next_forecast = now + self.window
-        self._next_diagnosis = now
+        self._next_diagnosis = now + self.window / 8
         self._status = Status("drifting", now)
 
     def _diagnose(self, bins: Bins, line: Trend, now: float) -> State:
@@ -192,7 +192,7 @@ class Detector:
         self._expected = None
         drift = abs(line.rate) * window
         rough = self._spikes.jitter > 0.1 * line.noise and drift < 3 * line.noise
-        if rough and line.noise > _MOST_SWING * tolerance:
+        if rough and line.noise > (0.7 if self._status.state == "noisy" else 1) * tolerance:
             return "noisy"
         if self._swings.ongoing(now) and self._swing(bins, approach.span / 4) > 0.6 * tolerance:
             return "oscillating"
@@ -200,19 +200,19 @@ class Detector:
             return "leaking"
         inside = arrival(approach, BAND * tolerance)
         full = max(float(bins.time[0]), self._started) + window
-        moving = drift > tolerance / 2 + 3 * line.rate_error * window
+        moving = (abs(line.rate) - 3 * line.rate_error) * min(approach.span, window) > tolerance / 2
         if inside is not None:
             self._expected = max(inside + window, full)
         elif not moving and now < full:
             self._expected = full + window / 8
-        far = abs(line.mean - approach.value[0]) > tolerance
-        return "drifting" if moving or far else "collecting"
+        far = abs(self._spikes.level - approach.value[0]) > tolerance + 2 * line.noise
+        return "drifting" if moving or far or now > full + 2 * window else "collecting"
 
     def _is_leaking(self, bins: Bins, line: Trend) -> bool:
         stretch = self._stretch(bins, line, REACH, windows=4)
         if stretch.span < 3 * self.window or stretch.value[0] - line.mean < self.tolerance:
             return False
-        return falls_steadily(stretch, already=self._status.state == "leaking")
+        return falls_steadily(stretch, line.rate, already=self._status.state == "leaking")
 
     def _stretch(self, bins: Bins, line: Trend, reach: float, windows: float) -> Bins:
         """The time spent within `reach` tolerances of the present value, but at least so many windows."""

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from analysis.equilibrium.history import Bins
+from analysis.equilibrium.history import Bins, trend
 from analysis.points import Array
 
 REACH = 15.0  # the stretch examined is the time since the signal was this far away
 BAND = 0.75  # the forecast must stay this close: real tails are slower than any of the candidates
 _BLOCKS = 24
 _SAMPLES = (np.arange(8 * _BLOCKS) + 0.5) / (8 * _BLOCKS)
-_HORIZONS = np.array([1.1, 1.25, 1.5, 2.0, 3.0, 5.0])
+_HORIZONS = np.array([1.1, 1.25, 1.5, 2.0, 3.0, 5.0])  # the last only where the stretch is short
 _NOISE_FLOOR = 0.02  # so that a noise-free signal does not prove too much
 _MOST_CORRELATION = 0.4  # between blocks; more than this is ripple, which averages out
 
@@ -62,13 +62,15 @@ def _candidates() -> _Candidates:
     )
 
 
-def chance_of_leaving(stretch: Bins, level: float, noise: float, tolerance: float, shortest: float) -> float:
-    """That the signal will be outside the band about `level`, up to four times the stretch's length ahead.
+def chance_of_leaving(stretch: Bins, level: float, noise: float, tolerance: float, window: float) -> float:
+    """That the signal will be outside the band about `level`, at the worst of several times ahead.
 
     `noise` is that of single readings. A past that no candidate describes, such as a ramp's corner or a second
-    step, is dropped from the front of the stretch, down to a length of `shortest`.
+    step, is dropped from the front of the stretch, down to two windows.
     """
     candidates = _candidates()
+    # Over several windows, so that a slow ripple counts as noise and is no reason to drop the past.
+    unrest = trend(stretch.after(stretch.time[-1] - 3 * window)).noise / tolerance
     while True:
         blocks = (_blocks(stretch) - level) / tolerance
         centred = blocks - blocks.mean()
@@ -76,7 +78,7 @@ def chance_of_leaving(stretch: Bins, level: float, noise: float, tolerance: floa
         best = int(((along**2) * (candidates.strengths > 1e-9)).sum(axis=0).argmax())
         residuals = centred - along[:, best] @ candidates.directions[:, best]
         shorter = stretch.after(stretch.time[0] + stretch.span / 4)
-        if _is_noise(residuals) or shorter.span < shortest:
+        if _is_noise(residuals, unrest) or shorter.span < 2 * window:
             break
         stretch = shorter
     white = (noise / tolerance) ** 2 * _BLOCKS / stretch.size.sum()
@@ -91,7 +93,8 @@ def chance_of_leaving(stretch: Bins, level: float, noise: float, tolerance: floa
     expected = blocks.mean() + (trust * along[:, likely, None] * onward).sum(axis=0)
     spread = np.sqrt(variance * (1 / _BLOCKS + (trust * onward**2).sum(axis=0)))
     outside = ndtr((expected - BAND) / spread) + ndtr((-expected - BAND) / spread)
-    return float((weight @ outside).max() / weight.sum())
+    chances = weight @ outside / weight.sum()
+    return float(chances[: None if stretch.span < 3 * window else -1].max())
 
 
 def _blocks(stretch: Bins) -> Array:
@@ -100,10 +103,10 @@ def _blocks(stretch: Bins) -> Array:
     return samples.reshape(_BLOCKS, -1).mean(axis=1)
 
 
-def _is_noise(residuals: Array) -> bool:
-    """Noise changes about as much from block to block as it does overall. A misfit is smoother, or local."""
+def _is_noise(residuals: Array, noise: float) -> bool:
+    """Noise changes about as much between blocks as it does overall. A misfit is smoother or larger."""
     roughness = float(np.sort(np.abs(np.diff(residuals)))[_BLOCKS // 2])
-    return float(residuals @ residuals) / _BLOCKS < max(0.05, 2 * roughness) ** 2
+    return float(residuals @ residuals) / _BLOCKS < max(0.1, min(2.5 * roughness, 1.5 * noise)) ** 2
 
 
 def _block_variance(residuals: Array) -> float:

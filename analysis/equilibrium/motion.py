@@ -17,8 +17,8 @@ class Swings:
 
     def __init__(self, height: float) -> None:
         self._height = height
-        self._turns: deque[float] = deque(maxlen=3)
-        self._direction = 0.0
+        self._turns: deque[tuple[float, float]] = deque(maxlen=3)
+        self._direction = 1.0
         self._extreme: tuple[float, float] | None = None
 
     def add(self, time: float, value: float) -> None:
@@ -28,22 +28,28 @@ class Swings:
         if change * self._direction > 0:
             self._extreme = time, value
         elif abs(change) > self._height:
-            if self._direction:
-                self._turns.append(self._extreme[0])
-            self._direction, self._extreme = math.copysign(1, change), (time, value)
+            self._turns.append(self._extreme)
+            self._direction, self._extreme = -self._direction, (time, value)
 
     def ongoing(self, now: float) -> bool:
-        """Whether there has been a full cycle, and the next turn is not overdue."""
-        return len(self._turns) == 3 and now - self._turns[2] < 1.25 * (self._turns[2] - self._turns[0])
+        """Whether there has been a cycle, and the present swing is neither much longer nor wider."""
+        if len(self._turns) < 3 or self._extreme is None:
+            return False
+        (first, _), (second, before), (third, turned) = self._turns
+        in_time = now - third < 2.5 * min(second - first, third - second)
+        return in_time and abs(self._extreme[1] - turned) < 2 * abs(turned - before)
 
 
-def falls_steadily(stretch: Bins, already: bool) -> bool:
-    """Whether the later half falls as fast as the earlier. `already` eases the test, against flapping."""
+def falls_steadily(stretch: Bins, rate: float, already: bool) -> bool:
+    """Whether the later half falls as fast as the earlier, and the present `rate` keeps it up.
+
+    `already` eases the test, against flapping.
+    """
     middle = int(stretch.time.searchsorted(stretch.time[0] + stretch.span / 2))
     if min(middle, len(stretch.time) - middle) < 3:
         return False
     earlier, later = trend(stretch.part(0, middle)), trend(stretch.part(middle))
-    if earlier.rate >= 0:
+    if earlier.rate >= 0 or rate > earlier.rate / 4:
         return False
     change = abs(1 - later.rate / earlier.rate)
     doubt = 2 * math.hypot(earlier.rate_error, later.rate_error) / -earlier.rate
