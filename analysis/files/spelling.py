@@ -67,7 +67,7 @@ def find_unit(text: str) -> Unit | None:
         scale = Decimal(multiple[3] or f"1e{multiple[1] or multiple[2]}")
         return unit and replace(unit, name=text, factor=unit.factor * scale)
     text = re.sub(r"(?i)[ _]per[ _]", "/", text)
-    text = re.sub(r"[ ·⋅*._]+([A-Za-z]+)\^?-(\d)$", lambda m: f"/{m[1]}{m[2].strip('1')}", text)
+    text = re.sub(r"[ ·⋅*._]+([A-Za-z]+)\^?-(\d)(?!\d)", lambda m: f"/{m[1]}{m[2].strip('1')}", text)
     text = re.sub(r"[\s_^]|\.(?!\d)", "", text)
     for pattern, (basis, factor) in _COMPOSITIONS.items():
         if re.fullmatch(pattern, text.lower()):

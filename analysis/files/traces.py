@@ -105,6 +105,10 @@ class _Clock:
         if not unit and (bare := find_unit(heading.name)) and bare.quantity == "time":
             unit = heading.name
         mend = f"--unit {heading.index + 1}=min (or ms, s, h, d)"
+        if not unit and 35_000 < self._numbers[0] < 70_000 and any(time % 1 for time in self._numbers):
+            raise InputError(
+                f"{place} has no unit, and could be Excel's dates, which count days. Give {mend}."
+            )
         if not unit and self._numbers[0] > 1e11:
             raise InputError(f"{place} has no unit and is too large for seconds. Give {mend}.")
         if not unit:

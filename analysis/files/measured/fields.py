@@ -61,7 +61,11 @@ def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
     for key in options.units:
         if key.removeprefix("u_") not in QUANTITIES and not matching(table.headings, key):
             table.find(key)
-    found = [(Meaning(variable), table.find(variable)) for variable in options.columns]
+    found = [
+        (Meaning(variable), table.find(variable))
+        for variable, column in options.columns.items()
+        if column != "none"
+    ]
     taken = {heading for _, heading in found}
     settled = {family(variable) for variable in options.columns}
     from_zero = any(re.fullmatch("[xy]0", folded(heading.name)) for heading in table.headings)
@@ -75,9 +79,13 @@ def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
         quantity = QUANTITIES[meaning.variable.removeprefix("u_")]
         if unit and unit.quantity != quantity and re.fullmatch(r"(?i)t|d|[mw]\d?|v", heading.name):
             continue  # t/s is a time and m1/g a mass
-        if any(row.cells[heading.index] for row in table.sample) or len(table.sample) > 200:
+        if not _is_empty(table, heading) and (unit or heading.name.lower() != "d"):
             found.append((meaning, heading))
     return found
+
+
+def _is_empty(table: Table, heading: Heading) -> bool:
+    return table.sample_is_whole and not any(row.cells[heading.index] for row in table.sample)
 
 
 def family(variable: str) -> str:
@@ -106,6 +114,8 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
         unit = unit_of(given or heading.unit or percent, quantity)
     except InputError as error:
         raise InputError(f"{place}: {error} Correct the header, or give {flag}UNIT.") from None
+    if quantity == "fraction" and not unit.basis and re.search(r"(?i)\b(mass|weight|wt)\b", heading.name):
+        unit = replace(unit, basis="mass")  # "Mass fraction of CO2, x1"
     if quantity == "pressure" and unit.gauge is None and "gauge" in heading.name.lower():
         raise InputError(f"{place} may be gauge or absolute. Give {flag}{unit.name}g or {flag}{unit.name}a.")
     return Field(meaning, heading, settle_unit(table, variable, unit, notes))
@@ -136,7 +146,7 @@ def settle_unit(table: Table, variable: str, unit: Unit, notes: list[str]) -> Un
 
 def lacking(table: Table, variables: Collection[str], *, constant: bool = True) -> InputError:
     """The message for a table without a column it needs."""
-    names = ", ".join(heading.text for heading in table.headings if heading.text)
+    names = ", ".join(h.text + " (empty)" * _is_empty(table, h) for h in table.headings if h.text)
     has = f"its columns are {names}" if names else f"its {len(table.headings)} columns have no names"
     flags = " ".join(f"--map {variable}=COLUMN" for variable in variables)
     examples = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}

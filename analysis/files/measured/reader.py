@@ -11,7 +11,7 @@ from analysis.files import limits
 from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.fields import Field, family, find_meanings, lacking, make_field
 from analysis.files.measured.numbers import condition_value, given_value, read_fields
-from analysis.files.measured.wide import Condition, block_condition, wide_columns
+from analysis.files.measured.wide import Condition, block_conditions, wide_columns
 from analysis.files.sets import joined, likely_kind
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.table import Table
@@ -37,11 +37,11 @@ class _Pane:
 
 def table_sets(table: Table, kind: str | None, components: Sequence[str]) -> list[Points]:
     """`kind` and `components` stand in where the table does not say."""
-    return _Reader(table, kind).sets(components)
+    return _Reader(table, kind, is_mixture=len(components) == 2).sets(components)
 
 
 class _Reader:
-    def __init__(self, table: Table, kind: str | None) -> None:
+    def __init__(self, table: Table, kind: str | None, *, is_mixture: bool) -> None:
         self.table, self.words = table, Annotations(table)
         self.notes: list[str] = []
         self.rows = list(islice(table.rows(), limits.POINT_ROWS + 1))
@@ -53,10 +53,9 @@ class _Reader:
         self.panes = self._find_panes()
         pane = self.panes[0]
         present = {family(field.meaning.variable) for field in pane.fields} | set(pane.constants)
-        conditions = {row.number: block_condition(row) for row in table.remarks}
-        self.blocks: dict[int, Condition] = {n: c for n, c in conditions.items() if c and c[0] not in present}
+        self.blocks = block_conditions(table, present, self.rows[-1].number)
         present |= {condition[0] for condition in self.blocks.values()}
-        self.kind = kind or likely_kind(present)
+        self.kind = kind or likely_kind(present | {"x1"} if is_mixture else present)
         if "kind" not in self.words.headings:
             self._check_columns(present)
 

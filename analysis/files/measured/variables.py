@@ -25,7 +25,7 @@ _NAMES = {
     "y1": rf"(vapou?r)?{_FRACTION}y[10]?{_FRACTION}|(vapou?r|gas)mole?(fraction|frac|percent)1?",
     "x2": r"x2",
     "y2": r"y2",
-    "w1": r"w1?|(liquid)?(mass|weight|wt)(fraction|frac|percent)(w?1)?",
+    "w1": r"w1?|(liquid)?(mass|weight|wt)(fraction|frac|percent)(w?1)?|wt",
     "w2": r"w2",
     "m1": r"m1|molality",
     "m2": r"m2",

@@ -1,12 +1,13 @@
 """Tables that give a temperature or pressure once: over each column, or over each block of rows."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from analysis.errors import InputError
 from analysis.files.measured.variables import QUANTITIES, Meaning, meaning_of
 from analysis.files.spelling import Unit, find_unit
-from analysis.files.tables.cells import Row, decimal_mark, number_text, plain
+from analysis.files.tables.cells import Row, decimal_mark, number_text, plain, shortened
 from analysis.files.tables.headings import Heading, split_unit
 from analysis.files.tables.table import Table
 
@@ -37,12 +38,23 @@ def find_condition(text: str, unit: str = "") -> tuple[Condition, str] | None:
     return found[0] if len(found) == 1 else None
 
 
-def block_condition(row: Row) -> Condition | None:
-    """The condition that a row such as "T = 313.15 K" sets for the rows below it."""
-    text = " ".join(filter(None, row.cells))
-    if row.line == "" and len(row.cells) > 1 and re.search(r"\d \d", text):
-        return None  # a decimal comma cut the number in two
-    found = find_condition(text)
+def block_conditions(table: Table, present: Collection[str], last_row: int) -> dict[int, Condition]:
+    """By row number, what rows such as "T = 313.15 K" set for the rows below, if no column gives it."""
+    found = {row.number: _block_condition(row) for row in table.remarks}
+    blocks = {number: c for number, c in found.items() if c and c[0] not in present}
+    for row in table.remarks if blocks else ():
+        text = " ".join(filter(None, row.cells))
+        # Were it passed over, the block above would lend its temperature to the rows below.
+        if min(blocks) < row.number < last_row and not found[row.number] and re.search(r"\d", text):
+            raise InputError(
+                f"{table.file}, row {row.number}: does '{shortened(text)}' begin a new block? If so, write "
+                f"it like row {min(blocks)}; if not, give --skip-rows {row.number}."
+            )
+    return blocks
+
+
+def _block_condition(row: Row) -> Condition | None:
+    found = find_condition(" ".join(filter(None, row.cells)))
     return found[0] if found and not found[1] else None
 
 
@@ -54,7 +66,8 @@ def wide_columns(table: Table) -> list[tuple[Condition, Meaning, Heading]]:
         is_bare = re.fullmatch(r"-?[\d.,]+", plain(heading.text))
         if found := find_condition(heading.text, bare if is_bare else ""):
             headed.append((heading, *found))
-    if len(headed) < 2:
+    usual = [meaning_of(h.name) for h in table.headings if all(h != other for other, *_ in headed)]
+    if len(headed) < 2 or Meaning(headed[0][1][0]) in usual:
         return []
     columns = []
     for heading, condition, rest in headed:

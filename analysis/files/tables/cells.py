@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -19,7 +20,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _MOMENT = re.compile(
     r"\d{1,4}([-/.]) ?(?:\d\d?|[A-Za-z]{3,9})\1 ?\d{1,4}(?!\d)|\d+:\d\d|\d{4}년|\d{8}[T_ ]\d{6}"
-    r"|(?:\w+,? ){0,3}\d{1,4},? (?:\d{4},? )?\d\d?:\d\d|오[전후] \d"
+    r"|(?:\w+,? +){0,3}\d{1,4},? (?:\d{4},? )?\d\d?:\d\d|오[전후] \d"
 )
 _MISSING = {"", "-", "--", "---", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "#n/a", "..."}
 
@@ -47,13 +48,14 @@ def is_moment(cell: str) -> bool:
     return bool(_MOMENT.match(plain(cell)))
 
 
+@lru_cache(maxsize=4096)  # the first rows are asked about many times while the layout is found
 def is_value(cell: str) -> bool:
     return is_number(cell) or is_moment(cell)
 
 
 def resembles_number(cell: str) -> bool:
     """True of a mistyped number too, such as "29B.15"."""
-    return bool(cell) and 2 * sum(c.isdigit() for c in cell) > len(cell)
+    return "=" not in cell and 2 * sum(c.isdigit() for c in cell) > len(cell)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -61,9 +63,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     marks = Counter(
         mark
         for text in map(plain, cells)
-        if _NUMBER.fullmatch(text) and not _EITHER_MARK.fullmatch(text)
-        for mark in ".,"
-        if mark in text
+        if is_number(text) and not _EITHER_MARK.fullmatch(text)
+        for mark in re.findall(r"[.,]", text)[-1:]
+        if text.count(mark) == 1
     )
     return max(".,", key=marks.__getitem__) if marks else None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.errors import InputError, suggest
 from analysis.files.spelling import find_unit
@@ -31,9 +31,11 @@ def parse_heading(index: int, text: str, unit_below: str = "") -> Heading:
     text = " ".join(text.split())
     name, unit = split_unit(text)
     below = _unbracketed(unit_below.removeprefix("/").removeprefix("in "))
-    if below.strip("-–—") and not (unit and find_unit(unit)):
+    own, under = find_unit(unit), find_unit(below)
+    is_condition = own and under and own.quantity != under.quantity and name[-1].isdigit()  # "25 °C"
+    if below.strip("-–—") and (not own or is_condition):
         name, unit = text, below
-    elif find_unit(below) and below.strip("-–—") and find_unit(below) != find_unit(unit):
+    elif own and under and below.strip("-–—") and replace(under, name=own.name) != own:
         unit = f"{unit} or {below}"  # no unit at all, so whoever needs it has to ask
     return Heading(index, text, name, unit)
 
@@ -44,7 +46,7 @@ def split_unit(text: str) -> tuple[str, str]:
         if name and name.count("(") == name.count(")") and find_unit(rest):
             return name, _unbracketed(rest)
     unknown = re.fullmatch(r"([^/(\[]+(?:[(\[]\w+[)\]])?)\s*/\s*(.+)|(.+?)\s+([(\[].*[)\]])", text)
-    if unknown:
+    if unknown and not re.search(r"\([xyw]_?[12]\)$", text):
         return (unknown[1] or unknown[3]).strip(), _unbracketed(unknown[2] or unknown[4])
     return text, ""
 

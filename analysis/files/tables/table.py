@@ -22,6 +22,8 @@ def open_source(path: Path, options: ReadOptions, progress: Progress | None = No
     form = file_format(path)
     if form == "xml":
         raise InputError(f"{path.name} is XML or HTML, not a table. Save it as CSV or xlsx.")
+    if form == "text" and options.sheet:
+        raise InputError(f"{path.name} is text, and has no sheets. Leave out --sheet.")
     return Workbook(path, options, progress) if form == "workbook" else TextFile(path, options, progress)
 
 
@@ -38,6 +40,7 @@ class Table:
         self.headings = self._layout.headings
         self._header_numbers = {row.number for row in self._layout.header_rows}
         self.sample = [self._padded(row) for row in sample if self._is_data(row)]
+        self.sample_is_whole = len(sample) < _SAMPLE_ROWS
         self.titles = [
             row
             for row in sample
@@ -118,7 +121,10 @@ class Table:
     def _is_chosen(self, number: int) -> bool:
         if self._only and not any(number in rows for rows in self._only):
             return False
-        return not (self._skipped and any(number in rows for rows in self._skipped))
+        return not (self._skipped and self._is_skipped(number))
+
+    def _is_skipped(self, number: int) -> bool:
+        return any(number in rows for rows in self._skipped)
 
     def _sample(self) -> list[Row]:
         """The first chosen rows, after the words above them: --rows need not take in the header."""
@@ -134,7 +140,7 @@ class Table:
                 chosen.append(row)
                 if len(chosen) >= _SAMPLE_ROWS and row.number > (header or 0) + _SAMPLE_ROWS:
                     break
-            elif row.number < first and not any(row.number in rows for rows in self._skipped):
+            elif row.number < first and not self._is_skipped(row.number):
                 if any(map(cells.is_value, row.cells)):
                     after_numbers = True
                 else:
@@ -159,8 +165,12 @@ class Table:
         for row in self.source.rows():
             if row.number in self._header_numbers:
                 header_cells.append(row.cells)
-            elif not any(row.cells) or not self._is_chosen(row.number):
+            elif not any(row.cells):
                 continue
+            elif not self._is_chosen(row.number):
+                # "T = 313.15 K" holds for the rows below it, whether or not it is among those chosen.
+                if "=" in "".join(row.cells) and not self._is_skipped(row.number) and not self._is_data(row):
+                    self.remarks.append(row)
             elif self._is_data(row):
                 if new_header:
                     raise InputError(

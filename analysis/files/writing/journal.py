@@ -93,9 +93,7 @@ class Journal:
         if unknown:
             footnote.append(f"Not known: {', '.join(map(self._u, unknown))}.")
             listed = ", ".join(f"u({name})" for name in unknown)
-            self.notes.append(
-                f"Journals ask for every uncertainty. Not known for {_system(points)}: {listed}."
-            )
+            self.notes.append(f"Not known for {_system(points)}: {listed}. Journals ask for them.")
         if left_out := len(measured) - len(points):
             footnote.append(f"{left_out} excluded point{'s are' if left_out > 1 else ' is'} not listed.")
         if points.citation:
@@ -140,7 +138,7 @@ class Journal:
             title = self._u(name) + text(part) if name in VARIABLES else text(cause)
             columns.append((title, self._uncertainties("", [b.parts.get(cause) for b in found], variable)[1]))
         combined = f"{self.markup.symbol('uc')}({self.markup.symbol(variable)})"
-        columns.append((combined, self._uncertainties("", [b.combined for b in found], variable)[1]))
+        columns.append(self._uncertainties(combined, [budget.combined for budget in found], variable))
         unit = text(self.units.unit(VARIABLES[variable]))
         footnote = (
             f"Each part is a standard uncertainty of {self.markup.symbol(variable)}, in {unit}. Those of "
