@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -78,7 +79,7 @@ _KINDS_BY_RUN = "SELECT run, group_concat(DISTINCT kind) FROM point_records GROU
 
 def _wanted(store: Store, runs: list[Run], components: str | Sequence[str]) -> list[str]:
     # The lab's own name for a substance may be unknown to any library.
-    unknown = {
+    unknown: dict[str, Any] = {
         name: {}
         for run in runs
         for name, key in zip(run.components, run.identifiers, strict=True)

@@ -40,7 +40,7 @@ class Demo:
         self.rig = make_rig(seed)
         self.clock = SteppedClock(float(math.ceil(time.time())))
         with ExitStack() as cleanup:
-            document = copy.deepcopy(self.rig.document) | {"database": database.name}
+            document: dict[str, Any] = copy.deepcopy(self.rig.document) | {"database": database.name}
             self.emulators = {}
             for name, source in self.rig.sources().items():
                 entry = document["instruments"][name]

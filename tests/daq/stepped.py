@@ -1,5 +1,6 @@
 """A bench of emulated instruments, with the real service, on a clock that the test moves."""
 
+import json
 import random
 from contextlib import ExitStack
 
@@ -112,3 +113,12 @@ class SteppedBench(Emulated):
             if self.service.rig.state.state == "ready":
                 return
         raise AssertionError(f"never ready: {self.service.rig.state}")
+
+
+def write_bench_file(document, path):
+    def toml(value):
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items()) + "}"
+        return json.dumps(value, ensure_ascii=False)
+
+    path.write_text("\n".join(f"{key} = {toml(value)}" for key, value in document.items()), encoding="utf-8")

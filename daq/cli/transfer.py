@@ -1,0 +1,141 @@
+"""`tieline import` and `tieline export`."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analysis.errors import InputError
+from daq.cli.reading import read_options
+
+if TYPE_CHECKING:
+    from analysis.files.options import Progress, ReadOptions
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_components_option = click.option(
+    "--components", metavar="A,B", help="Names or CAS numbers; x1 counts the first."
+)
+
+
+@contextmanager
+def _progress(title: str) -> Iterator["Progress"]:
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    console = Console(stderr=True)
+    with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@click.command("import")
+@click.argument("file", type=_FILE)
+@click.option("--db", required=True, type=_FILE, help="The database to add to; made if need be.")
+@_components_option
+@click.option("--own", is_flag=True, help="Our own data: fit it together with the points measured here.")
+@read_options
+def import_command(file: Path, db: Path, components: str | None, own: bool, options: "ReadOptions") -> None:
+    """Add a data file's points to a database.
+
+    Unless --own is given they are shown beside the lab's own points, and not fitted with them.
+    """
+    from analysis.components import resolve
+    from analysis.files import read_point_sets
+    from analysis.files.sets import describe
+    from daq.procedures.runs import constants_of
+    from daq.store.database import Store
+    from daq.transfer.importing import import_sets
+
+    with _progress("Reading") as progress:
+        sets = read_point_sets(file, options, progress, components=components)
+    if components and not db.exists():
+        resolve(components)
+    with Store(db, create=True) as store, _progress("Storing") as progress:
+        if components:
+            resolve(components, constants_of(store))
+        outcome = import_sets(store, sets, own=own, progress=progress)
+    for line in dict.fromkeys(line for points in sets for line in (describe(points), *points.notes)):
+        click.echo(line)
+    click.echo(outcome)
+
+
+@click.command("export")
+@click.argument("source", type=_FILE)
+@click.option(
+    "--format",
+    "file_format",
+    required=True,
+    type=click.Choice(["csv", "xlsx", "thermoml", "latex", "word", "html"]),
+)
+@click.option("--output", required=True, type=_FILE, help="The file to write.")
+@_components_option
+@click.option(
+    "--kind",
+    type=click.Choice(["bubble", "vle", "density", "vapor-pressure"]),
+    help="Only points of this kind.",
+)
+@click.option(
+    "--fit/--no-fit",
+    "with_fit",
+    default=None,
+    help="Add a fit.  [default: yes, but not for csv and thermoml]",
+)
+@click.option("--model", metavar="NAME", help="The fit's model.")
+@click.option("--objective", metavar="NAME", help="The fit's objective.")
+@click.option("--constants", type=_FILE, help="Your own constants, as TOML.")
+@click.option("--readings", is_flag=True, help="csv and xlsx: also every raw reading and gap.")
+@click.option("--display-units", metavar="UNITS", help="Such as C,bar,kg/m3.")
+@read_options
+def export_command(
+    source: Path,
+    file_format: str,
+    output: Path,
+    components: str | None,
+    kind: str | None,
+    with_fit: bool | None,
+    readings: bool,
+    display_units: str | None,
+    options: "ReadOptions",
+    **flags: Any,
+) -> None:
+    """Write points as a spreadsheet, ThermoML, a journal table or a report."""
+    from analysis.files import read_point_sets
+    from analysis.points import Points
+    from daq.cli import fit_request
+    from daq.procedures.runs import constants_of
+    from daq.sources import is_database, load_points
+    from daq.store.database import Store
+    from daq.transfer import exporting
+
+    if is_database(output) or (output.exists() and source.exists() and output.samefile(source)):
+        raise InputError(f"Writing to {output} would destroy data. Name another --output.")
+    if readings and not (is_database(source) and file_format in ("csv", "xlsx")):
+        raise InputError("--readings needs a Tieline database as the source, and the format csv or xlsx.")
+    settings = {name: value for name, value in flags.items() if value is not None}
+    if with_fit is None:
+        with_fit = file_format not in ("csv", "thermoml") or "model" in settings
+    with ExitStack() as cleanup:
+        store = cleanup.enter_context(Store(source, read_only=True)) if is_database(source) else None
+        if store is None:
+            sets = read_point_sets(source, options, kind=kind, components=components)
+            sets = [points for points in sets if kind is None or points.origins[0].kind in (kind, "")] or sets
+        elif components:
+            sets = [load_points(source, options, kind=kind, components=components)]
+        else:
+            sets = exporting.stored_sets(store, kind)
+        if not sets and not readings:
+            raise InputError(f"{source} holds no such points. For its raw readings, add --readings.")
+        if store is not None:
+            settings.setdefault("constants", constants_of(store))
+        results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
+        units = fit_request.display_units(display_units, sets[0] if sets else Points({}))
+        progress = cleanup.enter_context(_progress("Writing"))
+        notes += exporting.write(
+            output, file_format, sets, results, units, store, with_readings=readings, progress=progress
+        )
+    read_notes = [note for points in sets for note in points.notes]
+    for note in dict.fromkeys(read_notes + notes):
+        click.echo(note)
+    click.echo(f"Wrote {output}.")

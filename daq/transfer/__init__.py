@@ -1,0 +1,1 @@
+"""Data into a database from files, and out of it again."""

@@ -1,0 +1,127 @@
+"""Points, with their fits and provenance, into a file of any format."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.files import write_points, write_readings
+from analysis.files.options import Progress
+from analysis.files.sets import by_kind, describe, with_kinds
+from analysis.fits.kinds import KINDS, fit
+from analysis.fitting.result import FitResult
+from analysis.points import Points
+from analysis.report import write_report
+from analysis.units import DisplayUnits
+from daq.sources import points_of, systems
+from daq.store import events, readings
+from daq.store.database import Store
+from daq.store.records import Calibration, Point, Setup
+from daq.wording import local_time
+
+Section = tuple[str, list[dict[str, Any]]]
+ReadingRow = tuple[float, str, str, float | None, str | None]
+
+
+def stored_sets(store: Store, only_kind: str | None = None) -> list[Points]:
+    """The lab's own points, a set per system and kind; imported ones only if it has no others."""
+    groups = [(kind, runs) for (kind, _), runs in systems(store).items() if only_kind in (None, kind)]
+    own = [(kind, [run for run in runs if run.own]) for kind, runs in groups]
+    if any(runs for _, runs in own):
+        return [points_of(store, runs, kind) for kind, runs in own if runs]
+    return [points_of(store, [run], kind) for kind, runs in groups for run in runs]
+
+
+def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:
+    """The fits, and notes on the sets that cannot be fitted. Those are still exported, unless a model was named."""
+    results, notes = [], []
+    for points in by_kind([with_kinds(points) for points in sets]):
+        model = options.get("model")
+        kinds = [points.origins[0].kind, "bubble", "vle"]  # P-x-y data suit either of the last two
+        kind = next((kind for kind in kinds if model in KINDS[kind].models), kinds[0])
+        try:
+            results.append(fit(kind, points, **options))
+        except InputError as error:
+            if options.keys() - {"constants"} or isinstance(options.get("constants"), Path):
+                raise
+            notes.append(f"No fit of {describe(points)}: {error}")
+    return results, notes
+
+
+def write(
+    path: Path,
+    file_format: str,
+    sets: Sequence[Points],
+    results: Sequence[FitResult],
+    units: DisplayUnits,
+    store: Store | None = None,
+    *,
+    with_readings: bool = False,
+    progress: Progress | None = None,
+) -> list[str]:
+    """Returns notes for the user."""
+    if file_format == "html":
+        write_report(
+            path, sets, results, units=units, sections=provenance(store, sets, units) if store else ()
+        )
+        return []
+    rows = reading_rows(store) if store and with_readings else None
+    if store and rows is not None and not sets:
+        simulated = Setup.last(store, "simulated") is not None
+        return write_readings(rows, path, file_format, units=units, simulated=simulated, progress=progress)
+    return write_points(sets, path, file_format, fits=results, units=units, readings=rows, progress=progress)
+
+
+def reading_rows(store: Store) -> Iterator[ReadingRow]:
+    """Every reading and the start of every gap, in order of time."""
+
+    def of_channel(name: str, quantity: str) -> Iterator[ReadingRow]:
+        values = ((time, name, quantity, value, None) for time, value in readings.stream(store, name))
+        gaps = ((gap.start, name, quantity, None, gap.cause) for gap in events.gaps(store, name))
+        return heapq.merge(values, gaps, key=lambda row: row[0])
+
+    return heapq.merge(
+        *(of_channel(*pair) for pair in readings.quantities(store).items()), key=lambda row: row[0]
+    )
+
+
+def provenance(store: Store, sets: Sequence[Points], units: DisplayUnits) -> list[Section]:
+    """The instruments and calibrations behind these points."""
+    points = [Point.get(store, origin.id) for one in sets for origin in one.origins if origin.id is not None]
+    used = sorted({number for point in points for number in point.calibrations.values()})
+    setups = [Setup.last(store, "time <= ?", point.time) for point in points if point.evidence is not None]
+    rows = [
+        row for setup in {s.id: s for s in setups if s}.values() for row in _instrument_rows(setup, units)
+    ]
+    return [
+        ("Instruments", list({tuple(row.values()): row for row in rows}.values())),
+        ("Calibrations", [calibration_row(Calibration.get(store, number)) for number in used]),
+    ]
+
+
+def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, Any]]:
+    bench = setup.bench
+    for name, channel in bench.channels.items():
+        driver = "manual" if bench.is_manual(name) else bench.instruments[channel.instrument].driver
+        yield {
+            "Channel": name,
+            "Driver": driver + " (simulated)" * setup.simulated,
+            "Identity": setup.identities.get(channel.instrument, ""),
+            "Standard uncertainty": units.difference(channel.uncertainty, channel.quantity)
+            if channel.uncertainty
+            else "",
+            "Tolerance": units.difference(channel.tolerance, channel.quantity) if channel.tolerance else "",
+            "Tieline": setup.version,
+        }
+
+
+def calibration_row(calibration: Calibration) -> dict[str, Any]:
+    return {
+        "Calibration": calibration.label,
+        "Kind": calibration.kind,
+        "Made": local_time(calibration.time),
+        "Due": local_time(calibration.due)[:10] if calibration.due else "",
+        "Standards": len(calibration.basis.given),
+        "Note": calibration.note,
+    }

@@ -1,0 +1,45 @@
+"""The dashboard's pages and their order."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from daq.transfer.importing import import_sets
+from dashboard import session
+from dashboard.header import show_header
+from dashboard.views import bench, calibrations, files, fits, history, log, samples
+from dashboard.widgets.forms import no_traceback
+
+
+def _files() -> None:
+    store = session.store()
+    files.show(
+        session.units(), (lambda sets: str(import_sets(store, sets))) if session.can_change() else None
+    )
+
+
+def _pages() -> dict[str, Callable[[], None]]:
+    """Only the pages that this database has a use for; the first is the one that opens."""
+    setup = session.setup()
+    if setup is None:
+        return {"Files": _files, "Fits": fits.show, "History": history.show}
+    has_samples = setup.bench.rig == "still" or "density" in setup.bench.channels
+    return {
+        "Bench": bench.show,
+        "Fits": fits.show,
+        **({"Samples": samples.show} if has_samples else {}),
+        "Calibrations": calibrations.show,
+        "History": history.show,
+        "Log": log.show,
+        "Files": _files,
+    }
+
+
+st.set_page_config(page_title="Tieline", layout="wide")
+st.html(Path(__file__).with_name("style.css"))
+with no_traceback():
+    pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
+    page = st.navigation(list(pages.values()), position="top")
+    show_header()
+    page.run()

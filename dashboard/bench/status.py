@@ -1,0 +1,84 @@
+"""The verdict, each channel's value, and the live traces."""
+
+import streamlit as st
+
+from daq.figures import trace_figure
+from daq.procedures.derivation import Reader, in_force
+from daq.procedures.guidance import next_step
+from daq.procedures.workbench import Workbench
+from daq.store.live import Live, read_live
+from daq.wording import channel_title, channel_verdict, is_current, rig_verdict
+from dashboard import session
+from dashboard.widgets.chart import chart
+from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.live import show_live, tag
+
+SPANS = {"10 min": 600.0, "30 min": 1800.0, "2 h": 7200.0, "24 h": 86400.0}
+_TRACES_SHOWN = 3  # the Log page has them all
+
+
+@st.fragment(run_every=1)
+def show_status() -> None:
+    with no_traceback():
+        workbench = session.workbench()
+        live = read_live(workbench.store)
+        verdict = rig_verdict(workbench.bench, live, session.units())
+        words = tag("next", f"Next: {next_step(workbench, live)}") + tag("", verdict.detail)
+        word = tag("word", f"{verdict.symbol} {verdict.word}")
+        banner = (
+            f'<div class="banner {verdict.level}" role="status">{word}<div class="words">{words}</div></div>'
+        )
+        names = [name for name in workbench.bench.channels if live is not None and name in live.channels]
+        tiles = "".join(_tile(workbench, live, name) for name in names if live is not None)
+        show_live("status", f'{banner}<div class="tiles">{tiles}</div>')
+
+
+def _tile(workbench: Workbench, live: Live, name: str) -> str:
+    bench, units, state = workbench.bench, session.units(), live.channels[name]
+    channel, verdict = bench.channels[name], channel_verdict(bench, live, name, units)
+    title, value = channel_title(name), "—"
+    sampled = name == "density" and (state.on_request or bench.is_manual(name))
+    if state.value is not None and (is_current(bench, live, name) or (sampled and live.alive)):
+        reader = Reader(workbench.store, in_force(workbench.store))
+        shown = reader.sensor(workbench.observation(name, state.value, live.time, live.time)).value
+        digits = channel.tolerance or (channel.resolution and 10 * channel.resolution)
+        value = f"{units.number(shown, channel.quantity, digits)} {units.unit(channel.quantity)}"
+        title += ", outside its calibration" if reader.flags else ", calibrated" if reader.used else ""
+        title += ", last sample" if sampled else ", absolute" if channel.gauge else ""
+    lines = (
+        tag("", f"{title}: {verdict.symbol} {verdict.word}")
+        + tag("value", value)
+        + tag("detail", verdict.detail)
+    )
+    return f'<div class="tile {verdict.level}">{lines}</div>'
+
+
+def show_traces(workbench: Workbench, height: int) -> None:
+    bench = workbench.bench
+    order = [*bench.must_settle, "pressure", "temperature", *bench.channels]
+    names = [
+        n
+        for n in dict.fromkeys(order)
+        if n in bench.channels and n not in ("mass", "density", bench.volume_channel)
+    ]
+    shown = names[:_TRACES_SHOWN] or ["density"]
+    traces = st.container()
+    span = st.segmented_control(
+        "Time shown", list(SPANS), default="30 min", key="span", label_visibility="collapsed"
+    )
+    with traces:
+        _traces(shown, SPANS[span or "30 min"], max(height // len(shown), 150))
+
+
+@st.fragment(run_every=1)
+def _traces(names: list[str], span: float, height: int) -> None:
+    with no_traceback():
+        workbench = session.workbench()
+        live = read_live(workbench.store)
+        end = workbench.now() if live is None or live.alive else live.time
+        for name in names:
+            quantity, simulated = workbench.bench.channels[name].quantity, workbench.setup.simulated
+            figure = trace_figure(
+                workbench.store, name, quantity, end - span, end, key=f"live-{span}", simulated=simulated
+            )
+            chart(figure, session.units(), height=height)

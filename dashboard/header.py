@@ -1,0 +1,113 @@
+"""What every page has on top: the service's state, alarms, settings, and the watch for new data."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from analysis.units import FACTORS
+from daq.simulation.panel import read_panel
+from daq.store import events
+from daq.store.events import Alarm
+from daq.store.live import read_live
+from daq.wording import local_time, rig_verdict
+from dashboard import refits, session
+from dashboard.bench.demo import takeover_button
+from dashboard.widgets.forms import button, no_traceback, perform
+from dashboard.widgets.live import show_live, tag
+
+_ALARMS_SHOWN = 3
+_CHIME_RATE = 16000
+_CHIME_LASTS = 3  # refreshes
+
+
+def show_header() -> None:
+    st.session_state["drawn"] = _what_the_page_shows()
+    with st.container(horizontal=True, vertical_alignment="top"):
+        with st.container(width="stretch"):
+            _watch()
+        with st.container(horizontal=True, width="content"):
+            alarms = _alarms()
+            if any(alarm.acknowledged is None for alarm in alarms):
+                seen = partial(events.acknowledge_alarms, session.store(), alarms[0].time)
+                button("Acknowledge alarms", "acknowledge", seen)
+            takeover_button()
+        with st.popover("Settings", icon=":material/tune:"):
+            _settings()
+
+
+def _alarms() -> list[Alarm]:
+    return [alarm for alarm in events.standing_alarms(session.store()) if alarm.kind != "equilibrium"]
+
+
+def _what_the_page_shows() -> tuple[object, ...]:
+    live = read_live(session.store())
+    return session.store().revision, live is not None and live.alive, [alarm.time for alarm in _alarms()]
+
+
+@st.fragment(run_every=0.5)
+def _watch() -> None:
+    with no_traceback():
+        if st.session_state["drawn"] != _what_the_page_shows() or refits.has_news():
+            st.rerun()
+        _status_line()
+
+
+def _status_line() -> None:
+    store, setup = session.store(), session.setup()
+    if setup is None:
+        st.html(tag("", f"{store.path.name}: no bench has logged here", "b"))
+        return
+    live, bench = read_live(store), setup.bench
+    verdict = rig_verdict(bench, live, session.units())
+    markup = tag("pill simulated", "SIMULATED", "span") if setup.simulated else ""
+    markup += tag(f"pill {verdict.level}", f"{verdict.symbol} {verdict.word}", "span")
+    markup += "" if session.can_change() else tag("pill idle", "read-only", "span")
+    markup += tag("", bench.title, "b")
+    if setup.simulated and live and live.alive and (panel := read_panel(store)) is not None:
+        pace = "as fast as it can" if panel.speed is None else f"at {panel.speed:g} × real time"
+        markup += tag("", f", {pace}. {panel.narration}.", "span")
+    alarms = _alarms()
+    for alarm in alarms[:_ALARMS_SHOWN]:
+        state = "bad" if alarm.cleared is None else "idle"
+        over = "" if alarm.cleared is None else f" Over at {local_time(alarm.cleared)}."
+        markup += tag(f"alarm {state}", f"⚠ {local_time(alarm.time)}: {alarm.message}{over}")
+    if len(alarms) > _ALARMS_SHOWN:
+        markup += tag("", "More alarms are on the Log page.")
+    show_live("header", f'<div style="padding-top: 0.45rem">{markup}</div>')
+    _chime(ready=live is not None and live.alive and live.rig.state == "ready")
+
+
+def _chime(*, ready: bool) -> None:
+    state = st.session_state
+    if ready and state.get("was-ready") is False and state.get("sound-on"):
+        state["chime"] = _CHIME_LASTS
+    state["was-ready"] = ready
+    if state.get("chime", 0) > 0:
+        state["chime"] -= 1
+        seconds = np.arange(_CHIME_RATE // 2) / _CHIME_RATE
+        tones = [np.sin(2 * np.pi * pitch * seconds) * np.exp(-6 * seconds) for pitch in (660, 880)]
+        with st.container(key="sound"):
+            st.audio(np.concatenate(tones), sample_rate=_CHIME_RATE, autoplay=True)
+
+
+def _settings() -> None:
+    for quantity, unit in asdict(session.units()).items():
+        choices, key = list(FACTORS[quantity]), f"unit-{quantity}"
+        label = f"{quantity.replace('_', ' ').capitalize()} unit"
+        st.selectbox(
+            label, choices, choices.index(unit), key=key, on_change=_change_unit, args=(quantity, key)
+        )
+    st.toggle("Sound at equilibrium", key="sound-on")
+    if not session.can_change() and session.has_password():
+        with st.form("sign-in", clear_on_submit=True, border=False):
+            st.text_input("Password, to make changes", type="password", key="password")
+            st.form_submit_button("Sign in", on_click=lambda: session.sign_in(st.session_state["password"]))
+        if st.session_state.get("signed-in") is False:
+            st.error("That is not the password.", icon=":material/error:")
+
+
+def _change_unit(quantity: str, key: str) -> None:
+    perform(key, lambda: session.choose_units(replace(session.units(), **{quantity: st.session_state[key]})))
+    st.session_state.pop(f"{key}-done", None)

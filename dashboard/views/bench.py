@@ -1,0 +1,97 @@
+"""The Bench page: is it alive, is it ready, how long to go, what next."""
+
+import streamlit as st
+
+from analysis.errors import InputError
+from daq.procedures import calibrations
+from daq.procedures.runs import constants_of, current_run
+from daq.procedures.workbench import Workbench
+from daq.sources import points_of, systems
+from daq.store.records import Run
+from daq.wording import local_time
+from dashboard import session
+from dashboard.bench import density, still, view_cell
+from dashboard.bench.demo import running_demo, show_controls
+from dashboard.bench.shared import typed_readings
+from dashboard.bench.status import show_status, show_traces
+from dashboard.refits import latest_fit
+from dashboard.widgets.fit_panel import show_fit_in_brief
+from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.point_details import inspect
+from dashboard.widgets.text import plain
+
+ACTIONS = {"view-cell": view_cell, "still": still, "density": density}
+_CHARTS_HEIGHT = 380
+
+
+def show() -> None:
+    workbench = session.workbench()
+    run, demo = current_run(workbench), running_demo()
+    show_status()
+    # Parts that come and go have containers of their own, so that the forms and charts keep their places.
+    with st.container():
+        if demo is not None and demo.paused and session.can_change():
+            show_controls(demo)
+        for calibration in calibrations.overdue(workbench):
+            st.warning(
+                plain(f"The {calibration.label} was due on {local_time(calibration.due or 0)[:10]}."),
+                icon=":material/event:",
+            )
+    actions, traces, diagram = st.columns([3, 3.3, 4.2])
+    with actions, no_traceback():
+        _actions(workbench, run, scripted=demo is not None and not demo.paused)
+    with traces, no_traceback():
+        show_traces(workbench, _CHARTS_HEIGHT)
+        if workbench.bench.volume_channel is not None:
+            view_cell.show_expansion()
+    with diagram, no_traceback():
+        _live_fit(workbench, run)
+
+
+def _actions(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
+    with st.container():
+        if run is not None:
+            x1 = run.composition
+            loading = (
+                "" if x1 is None else f", x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
+            )
+            st.markdown(f"**{plain(run.system)}**{plain(loading)}")
+    if not session.can_change():
+        st.caption(
+            "This view is read-only." + " Sign in under Settings to make changes." * session.has_password()
+        )
+    elif scripted:
+        st.info(
+            "A scripted operator is working this rig. Press Take over, above, to do it yourself.",
+            icon=":material/smart_toy:",
+        )
+    else:
+        rig = ACTIONS[workbench.bench.rig]
+        with st.container():
+            if run is not None:
+                rig.main_action(workbench, run)
+        with st.container():
+            if run is not None:
+                typed_readings(workbench)
+        rig.setup_form(workbench, run)
+
+
+def _live_fit(workbench: Workbench, run: Run | None) -> None:
+    store = workbench.store
+    runs = [r for r in systems(store).get((run.kind, frozenset(run.identifiers)), []) if r.own] if run else []
+    if run is None or not runs:
+        st.info("The diagram and its fit appear here with the first point.", icon=":material/monitoring:")
+        return
+    points = points_of(store, runs, run.kind, run.identifiers)
+    last = points.origins[-1]
+    st.caption(plain(f"{len(points)} point{'s' * (len(points) > 1)}; the latest is {last.label}."))
+    options = st.session_state.get(f"options-{run.kind}", {}) | {"constants": constants_of(store)}
+    result = clicked = None
+    with st.container():
+        try:
+            result = latest_fit("bench", run.kind, points, options)
+        except InputError as reason:
+            st.info(plain(reason), icon=":material/monitoring:")
+        if result is not None:
+            clicked = show_fit_in_brief(result, points, session.units(), "bench")
+    inspect(clicked, points, result)

@@ -1,0 +1,95 @@
+"""Every calibration made, and applying one to old points."""
+
+from datetime import datetime, time
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from analysis.points import VARIABLES
+from daq.figures import calibration_figures
+from daq.procedures import calibrations, recalibration
+from daq.procedures.derivation import in_force
+from daq.procedures.recalibration import Move
+from daq.procedures.workbench import Workbench
+from daq.store.records import Calibration, Recalibration
+from daq.transfer.exporting import calibration_row
+from daq.wording import local_time
+from dashboard import session
+from dashboard.widgets.chart import chart
+from dashboard.widgets.forms import button, show_outcome
+from dashboard.widgets.tables import table
+from dashboard.widgets.text import plain
+
+
+def show_calibration(calibration: Calibration, key: str) -> None:
+    curve, simulated = calibrations.curve_of(calibration), session.workbench().setup.simulated
+    figures = calibration_figures(
+        curve, calibration.basis, key=f"{key}-{calibration.id}", simulated=simulated
+    )
+    for column, figure in zip(st.columns(2), figures, strict=True):
+        with column:
+            chart(figure, session.units(), height=260)
+
+
+def show_versions(workbench: Workbench) -> None:
+    store = workbench.store
+    made = {calibration.id: calibration for calibration in reversed(Calibration.where(store))}
+    current = set(in_force(store).values())
+    states = {
+        n: "in force" if n in current else "withdrawn" if c.withdrawn else "replaced" for n, c in made.items()
+    }
+    table(
+        [calibration_row(c) | {"State": states[n]} for n, c in made.items()],
+        "No calibration has been made yet.",
+    )
+    if not made:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            "Calibration", list(made), format_func=lambda n: made[n].label, key=f"version-{len(made)}"
+        )
+        day = st.date_input("Old points since", None, key="apply-since", format="YYYY-MM-DD", width=180)
+        if chosen in current:
+            button("Withdraw it", f"withdraw-{chosen}", partial(calibrations.withdraw, workbench, chosen))
+    show_calibration(made[chosen], "version")
+    since = datetime.combine(day, time.min).timestamp() if day else 0.0
+    moves = recalibration.preview(workbench, chosen, since)
+    st.markdown("**What applying it to old points would move**")
+    table(
+        [row for move in moves for row in _rows(move)], "Nothing: every point it applies to already uses it."
+    )
+    if count := sum(not move.refusal for move in moves):
+
+        def apply() -> str:
+            return f"Recomputed {len(recalibration.apply(workbench, chosen, since).previous)} points from their raw readings."
+
+        button(f"Apply to {count} old points", f"apply-{chosen}", apply, outcome="applied")
+    show_outcome("applied")
+    for applied in reversed(Recalibration.where(store, "undone IS NULL")):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            label = made[applied.calibration].label
+            st.markdown(
+                plain(f"{local_time(applied.time)}: {label} applied to {len(applied.previous)} points.")
+            )
+            button(
+                "Undo",
+                f"undo-{applied.id}",
+                partial(recalibration.undo, workbench, applied.id),
+                outcome="applied",
+            )
+
+
+def _rows(move: Move) -> list[dict[str, Any]]:
+    units, number = session.units(), move.point.id
+    rows = []
+    for name, (before, after) in move.changes.items():
+        quantity, digits = VARIABLES[name], abs(after - before)
+        change = f"{'+' if after > before else ''}{units.difference(after - before, quantity)}"
+        values = {
+            "Before": units.number(before, quantity, digits),
+            "After": units.number(after, quantity, digits),
+        }
+        rows.append({"Point": number, "Variable": name, **values, "Change": change})
+    stays = f"stays: {move.refusal}" if move.refusal else "none"
+    return rows or [{"Point": number, "Variable": "", "Before": "", "After": "", "Change": stays}]

@@ -1,0 +1,156 @@
+"""Forms that keep what was typed until it has been stored, and say what came of it."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import streamlit as st
+
+from analysis.errors import InputError
+from analysis.units import FACTORS, parse_quantity
+from daq.procedures.runs import AlreadyRecorded
+from dashboard import session
+from dashboard.widgets.text import plain
+
+MAIN_SHORTCUT = "F2"
+_DOUBLE_CLICK = 0.7  # seconds
+_MESSAGE_LASTS = 30.0
+_UNEXPECTED = "Something went wrong in Tieline; the terminal has the details. Logging is not affected."
+
+Action = Callable[[], object]  # a text that it returns is shown as its outcome
+Field = Callable[[], Any]
+
+
+def perform(name: str, action: Action) -> None:
+    """Runs as a button's callback, before the page is drawn, so that it happens at the moment of the click."""
+    state = st.session_state
+    if time.monotonic() - state.get(f"{name}-done", -math.inf) < _DOUBLE_CLICK:
+        return
+    try:
+        outcome = action()
+        message = ("success", outcome) if isinstance(outcome, str) else None
+        state[f"{name}-done"] = time.monotonic()
+        state[f"{name}-round"] = state.get(f"{name}-round", 0) + 1
+    except AlreadyRecorded as error:
+        message = "info", str(error)
+    except (InputError, OSError) as error:
+        message = "error", str(error)
+    except Exception:
+        logging.getLogger(__name__).exception("%s failed", name)
+        message = "error", _UNEXPECTED
+    state[f"{name}-message"] = message and (*message, time.monotonic())
+
+
+def show_outcome(name: str) -> None:
+    if (message := st.session_state.get(f"{name}-message")) is None:
+        return
+    level, text, when = message
+    if time.monotonic() - when < _MESSAGE_LASTS or level == "error":
+        icon = {"success": ":material/check:", "info": ":material/info:", "error": ":material/error:"}[level]
+        getattr(st, level)(plain(text), icon=icon)
+
+
+def button(label: str, name: str, action: Action, *, main: bool = False, outcome: str | None = None) -> None:
+    """`outcome` names the place where the result is shown, if this button will be gone by then."""
+    if session.can_change():
+        style: dict[str, Any] = (
+            {"type": "primary", "shortcut": MAIN_SHORTCUT, "width": "stretch"} if main else {}
+        )
+        st.button(
+            label, key=f"{'main-' * main}{name}", on_click=perform, args=(outcome or name, action), **style
+        )
+        if outcome is None:
+            show_outcome(name)
+
+
+@contextmanager
+def no_traceback() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        st.error(plain(error), icon=":material/error:")
+    except Exception:
+        logging.getLogger(__name__).exception("a page failed")
+        st.error(_UNEXPECTED, icon=":material/error:")
+
+
+def parse_number(text: str, label: str, quantity: str = "", *, difference: bool = False) -> float:
+    """In SI. A bare number is in the unit on the field's label; another unit may be typed after it."""
+    text = text.strip().replace("−", "-")
+    try:
+        value = float(text)
+    except ValueError:
+        if quantity not in FACTORS or "," in text:
+            raise InputError(
+                f"{label}: '{text}' is not a number. Write decimals with a point, as in 6.93."
+            ) from None
+        return parse_quantity(text, quantity, difference=difference)
+    if not math.isfinite(value):
+        raise InputError(f"{label}: '{text}' is not a number.")
+    return float(session.units().to_si(value, quantity, difference=difference))
+
+
+class Form:
+    """Each field returns a function that gives its value at the time of the click."""
+
+    def __init__(self, name: str, about: object = "") -> None:
+        """What was typed about one thing, such as a sample, is never carried over to another."""
+        self.name = name
+        self._prefix = f"{name}-{about}-{st.session_state.get(f'{name}-round', 0)}"
+
+    @contextmanager
+    def show(self, *, border: bool = False, enter_submits: bool = True) -> Iterator["Form"]:
+        with st.form(self._prefix, border=border, enter_to_submit=enter_submits):
+            yield self
+
+    def key(self, label: str, quantity: str = "") -> str:
+        return f"{self._prefix}-{label}-{session.units().unit(quantity)}"
+
+    def text(self, label: str, value: str = "", **options: Any) -> Field:
+        key = self.key(label)
+        st.text_input(label, value, key=key, autocomplete="off", **options)
+        return lambda: str(st.session_state.get(key, value)).strip()
+
+    def number(
+        self,
+        label: str,
+        quantity: str = "",
+        value: float | None = None,
+        *,
+        required: bool = True,
+        difference: bool = False,
+        **options: Any,
+    ) -> Field:
+        units, key = session.units(), self.key(label, quantity)
+        shown = "" if value is None else f"{units.from_si(value, quantity, difference=difference):.8g}"
+        st.text_input(plain(with_unit(label, quantity)), shown, key=key, autocomplete="off", **options)
+
+        def read() -> float | None:
+            if text := str(st.session_state.get(key, "")).strip():
+                return parse_number(text, label, quantity, difference=difference)
+            if required:
+                raise InputError(f"{label} is empty. Fill it in.")
+            return None
+
+        return read
+
+    def submit(
+        self, label: str, action: Action, kind: Literal["main", "primary", "secondary"] = "primary"
+    ) -> None:
+        style: dict[str, Any] = {"shortcut": MAIN_SHORTCUT, "width": "stretch"} if kind == "main" else {}
+        st.form_submit_button(
+            label,
+            key=f"{'main-' * (kind == 'main')}{self._prefix}-{label}",
+            on_click=perform,
+            args=(self.name, action),
+            type="secondary" if kind == "secondary" else "primary",
+            **style,
+        )
+
+
+def with_unit(label: str, quantity: str) -> str:
+    unit = session.units().unit(quantity)
+    return f"{label} / {unit}" if unit else label

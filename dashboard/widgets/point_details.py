@@ -1,0 +1,215 @@
+"""Everything behind one point, and what can be done to it."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from analysis.budget import budget_rows
+from analysis.fits.expansion import NoKink
+from analysis.fitting.result import FitResult
+from analysis.points import VARIABLES, Points
+from daq.figures import trace_figure
+from daq.procedures import expansions, points, view_cell
+from daq.procedures.workbench import Workbench
+from daq.store.records import Calibration, Mark, Observation, Point, PointChange, Run, Sample, Setup
+from daq.wording import local_time
+from dashboard import session
+from dashboard.widgets.calibration_versions import show_calibration
+from dashboard.widgets.chart import chart
+from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
+from dashboard.widgets.samples import describe_sample, sample_actions
+from dashboard.widgets.tables import table
+from dashboard.widgets.text import plain
+
+_TRACE_BEFORE, _TRACE_AFTER = 900.0, 120.0
+
+
+def describe_point(point: Point) -> str:
+    units = session.units()
+    values = [(name, getattr(point, name), getattr(point, f"u_{name}")) for name in VARIABLES]
+    return ", ".join(
+        f"{name} = {units.text(v, VARIABLES[name], u)}" for name, v, u in values if v is not None
+    )
+
+
+def point_chooser(shown: Points) -> None:
+    """For the keyboard, and for a point that no diagram shows."""
+
+    def choose() -> None:
+        st.session_state["inspect"], st.session_state["point-choice"] = st.session_state["point-choice"], None
+
+    numbers = [origin.id for origin in reversed(shown.origins)]
+    st.selectbox(
+        "Open point",
+        numbers,
+        None,
+        placeholder="or click one",
+        key="point-choice",
+        on_change=choose,
+        width=150,
+    )
+
+
+def inspect(clicked: int | None, shown: Points, result: FitResult | None) -> None:
+    """Keeps a point's dialog open, through the page's reruns, until it is dismissed."""
+    if clicked is not None:
+        st.session_state["inspect"] = clicked
+    numbers = [origin.id for origin in shown.origins]
+    if (number := st.session_state.get("inspect")) is not None and number in numbers:
+        rows = budget_rows(shown, [result] if result else [], session.units())
+        budget = (
+            [{"Part": name, "Value": text} for name, text in rows[numbers.index(number)].items() if text]
+            if rows
+            else []
+        )
+        _dialog(number, budget[1:])
+
+
+@st.dialog("Behind the point", width="large", on_dismiss=lambda: st.session_state.pop("inspect", None))
+def _dialog(number: int, budget: list[dict[str, Any]]) -> None:
+    with no_traceback():
+        workbench = session.workbench()
+        _show_point(workbench, Point.get(workbench.store, number), budget)
+
+
+def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]) -> None:
+    store = workbench.store
+    run = Run.get(store, point.run)
+    st.markdown(f"**Point {point.id}**: {plain(describe_point(point))}")
+    origin = f"imported from {run.source}" if run.source else f"run {run.id}, {run.system}"
+    st.caption(plain(f"{local_time(point.time)}, {origin}{', simulated' * run.simulated}."))
+    with st.container():
+        if point.flags:
+            st.warning(plain(f"Flagged: {'; '.join(point.flags)}."), icon=":material/flag:")
+        if point.excluded:
+            st.error(plain(f"Excluded: {point.reason}"), icon=":material/block:")
+        if point.note and not session.can_change():
+            st.markdown(plain(point.note))
+    if session.can_change():
+        _edit(workbench, point)
+    repeats, traces, uncertainty, calibrated, history = st.tabs(
+        ["Repeats", "Trace", "Uncertainty", "Calibrations", "History"]
+    )
+    marks = Mark.where(store, "point = ?", point.id)
+    with repeats:
+        _repeats(workbench, point, marks)
+    with traces:
+        _traces(workbench, point, marks, run)
+    with uncertainty:
+        table(budget, "This point came without uncertainties.")
+    with calibrated:
+        for number in point.calibrations.values():
+            calibration = Calibration.get(store, number)
+            st.markdown(plain(f"{calibration.label}, made {local_time(calibration.time)}"))
+            show_calibration(calibration, "point")
+        if not point.calibrations:
+            st.caption("None was applied: these are the instruments' own values.")
+    with history:
+        changes = PointChange.where(store, "point = ?", point.id)
+        table(
+            [{"Time": local_time(c.time), "Change": c.text} for c in changes],
+            "Unchanged since it was recorded.",
+        )
+
+
+def _edit(workbench: Workbench, point: Point) -> None:
+    left, right = st.columns(2)
+    with left:
+        if point.excluded:
+            button("Restore the point", f"restore-{point.id}", partial(points.restore, workbench, point.id))
+        else:
+            with (
+                Form("exclude", point.id).show() as form,
+                st.container(horizontal=True, vertical_alignment="bottom"),
+            ):
+                reason = form.text("Reason for excluding it")
+                form.submit("Exclude", lambda: points.exclude(workbench, point.id, reason()), "secondary")
+            show_outcome("exclude")
+    with right:
+        with (
+            Form("annotate", point.id).show() as form,
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            note = form.text("Note on the point", point.note)
+            form.submit("Save note", lambda: points.annotate(workbench, point.id, note()), "secondary")
+        show_outcome("annotate")
+
+
+def _raw(observation: Observation) -> str:
+    units = session.units()
+    text = units.text(observation.value, observation.quantity, observation.uncertainty)
+    if observation.weighings:
+        masses = ", ".join(
+            " → ".join(units.number(m, "mass", 1e-6) for m in pair) for pair in observation.weighings
+        )
+        return f"{text} (weighed: {masses} {units.mass})"
+    return text + (
+        " (typed)"
+        if observation.typed
+        else f" (mean of {observation.count})"
+        if observation.count > 1
+        else ""
+    )
+
+
+def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
+    if point.evidence is None:
+        st.caption("An imported point has no readings behind it.")
+        return
+    st.caption("Raw values, before any calibration.")
+    for mark in marks:
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            verdict = "at equilibrium" if mark.ready else "outside equilibrium"
+            aside = f" Set aside: {mark.discarded}." if mark.discarded else ""
+            st.markdown(
+                plain(
+                    f"{local_time(mark.time)}, {verdict}: {_raw(mark.pressure)} at {_raw(mark.temperature)}.{aside}"
+                )
+            )
+            if point.kind == "bubble":
+                _mark_actions(workbench, mark)
+    show_outcome("repeat")
+    for name in ("x1", "y1", "rho"):
+        for observation in point.evidence.repeats.get(name, []):
+            st.markdown(plain(f"{name} from {_raw(observation)}"))
+    for sample in Sample.where(workbench.store, "point = ?", point.id) if session.can_change() else ():
+        if st.toggle(plain(f"Measure again: {describe_sample(sample)}"), key=f"again-{sample.id}"):
+            sample_actions(workbench, sample, name="remeasure")
+    show_outcome("remeasure")
+
+
+def _mark_actions(workbench: Workbench, mark: Mark) -> None:
+    def offer(label: str, action: "partial[None]") -> None:
+        button(label, f"{label}-{mark.id}", action, outcome="repeat")
+
+    if mark.discarded:
+        offer("Restore", partial(view_cell.restore_mark, workbench, mark.id))
+        return
+    if mark.kink is not None:
+        st.markdown(plain(f"Uses the kink, {_raw(mark.kink)}."))
+        offer("Use the mark", partial(view_cell.use_kink, workbench, mark.id, None))
+    elif workbench.bench.volume_channel is not None:
+        try:
+            kink = expansions.kink_for(workbench, mark)
+            st.markdown(
+                plain(f"Kink: {session.units().text(kink.value, 'pressure', kink.parts['repeatability'])}.")
+            )
+            offer("Use the kink", partial(view_cell.use_kink, workbench, mark.id, kink))
+        except NoKink as reason:
+            st.caption(plain(reason))
+    offer("Set aside", partial(view_cell.discard_mark, workbench, mark.id, "set aside by the operator"))
+
+
+def _traces(workbench: Workbench, point: Point, marks: list[Mark], run: Run) -> None:
+    if not marks:
+        st.caption("Only points from the view cell and the still have a trace.")
+        return
+    bench = Setup.get(workbench.store, marks[0].setup).bench
+    start, end = marks[0].time - _TRACE_BEFORE - bench.equilibrium.hold, marks[-1].time + _TRACE_AFTER
+    for column, name in zip(st.columns(2), ("temperature", "pressure"), strict=True):
+        with column:
+            figure = trace_figure(
+                workbench.store, name, name, start, end, key=f"point-{point.id}", simulated=run.simulated
+            )
+            chart(figure, session.units(), height=260)

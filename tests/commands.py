@@ -1,0 +1,64 @@
+"""The installed command, in a process of its own."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import sysconfig
+import time
+from contextlib import contextmanager
+
+TIELINE = shutil.which("tieline", path=sysconfig.get_path("scripts"))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def is_listening(port, address="127.0.0.1"):
+    with socket.socket() as probe:
+        return probe.connect_ex((address, port)) == 0
+
+
+def wait_for(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return result
+
+
+def press_ctrl_c(process):
+    """As a terminal does it: to the command and to every process that it started."""
+    if sys.platform == "win32":
+        process.send_signal(signal.CTRL_BREAK_EVENT)
+    else:
+        os.killpg(process.pid, signal.SIGINT)
+    return process.wait(30)
+
+
+@contextmanager
+def running(folder, *arguments, command=TIELINE, **environment):
+    """What it prints goes to output.txt in the folder."""
+    group = (
+        {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        if sys.platform == "win32"
+        else {"process_group": 0}
+    )
+    with (folder / "output.txt").open("ab") as output:
+        process = subprocess.Popen(
+            [command, *map(str, arguments)],
+            cwd=folder,
+            stdout=output,
+            stderr=output,
+            env=os.environ | environment,
+            **group,
+        )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()

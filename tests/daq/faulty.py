@@ -1,0 +1,57 @@
+"""Every polled driver on one bench, with every fault injected again and again, against a known truth."""
+
+import random
+from collections import Counter
+
+from daq.store import events
+from instruments.drivers import load_driver
+from instruments.emulators import DEVICES
+from tests.daq.stepped import START, SteppedBench
+
+INTERVAL = 60.0
+# A middling value, and a step that is far coarser than any instrument's resolution.
+_SCALES = {"pressure": (5e4, 1e3), "temperature": (300.0, 0.5), "mass": (0.05, 1e-3)}
+
+
+def _truth(quantity):
+    middle, step = _SCALES[quantity]
+    # It differs from poll to poll, so a late or repeated reply shows as a wrong value.
+    return lambda time: middle + step * (round((time - START) / INTERVAL) * 7 % 31)
+
+
+def run_with_faults(folder, rounds, healthy_polls):
+    """Gives the wrong values stored, the faults injected, those that left no gap, and the readings stored."""
+    quantities = {driver: load_driver(driver).quantity for driver in DEVICES}
+    quantities |= {"line": "pressure", "scpi-dmm": "temperature"}
+    quantities = {driver: quantity for driver, quantity in quantities.items() if quantity in _SCALES}
+    typed = {"instrument": "manual"}
+    document = {
+        "rig": "density",
+        "instruments": {d: {"driver": d, "interval": f"{INTERVAL} s", "timeout": 0.03} for d in quantities},
+        "channels": {d: {"instrument": d, "quantity": q} for d, q in quantities.items()} | {"density": typed},
+    }
+    truths = {driver: _truth(quantity) for driver, quantity in quantities.items()}
+    choice, injected, unnoticed = random.Random(6), Counter(), []
+    with SteppedBench(document, folder, **truths) as rig:
+        rig.run(2 * INTERVAL)
+        plan = [
+            (driver, fault) for driver, emulator in rig.emulators.items() for fault in emulator.faults
+        ] * rounds
+        choice.shuffle(plan)
+        for driver, fault in plan:
+            began = rig.clock.time
+            rig.emulators[driver].inject(fault)
+            rig.run(INTERVAL * choice.randint(1, 3), sync=False)
+            rig.emulators[driver].clear()
+            rig.run(INTERVAL * healthy_polls)
+            injected[fault] += 1
+            recovered = rig.service.channels[driver].error is None
+            if not (recovered and any(gap.end >= began for gap in events.gaps(rig.store, driver))):
+                unnoticed.append(
+                    (driver, fault, "no gap" if recovered else rig.service.channels[driver].error)
+                )
+        stored = rig.store.rows("SELECT time, channel, value FROM readings")
+    wrong = [
+        row for row in stored if abs(row[2] - truths[row[1]](row[0])) > 0.3 * _SCALES[quantities[row[1]]][1]
+    ]
+    return wrong, injected, unnoticed, stored

@@ -1,0 +1,84 @@
+"""Driving the dashboard in Chromium, as a person would."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.commands import free_port, is_listening, running, wait_for
+
+PATIENCE = 60_000  # ms; only a failing test waits this long
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("TIELINE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def served(folder, *arguments, **environment):
+    """Runs a command that has a dashboard, and gives its process and its port."""
+    port = free_port()
+    with running(folder, *arguments, "--port", port, **environment) as process:
+        wait_for(lambda: process.poll() is not None or is_listening(port), "the dashboard")
+        assert process.poll() is None, (folder / "output.txt").read_text(encoding="utf-8")
+        yield process, port
+    output = (folder / "output.txt").read_text(encoding="utf-8")
+    assert "Traceback" not in output, output
+
+
+class Visitor:
+    def __init__(self, browser, port):
+        self.page = browser.new_page(viewport={"width": 1366, "height": 768})
+        self.page.set_default_timeout(PATIENCE)
+        self.requested = []
+        self.page.on("request", lambda request: self.requested.append(request.url))
+        self.page.goto(f"http://127.0.0.1:{port}")
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).locator("visible=true")
+
+    def button(self, label):
+        return self.page.get_by_role("button", name=label).locator("visible=true").first
+
+    def fill(self, values):
+        for label, value in values.items():
+            self.field(label).fill(str(value))
+
+    def submit(self, label, values, then):
+        """Fills a form, sends it, and waits until the page says `then` and has put up an empty form."""
+        first = self.field(next(iter(values))).element_handle()
+        self.fill(values)
+        self.button(label).click()
+        self.sees(then)
+        self.page.wait_for_function("field => !field.isConnected", arg=first)
+        self.settle()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def settle(self):
+        self.page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
+
+    def open(self, title):
+        self.page.get_by_role("link", name=title, exact=True).click()
+        self.page.wait_for_function("title => document.title.includes('Tieline') && location.href", arg=title)
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
+        self.page.get_by_role("option", name=option).first.click()
+
+    def fits_on_screen(self, label):
+        box = self.button(label).bounding_box()
+        return box["y"] + box["height"] <= 768 and self.page.evaluate("window.scrollY") == 0

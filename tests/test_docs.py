@@ -1,0 +1,60 @@
+"""Runs the manual's examples: each ```python block, and each `tieline` line of a ```sh block."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from daq.bench import schema
+from daq.cli.main import COMMANDS
+from daq.cli.main import tieline as tieline_group
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def blocks(page):
+    found = re.findall(r"(?ms)^( *)```(sh|python)\n(.*?)^ *```", page.read_text(encoding="utf-8"))
+    return [(language, re.sub(f"(?m)^{indent}", "", code)) for indent, language, code in found]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch, examples, tieline):
+    shutil.copytree(examples, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(examples, tmp_path / "analysis" / "examples")
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(code, namespace)
+        for line in code.replace("\\\n", " ").splitlines():
+            if language == "sh" and line.startswith("tieline "):
+                tieline(*shlex.split(line, comments=True)[1:])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_flag_is_in_the_manual(name):
+    assert f"tieline {name}" in MANUAL
+    flags = [flag for parameter in tieline_group.get_command(None, name).params for flag in parameter.opts]
+    assert [flag for flag in flags if flag.startswith("--") and flag not in MANUAL] == []
+
+
+def test_every_bench_key_is_in_the_manual():
+    page = (ROOT / "docs" / "first-bench.md").read_text(encoding="utf-8")
+    keys = {
+        key
+        for table in (*schema.Table.__subclasses__(), schema.InstrumentEntry)
+        for key in table.model_fields
+    }
+    assert [key for key in keys if not re.search(rf"[`.\[]{key}[`.]", page)] == []
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
