@@ -19,6 +19,7 @@ from analysis.fitting.result import Fit
 from analysis.models.eos.kappa1 import fit_kappa1
 from analysis.models.eos.mixture import Mixture
 from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.points import Array
 from analysis.units import STANDARD_ATMOSPHERE
 
 MODEL = "prsv-hv-nrtl"
@@ -44,9 +45,14 @@ def fit_eos_volume(
     found, warnings = zip(*(_kappa1(component, T) for component in pair), strict=True)
     kappas = {f"kappa1_{i}": entry["value"] for i, entry in enumerate(found, 1)}
 
+    def volume(values: Columns, x1: Array) -> Array:
+        return mixture.at(np.full(len(x1), T), {**values, **kappas}).liquid_volume(x1, np.full(len(x1), P))
+
+    V1, V2 = volume({unknown.name: np.zeros(2) for unknown in mixture.rule.unknowns}, np.array([1.0, 0.0]))
+
     def predict(values: Columns, rows: Columns) -> Columns:
-        ones = np.ones_like(rows["x1"])
-        return {"VE": mixture.at(T * ones, {**values, **kappas}).excess_volume(rows["x1"], P * ones)}
+        x1 = rows["x1"]
+        return {"VE": np.where(x1 * (1 - x1) == 0, 0.0, volume(values, x1) - x1 * V1 - (1 - x1) * V2)}
 
     model = Model(
         MODEL,

@@ -71,10 +71,6 @@ class Fluid:
         b, theta, _, _ = self.mix(x1)
         return b / self.cubic.liquid_packing(theta, P * b / (R * self.state["T"]))
 
-    def excess_volume(self, x1: Array, P: Array) -> Array:
-        mixed, first, second = self.liquid_volume(np.stack([x1, np.ones_like(x1), np.zeros_like(x1)]), P)
-        return mixed - x1 * first - (1 - x1) * second
-
     def splits(self, z1: Array, u: Array) -> np.ndarray:
         """Whether the phase lies inside its spinodal, where its Gibbs energy curves the wrong way."""
         first, second, pressure = self.phase(z1 + np.array([[1e-30j], [0]]), u + np.array([[0], [1e-30j]]))

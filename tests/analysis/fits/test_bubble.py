@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
-from analysis.fits.bubble import MODELS, fit_bubble
+from analysis.fits.bubble import fit_bubble
 from analysis.points import Origin, Points
 from tests.analysis.models.eos.coverage import coverage
 from tests.analysis.models.eos.oracles import CO2_DMF, ETHANE_PROPANE, constants_of, thermo_flasher
@@ -87,10 +87,10 @@ def test_every_reference_isotherm_fits_with_no_trivial_root(reference):
                 assert abs(row["y1_calc"] - row["x1"]) > 5e-4 or alike < 0.03, (path.name, row)
 
 
-def test_every_model_fits_an_isotherm(paper, fit):
-    for model in MODELS:
+def test_every_equation_and_every_rule_fits_an_isotherm(paper, fit):
+    for model in ("pr-hv-uniquac", "prsv-vdw1", "srk-hv-nrtl", "srk-gd-vdw2"):
         (one,) = fit(
-            paper.take(range(36, 44)), model=model, fix={"alpha": 0.3} if "nrtl" in model else None
+            paper.take(range(36, 48)), model=model, fix={"alpha": 0.3} if "nrtl" in model else None
         ).fits
         assert one.statistics["aad_P_percent"] < 9, model
         assert np.isfinite(one.statistics["aicc"])

@@ -54,8 +54,9 @@ def test_every_cubic_agrees_with_thermo(cubic):
 @pytest.mark.parametrize("rule", ["vdw2", "hv-nrtl", "hv-uniquac"])
 def test_every_rule_agrees_with_yaeos(rule, monkeypatch):
     yaeos = pytest.importorskip("yaeos")
-    # The same constants: yaeos rounds these two.
-    monkeypatch.setitem(CUBICS, "pr", replace(CUBICS["pr"], omega_a=0.45723553, omega_b=0.07779607))
+    # The same constants: yaeos rounds Ωa and Ωb, and has 0.26993 for the paper's 0.26992.
+    rounded = {"omega_a": 0.45723553, "omega_b": 0.07779607, "slope": (0.37464, 1.54226, -0.26993)}
+    monkeypatch.setitem(CUBICS, "pr", replace(CUBICS["pr"], **rounded))
     values = {"k12": -0.1, "l12": 0.04, "C12": 2000.0, "C21": 3400.0, "alpha": 0.3}
     swap, energies = np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([[0.0, 2000.0], [3400.0, 0.0]])
     theirs = {
