@@ -1,4 +1,4 @@
-"""Numbers to results. What is listed here is the public API; it is loaded on first use, to keep commands quick."""
+"""Numbers to results. The public API is loaded on first use, to keep commands quick."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

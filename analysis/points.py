@@ -36,6 +36,7 @@ class Origin:
     flags: tuple[str, ...] = ()
     # Standard uncertainties by variable and cause, in SI: {"P": {"repeatability": 8e3, "calibration": 5e4}}.
     budget: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    series: int = 0  # points of one series were made from the same batches of the pure liquids
 
 
 @dataclass(frozen=True)

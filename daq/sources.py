@@ -104,7 +104,7 @@ def points_of(
         if np.isfinite(values).any():
             columns[name] = values
     origins = tuple(
-        Origin(f"point {p.id}", p.id, p.kind, p.excluded, p.reason, p.note, tuple(p.flags), p.budget)
+        Origin(f"point {p.id}", p.id, p.kind, p.excluded, p.reason, p.note, tuple(p.flags), p.budget, p.run)
         for p in found
     )
     flagged = [f"{o.label} ({'; '.join(o.flags)})" for o in origins if o.flags and not o.excluded]

@@ -1,4 +1,4 @@
-"""Serves the dashboard. The `tieline` command starts this with: database, address, port, "bench" or "shared"."""
+"""Serves the dashboard. `tieline` starts this with: database, address, port, "bench" or "shared"."""
 
 import os
 import sys

@@ -125,19 +125,30 @@ def _derive(
     x1, rho = points["x1"], points["rho"]
     M1, M2 = (component.molar_mass for component in components)
     V = (x1 * M1 + (1 - x1) * M2) / rho
-    V1, V2 = (float(V[end].mean()) for end in ends)
+    # Row i averages the pure readings that point i is set against: its own series', if that has any.
+    series = np.array([origin.series for origin in points.origins])
+    weights = [_own_pure_readings(series, end) for end in ends]
+    V1, V2 = (weight @ V[end] for weight, end in zip(weights, ends, strict=True))
     VE = V - x1 * V1 - (1 - x1) * V2
     VE[np.abs(VE) < 1e-12 * V] = 0.0
     columns = {**points.columns, "VE": VE}
     if points.has("u_rho"):
         u_V = V / rho * points["u_rho"]
-        u_V1, u_V2 = (np.linalg.norm(u_V[end]) / end.sum() for end in ends)
+        u_V1, u_V2 = (np.sqrt(w**2 @ u_V[end] ** 2) for w, end in zip(weights, ends, strict=True))
         from_x1 = ((M1 - M2) / rho - (V1 - V2)) * np.nan_to_num(points["u_x1"])
         mixture = np.sqrt(u_V**2 + (x1 * u_V1) ** 2 + ((1 - x1) * u_V2) ** 2 + from_x1**2)
         pure = np.where(VE == 0, 0.0, u_V)
         columns["u_VE"] = np.where(ends[0] | ends[1], pure, mixture)
-    warnings = _doubts(points, components, (V1, V2), VE)
-    return Isotherm(group, replace(points, columns=columns), (V1, V2), (M1, M2), warnings)
+    volumes = float(V[ends[0]].mean()), float(V[ends[1]].mean())
+    warnings = _doubts(points, components, volumes, VE)
+    return Isotherm(group, replace(points, columns=columns), volumes, (M1, M2), warnings)
+
+
+def _own_pure_readings(series: np.ndarray, end: np.ndarray) -> Array:
+    same = series[:, None] == series[end]
+    same[~same.any(axis=1)] = True
+    weights: Array = same / same.sum(axis=1, keepdims=True)
+    return weights
 
 
 def _doubts(

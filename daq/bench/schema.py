@@ -178,7 +178,7 @@ class Bench(Table):
         for name in RIGS[self.rig].required:
             if name not in self.channels:
                 raise InputError(
-                    f'a {self.rig} bench needs [channels.{name}]. Give it instrument = "manual" to type its readings.'
+                    f'a {self.rig} bench needs [channels.{name}]. To type it, use instrument = "manual".'
                 )
         for name, channel in self.channels.items():
             self._check_channel(name, channel)

@@ -44,9 +44,7 @@ def check_command(path: Path) -> None:
     for finding in findings:
         click.echo(f"{'ok     ' if finding.ok else 'FAILED '} {finding.subject}: {finding.message}")
     if not all(finding.ok for finding in findings):
-        raise InputError(
-            f"{path} is valid, but not everything in it works. `tieline probe` shows an instrument's raw bytes."
-        )
+        raise InputError(f"Not everything in {path} works. `tieline probe` shows an instrument's raw bytes.")
 
 
 @click.command("run")

@@ -52,7 +52,7 @@ def plan_pages(port: int | None, share: str | None) -> list[Page]:
         address, _, asked = share.partition(":")
         if not address or (asked and not (asked.isdecimal() and 0 < int(asked) < 65536)):
             raise InputError(
-                f"--share takes this computer's address and perhaps a port, such as 192.0.2.7:8600, not '{share}'."
+                f"--share takes an address of this computer, such as 192.0.2.7:8600, not '{share}'."
             )
         if (address, asked) == (LOOPBACK, str(pages[0].port)):
             raise InputError("--share needs a port other than the bench dashboard's. Name another.")
@@ -70,9 +70,7 @@ def _free_port(address: str, asked: int | None, first: int) -> int:
             return port
         except OSError as error:
             problem = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
-    raise InputError(
-        f"The dashboard cannot listen on {address}:{asked or first}: {problem}. Choose another port or address."
-    )
+    raise InputError(f"The dashboard cannot listen on {address}:{asked or first}: {problem}. Choose another.")
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""What a person does at each bench. The dashboard and the demo's scripted operator call the same functions."""
+"""What a person does at each bench. The dashboard and the demo's operator call the same functions."""

@@ -1,4 +1,4 @@
-"""From raw observations and calibrations to a point's values. The same path serves new and recomputed points."""
+"""From raw observations and calibrations to a point's values. New and recomputed points alike."""
 
 import math
 import statistics

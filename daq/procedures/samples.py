@@ -134,6 +134,17 @@ def cancel_measurement(workbench: Workbench) -> None:
             requests.finish(workbench.store, request, "The measurement was cancelled.")
 
 
+def last_failure(workbench: Workbench) -> str:
+    """Why the latest measurement gave nothing, until its sample has been dealt with some other way."""
+    request = requests.last(workbench.store, "measure")
+    if request is None or request.state != "failed":
+        return ""
+    sample = Sample.get(workbench.store, request.details["sample"])
+    read_since = sample.reading is not None and (sample.reading.end or 0.0) > request.time
+    settled = read_since or sample.discarded or (sample.mark is not None and sample.composition is not None)
+    return "" if settled else f"The {sample.label} was not measured. {request.message}"
+
+
 def measured_quantity(workbench: Workbench) -> str:
     channel = workbench.bench.channels.get("density")
     return channel.quantity if channel else "density"

@@ -83,7 +83,7 @@ class Workbench:
         return found
 
     def at_instant(self, name: str, at: float) -> Observation:
-        """The last reading before `at`. How far the value moves between two readings is part of its uncertainty."""
+        """The last reading before `at`. How far the value has moved since is part of its uncertainty."""
         lifetime = self.bench.lifetime(name)
         when, value = self._recent(name, at, lifetime)
         observation = self.observation(name, value, when, when)

@@ -23,7 +23,7 @@ class Clock(Protocol):
 
 
 class SystemClock:
-    """Follows the system clock forwards, as after sleep, but not backwards, which would mix old and new readings."""
+    """Follows the system clock forwards, as after sleep. Going back would mix old and new readings."""
 
     speed = 1.0
 

@@ -130,7 +130,7 @@ class Service:
     @property
     def parting_words(self) -> str:
         if self.recorder.behind:
-            return f"Stopped. The last readings are in a spool file and go into {self.store.path} at the next start."
+            return "Stopped. The last readings wait in a spool file, and are stored at the next start."
         return f"Stopped. Everything is in {self.store.path}."
 
     def _announce(self, alarm: Alarm) -> None:
@@ -185,7 +185,7 @@ class Service:
                 self._interrupt(jump.time, jump.time + jump.size, message)
                 self._stepped = max(self._stepped, jump.time + jump.size)
             else:
-                message = f"the computer's clock went back; stored times stay in order and are {-jump.size:.1f} s ahead of it"
+                message = f"the computer's clock went back; stored times are {-jump.size:.1f} s ahead of it"
             self.alarms.raise_(jump.time, "clock", RIG, f"{message.capitalize()}.")
         longest = max([STALLED_AFTER, *(2 * poller.interval for poller in self.pollers)])
         if now - self._stepped > longest:

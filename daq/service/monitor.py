@@ -83,7 +83,7 @@ class ChannelMonitor:
 
 
 class RigMonitor:
-    """Ready means: the chosen channels are steady, a still's vapour space is warm enough, and the hold is over."""
+    """Ready: the chosen channels are steady, a still's vapour space is warm enough, the hold is over."""
 
     def __init__(self, bench: Bench, channels: dict[str, ChannelMonitor], recorder: Recorder) -> None:
         self._bench, self._channels, self._recorder = bench, channels, recorder

@@ -72,10 +72,11 @@ def _envelopes(rows: list[tuple[int, int, float]]) -> Iterator[tuple[int, int, i
 
 
 _OF_CHANNEL = "channel = (SELECT id FROM channels WHERE name = ?)"
+_READINGS = f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL}"
 
 
 def between(store: Store, channel: str, start: float, end: float) -> Trace:
-    sql = f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds BETWEEN ? AND ?"
+    sql = f"{_READINGS} AND microseconds BETWEEN ? AND ?"
     return _trace(
         store.rows(f"{sql} ORDER BY microseconds", channel, _microseconds(start), _microseconds(end))
     )
@@ -84,8 +85,7 @@ def between(store: Store, channel: str, start: float, end: float) -> Trace:
 def latest(store: Store, channel: str, until: float = 1e12) -> tuple[float, float] | None:
     """The time and value of the last reading at or before `until`."""
     rows = store.rows(
-        f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds <= ? "
-        "ORDER BY microseconds DESC LIMIT 1",
+        f"{_READINGS} AND microseconds <= ? ORDER BY microseconds DESC LIMIT 1",
         channel,
         _microseconds(until),
     )
@@ -116,8 +116,9 @@ def for_plot(store: Store, channel: str, start: float, end: float) -> Trace:
         table = np.array(rows, dtype=float).reshape(-1, 3)
         times, values = np.repeat(table[:, 0], 2), table[:, 1:].ravel()
     breaks = store.rows(
-        "SELECT (start + end) / 2 FROM gaps WHERE channel = ? AND start <= ? AND end - start >= ? AND start >= "
-        "coalesce((SELECT max(start) FROM gaps WHERE channel = ? AND start <= ?), 0) ORDER BY start LIMIT ?",
+        "SELECT (start + end) / 2 FROM gaps WHERE channel = ? AND start <= ? AND end - start >= ? "
+        "AND start >= coalesce((SELECT max(start) FROM gaps WHERE channel = ? AND start <= ?), 0) "
+        "ORDER BY start LIMIT ?",
         *(channel, end, 2 * width if width else 0, channel, start, PLOTTED_BUCKETS),
     )
     middles = [middle for (middle,) in breaks if start <= middle <= end]

@@ -34,7 +34,7 @@ def stored_sets(store: Store, only_kind: str | None = None) -> list[Points]:
 
 
 def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:
-    """The fits, and notes on the sets that cannot be fitted. Those are still exported, unless a model was named."""
+    """The fits, and notes on the sets that cannot be fitted. That is an error only if a fit was specified."""
     results, notes = [], []
     for points in by_kind([with_kinds(points) for points in sets]):
         model = options.get("model")

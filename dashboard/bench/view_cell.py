@@ -24,7 +24,8 @@ def main_action(workbench: Workbench, run: Run) -> None:
             return f"Marked {describe_mark(made)}."
         point = Point.get(workbench.store, made.point)
         flags = f" Flagged: {'; '.join(point.flags)}." if point.flags else ""
-        return f"Point {point.id} is recorded: {session.units().text(point.P or 0.0, 'pressure', point.u_P)}.{flags}"
+        P = session.units().text(point.P or 0.0, "pressure", point.u_P)
+        return f"Point {point.id} is recorded: {P}.{flags}"
 
     dial = workbench.bench.is_manual("pressure")
     moment_form(workbench, "Mark first bubble", mark, pressure_label="Bubble pressure", needs_typing=dial)
@@ -59,11 +60,11 @@ def setup_form(workbench: Workbench, run: Run | None) -> None:
             else ""
         )
 
-    with st.expander("New loading" if run else "Enter the loading", expanded=run is None):
-        with Form("loading").show(enter_submits=False) as form:
-            components = component_fields(form, run)
-            weighings, note = weighing_fields(form, ["Component 1", "Component 2"]), form.text("Note")
-            form.submit("Save loading", enter)
+    title = "New loading" if run else "Enter the loading"
+    with st.expander(title, expanded=run is None), Form("loading").show(enter_submits=False) as form:
+        components = component_fields(form, run)
+        weighings, note = weighing_fields(form, ["Component 1", "Component 2"]), form.text("Note")
+        form.submit("Save loading", enter)
     show_outcome("loading")
 
 

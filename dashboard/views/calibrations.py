@@ -119,7 +119,7 @@ def _tube(workbench: Workbench) -> None:
         )
         water_text, air_text = (units.number(rho, "density", 0.01) for rho in (water, air))
         st.caption(
-            f"At this temperature and 101.325 kPa, water is {water_text} and dry air {air_text} {units.density}."
+            f"At this temperature and 1 atm, water is {water_text} and dry air {air_text} {units.density}."
         )
     with right:
 

@@ -62,7 +62,8 @@ def show_versions(workbench: Workbench) -> None:
     if count := sum(not move.refusal for move in moves):
 
         def apply() -> str:
-            return f"Recomputed {len(recalibration.apply(workbench, chosen, since).previous)} points from their raw readings."
+            applied = recalibration.apply(workbench, chosen, since)
+            return f"Recomputed {len(applied.previous)} points from their raw readings."
 
         button(f"Apply to {count} old points", f"apply-{chosen}", apply, outcome="applied")
     show_outcome("applied")

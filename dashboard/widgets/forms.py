@@ -25,7 +25,7 @@ Field = Callable[[], Any]
 
 
 def perform(name: str, action: Action) -> None:
-    """Runs as a button's callback, before the page is drawn, so that it happens at the moment of the click."""
+    """Runs as a button's callback, before the page is drawn, and so at the moment of the click."""
     state = st.session_state
     if time.monotonic() - state.get(f"{name}-done", -math.inf) < _DOUBLE_CLICK:
         return

@@ -162,11 +162,8 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             verdict = "at equilibrium" if mark.ready else "outside equilibrium"
             aside = f" Set aside: {mark.discarded}." if mark.discarded else ""
-            st.markdown(
-                plain(
-                    f"{local_time(mark.time)}, {verdict}: {_raw(mark.pressure)} at {_raw(mark.temperature)}.{aside}"
-                )
-            )
+            values = f"{_raw(mark.pressure)} at {_raw(mark.temperature)}"
+            st.markdown(plain(f"{local_time(mark.time)}, {verdict}: {values}.{aside}"))
             if point.kind == "bubble":
                 _mark_actions(workbench, mark)
     show_outcome("repeat")

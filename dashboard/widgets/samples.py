@@ -64,12 +64,8 @@ def sample_queue(workbench: Workbench, waiting: list[Sample], *, main: bool = Fa
         st.info(plain(f"Measuring the {busy.label}…"), icon=":material/hourglass_top:")
         button("Cancel the measurement", "cancel", partial(samples.cancel_measurement, workbench))
         return
-    if (last := requests.last(workbench.store, "measure")) is not None and last.state == "failed":
-        if (
-            not Sample.get(workbench.store, last.details["sample"]).reading
-            or last.time > workbench.now() - 3600
-        ):
-            st.error(plain(last.message), icon=":material/error:")
+    if failure := samples.last_failure(workbench):
+        st.error(plain(failure), icon=":material/error:")
     if waiting:
         by_id = {sample.id: sample for sample in waiting}
         label = f"{len(waiting)} waiting" if len(waiting) > 1 else "Waiting"

@@ -100,5 +100,6 @@ if __name__ == "__main__":
         small, large = costs(Path(name) / "small", 300_000), costs(Path(name) / "large", 30_000_000)
     for task in small:
         print(
-            f"{task}: {small[task] * 1e3:.1f} ms, then {large[task] * 1e3:.1f} ms: {large[task] / small[task]:.2f} × (target 2)"
+            f"{task}: {small[task] * 1e3:.1f} ms, then {large[task] * 1e3:.1f} ms: "
+            f"{large[task] / small[task]:.2f} × (target 2)"
         )

@@ -56,6 +56,7 @@ if __name__ == "__main__":
         for interval in (0.1, 1.0, 10.0):
             ours, longest, size = tieline(folder / f"{interval}.db", 1_000_000, interval)
             print(
-                f"Tieline, polls {interval:g} s apart: {ours:,.0f} readings/s, {ours / theirs:.1f} × (target 3), "
+                f"Tieline, polls {interval:g} s apart: {ours:,.0f} readings/s, "
+                f"{ours / theirs:.1f} × (target 3), "
                 f"commits at most {longest:.2f} s apart, {size:.1f} bytes a reading (target 40)"
             )

@@ -19,7 +19,7 @@ from tests.daq.stepped import INSTRUMENTS, VIEW_CELL, Emulated
 
 
 def kill_once(folder, after):
-    """Gives the integrity check's word, what was confirmed, what of that is lost, and the seconds of readings lost."""
+    """Gives the integrity check, what was confirmed, what of it is lost, and the seconds of readings lost."""
     command = [sys.executable, "-m", __name__, str(folder)]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[2]

@@ -5,6 +5,7 @@ import random
 from contextlib import ExitStack
 
 from daq.bench.files import parse_bench
+from daq.procedures import calibrations, runs, samples
 from daq.service.clock import SteppedClock
 from daq.service.core import Service
 from instruments.emulators import emulate
@@ -122,3 +123,10 @@ def write_bench_file(document, path):
         return json.dumps(value, ensure_ascii=False)
 
     path.write_text("\n".join(f"{key} = {toml(value)}" for key, value in document.items()), encoding="utf-8")
+
+
+def calibrate(workbench, pairs, degree=2):
+    run = runs.current_run(workbench) or runs.start_run(workbench, ["1-propanol", "propyl acetate"])
+    for x1, reading in pairs:
+        samples.type_reading(workbench, samples.add_known(workbench, "standard", x1).id, reading, 293.15)
+    return calibrations.save(workbench, calibrations.draft_composition(workbench, run, degree))

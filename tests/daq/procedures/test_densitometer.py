@@ -1,6 +1,8 @@
 import pytest
 
+from analysis import fit_density
 from analysis.errors import InputError
+from daq import load_points
 from daq.procedures import calibrations, runs, samples, view_cell
 from daq.store.records import Point, Sample
 from tests.daq.stepped import (
@@ -81,3 +83,18 @@ def test_a_densitometer_plumbed_into_the_view_cell_gives_a_density_at_the_cells_
     rig.tube_temperature = 313.15
     point = Point.get(rig.store, measure(rig, samples.add_cell_contents(rig.workbench), 950.0).point)
     assert (point.kind, point.rho, point.P) == ("density", pytest.approx(950.0), pytest.approx(9e6, rel=1e-3))
+
+
+def test_each_series_is_set_against_its_own_pure_densities(bench):
+    rig = bench(all_manual(DENSITY_BENCH))
+    # Kim & Bae at 298.15 K, then a batch in which every density is 0.5 kg/m³ higher.
+    for shift, mixtures in [(0.0, [(0.49991, 706.30)]), (0.5, [(0.29996, 698.05)])]:
+        runs.start_run(rig.workbench, ["MTBE", "isooctane"])
+        for x1, density in [(0.0, 688.10), (1.0, 735.93), *mixtures]:
+            sample = samples.add_known(rig.workbench, "mixture", x1, temperature=298.15)
+            samples.type_reading(rig.workbench, sample.id, density + shift, 298.15)
+        rig.run(60)
+    (fit,) = fit_density(load_points(rig.store.path)).fits
+    assert [point["VE"] for point in fit.points if point["x1"] == 0.49991] == pytest.approx(
+        [0.3727e-6], abs=1e-10
+    )

@@ -7,16 +7,9 @@ from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import AlreadyRecorded
 from daq.store import requests
 from daq.store.records import Point, Sample
-from tests.daq.stepped import STILL, all_manual, with_channels
+from tests.daq.stepped import STILL, all_manual, calibrate, with_channels
 
 BOILING = {"gauge": 101325.0, "thermometer": 368.0, "jacket": 372.0}
-
-
-def calibrate(workbench, pairs, degree=2):
-    run = runs.current_run(workbench) or runs.start_run(workbench, ["1-propanol", "propyl acetate"])
-    for x1, reading in pairs:
-        samples.type_reading(workbench, samples.add_known(workbench, "standard", x1).id, reading, 293.15)
-    return calibrations.save(workbench, calibrations.draft_composition(workbench, run, degree))
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +60,7 @@ def test_a_draw_is_fixed_before_it_and_finished_in_any_order_after_a_restart(rig
     assert [sample.id for sample in samples.pending(rig.workbench)] == [liquid.id]
     point = Point.get(rig.store, measure(rig, liquid, 844.5).point)
     assert (pytest.approx(368.0, abs=0.003), pytest.approx(101325, abs=10)) == (point.T, point.P)
-    # Shim & Kim's curve, recomputed: 0.8445 g/cm³ is x1 = 0.4982, u = 0.0020, of which the curve gives 0.0006.
+    # Shim & Kim's curve, recomputed: 0.8445 g/cm³ is x1 = 0.4982, u = 0.0020, 0.0006 from the curve alone.
     assert (point.x1, point.u_x1) == (pytest.approx(0.4982, abs=5e-5), pytest.approx(0.0020, abs=5e-5))
     assert point.budget["x1"]["calibration"] == pytest.approx(0.0006, abs=5e-5)
     assert point.y1 == pytest.approx(0.598, abs=0.002)

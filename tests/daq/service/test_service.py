@@ -185,16 +185,18 @@ def test_alarms_go_out_and_a_hanging_notifier_delays_nothing(bench, monkeypatch)
 
 def test_in_real_time_a_hung_instrument_does_not_hold_up_the_others(tmp_path):
     quick = {name: entry | {"interval": "50 ms", "timeout": 30} for name, entry in INSTRUMENTS.items()}
-    with Emulated(VIEW_CELL | {"instruments": quick}, time.monotonic) as rig:
-        with Service(parse_bench(rig.document, tmp_path / "b.toml")) as service:
-            rig.emulators["thermometer"].inject("silence")
-            stop = threading.Event()
+    with (
+        Emulated(VIEW_CELL | {"instruments": quick}, time.monotonic) as rig,
+        Service(parse_bench(rig.document, tmp_path / "b.toml")) as service,
+    ):
+        rig.emulators["thermometer"].inject("silence")
+        stop = threading.Event()
 
-            def stop_at_twenty():
-                if service.store.scalar("SELECT count(*) FROM readings WHERE channel = 'pressure'") >= 20:
-                    assert service.channels["temperature"].error is None  # still inside its first poll
-                    rig.emulators["thermometer"].close()
-                    stop.set()
+        def stop_at_twenty():
+            if service.store.scalar("SELECT count(*) FROM readings WHERE channel = 'pressure'") >= 20:
+                assert service.channels["temperature"].error is None  # still inside its first poll
+                rig.emulators["thermometer"].close()
+                stop.set()
 
-            run_in_real_time(service, stop, stop_at_twenty)
-            assert service.channels["temperature"].value is None
+        run_in_real_time(service, stop, stop_at_twenty)
+        assert service.channels["temperature"].value is None

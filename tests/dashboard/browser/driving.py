@@ -38,6 +38,32 @@ def served(folder, *arguments, **environment):
     assert "Traceback" not in output, output
 
 
+@contextmanager
+def logging(folder):
+    """Runs the folder's bench.toml without a dashboard."""
+    with running(folder, "run", "bench.toml", "--no-dashboard") as process:
+        wait_for(lambda: "Logging to" in (folder / "output.txt").read_text(encoding="utf-8"), "the service")
+        yield process
+
+
+# Where on the screen the charts draw a point, which they name as "point N".
+_PLACE_OF_POINT = """name => {
+  for (const chart of window.tielineCharts?.() ?? []) {
+    for (const [seriesIndex, series] of chart.getOption().series.entries()) {
+      const item = (series.data ?? []).find((datum) => datum?.name?.startsWith(name));
+      if (!item) continue;
+      const [x, y] = chart.convertToPixel({ seriesIndex }, item.value.slice(0, 2));
+      const frame = chart.getDom().getBoundingClientRect();
+      return [frame.left + x, frame.top + y];
+    }
+  }
+}"""
+_FIRST_ZOOM = """() => {
+  const chart = window.tielineCharts()[0], [{ startValue, endValue }] = chart.getOption().dataZoom;
+  return [chart.id, Math.round(startValue), Math.round(endValue)];
+}"""
+
+
 class Visitor:
     def __init__(self, browser, port):
         self.page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -73,7 +99,6 @@ class Visitor:
 
     def open(self, title):
         self.page.get_by_role("link", name=title, exact=True).click()
-        self.page.wait_for_function("title => document.title.includes('Tieline') && location.href", arg=title)
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
@@ -82,3 +107,24 @@ class Visitor:
     def fits_on_screen(self, label):
         box = self.button(label).bounding_box()
         return box["y"] + box["height"] <= 768 and self.page.evaluate("window.scrollY") == 0
+
+    def sees_point(self, number):
+        return self.page.wait_for_function(_PLACE_OF_POINT, arg=f"point {number}").json_value()
+
+    def click_point(self, number):
+        self.page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+        self.page.mouse.click(*self.sees_point(number))
+
+    def zoom_first_chart(self):
+        """Drags a box over it, and gives the chart's identity and the times that it then shows."""
+        self.page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+        box, mouse = self.page.get_by_test_id("stEChartsChart").first.bounding_box(), self.page.mouse
+        mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.4 * box["height"])
+        mouse.down()
+        mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 0.4 * box["height"], steps=3)
+        mouse.up()
+        self.page.wait_for_function("window.tielineCharts()[0].getOption().dataZoom[0].start > 0")
+        return self.first_charts_zoom()
+
+    def first_charts_zoom(self):
+        return self.page.evaluate(_FIRST_ZOOM)
