@@ -1,84 +1,108 @@
 """One side of a kink: a low polynomial through as many points next to it as follow one."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.special import stdtrit
+from scipy.special import fdtri, stdtrit
 
 from analysis.points import Array
 
 FEWEST = 3
+_SPARSE = 30  # among so few points, one bad one can pass for scatter
 
 
 @dataclass(frozen=True)
 class Branch:
-    curve: Polynomial
-    rival: Polynomial  # one degree higher: how far it differs shows what the choice of curve is worth
     volume: Array  # the points used, nearest to the kink first
     pressure: Array
+    degree: int
     scatter: float
     rejected: Array  # the volumes of bad points
 
+    @cached_property
+    def curve(self) -> Polynomial:
+        return Polynomial.fit(self.volume, self.pressure, self.degree)
+
+    @cached_property
+    def slope(self) -> Polynomial:
+        return self.curve.deriv()
+
     @property
     def freedom(self) -> int:
-        return len(self.volume) - len(self.curve.coef)
-
-    def slope(self, volume: float) -> float:
-        return float(self.curve.deriv()(volume))
+        return len(self.volume) - self.degree - 1
 
     def uncertainty(self, volume: float) -> float:
-        """Standard uncertainty of the curve, widened where few points leave the scatter itself in doubt."""
-        # The next term may hide in the noise, so its error counts too where there are points to spare.
-        degree = self.curve.degree() + (self.freedom > 5)
-        offset, scale = self.curve.mapparms()
-        inverse = np.linalg.pinv(np.vander(offset + scale * self.volume, degree + 1))
-        leverage = np.linalg.norm(np.vander([offset + scale * volume], degree + 1) @ inverse)
-        widening = float(stdtrit(max(self.freedom, 2), 0.975)) / 1.96
-        return math.hypot(self.scatter * leverage * widening, self.curve(volume) - self.rival(volume))
+        """Standard uncertainty of the curve, with its distance from a curve of one degree more."""
+        powers = _powers(np.append(self.volume, volume), self.degree + 1)
+        basis, triangle = np.linalg.qr(powers[:-1])
+        reach = np.linalg.solve(triangle.T, powers[-1])
+        next_term = float(reach[-1] * (basis[:, -1] @ self.pressure))
+        if self.freedom <= 5:
+            # So few points leave the scatter itself in doubt.
+            leverage = np.linalg.norm(reach[:-1]) * stdtrit(max(self.freedom, 2), 0.975) / 1.96
+        else:
+            residuals = self.pressure - self.curve(self.volume)
+            correlation = np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1.0), 0, 0.8)
+            leverage = np.linalg.norm(reach) * math.sqrt((1 + correlation) / (1 - correlation))
+        return math.hypot(self.scatter * leverage, next_term)
 
 
 def fit_branch(volume: Array, pressure: Array, floor: float) -> Branch:
     """The points come nearest to the kink first. `floor` is the least scatter to assume."""
+    branches = _adequate_branches(volume, pressure, floor)
+    best = next(branches)
+    if len(volume) <= _SPARSE:
+        for branch in branches:
+            if best.scatter < 3 * floor:
+                break
+            if (best.scatter / branch.scatter) ** 2 > fdtri(best.freedom, branch.freedom, 0.998):
+                best = branch
+    return best
+
+
+def _adequate_branches(volume: Array, pressure: Array, floor: float) -> Iterator[Branch]:
+    """Longest and simplest first. A degree is enough when one more term would gain only by chance."""
     count = len(volume)
-    while True:
+    while count >= FEWEST:
         for degree in (1, 2) if count > 4 else (1,):
-            branch, adequate = _fit(volume[:count], pressure[:count], degree, floor)
-            if adequate or count <= FEWEST:
-                return branch
-        count = min(count - 1, math.ceil(0.75 * count))
+            v, p = volume[:count], pressure[:count]
+            kept, basis, residuals = _without_bad_points(v, p, degree, floor)
+            freedom = len(residuals) - degree - 1
+            misfit, gain = float(residuals @ residuals), float(basis[:, -1] @ residuals) ** 2
+            chance = max((misfit - gain) / max(freedom - 1, 1), floor**2)
+            if count == FEWEST or gain <= chance * fdtri(1, max(freedom - 1, 1), 0.9):
+                yield Branch(v[kept], p[kept], degree, max(math.sqrt(misfit / freedom), floor), v[~kept])
+        count = count - 1 if count <= 10 else math.ceil(0.75 * count)
 
 
-def _fit(volume: Array, pressure: Array, degree: int, floor: float) -> tuple[Branch, bool]:
-    """Also says whether the degree is enough, which it is when one more term would gain only by chance."""
-    kept = _good_points(volume, pressure, degree, floor)
-    rejected, volume, pressure = volume[~kept], volume[kept], pressure[kept]
-    curve, rival = (Polynomial.fit(volume, pressure, order) for order in (degree, degree + 1))
-    misfit, rival_misfit = (float(((pressure - fit(volume)) ** 2).sum()) for fit in (curve, rival))
-    freedom = len(volume) - degree - 1
-    chance = max(rival_misfit / max(freedom - 1, 1), floor**2)
-    scatter = max(math.sqrt(misfit / freedom), floor)
-    limit = float(stdtrit(max(freedom - 1, 1), 0.95)) ** 2
-    return Branch(curve, rival, volume, pressure, scatter, rejected), misfit - rival_misfit <= limit * chance
-
-
-def _good_points(volume: Array, pressure: Array, degree: int, floor: float) -> Array:
-    """A mask without the points that lie far off a curve through the others."""
+def _without_bad_points(
+    volume: Array, pressure: Array, degree: int, floor: float
+) -> tuple[Array, Array, Array]:
+    """The good points' mask, an orthonormal basis on them with a degree to spare, and their residuals."""
     kept = np.ones(len(volume), dtype=bool)
-    scaled = (volume - volume.mean()) / np.ptp(volume)
-    for _ in range(1 + len(volume) // 10):
+    while True:
         rows = np.flatnonzero(kept)
+        basis = np.linalg.qr(_powers(volume[rows], degree + 1))[0]
+        used = basis[:, :-1]
+        residuals = pressure[rows] - used @ (pressure[rows] @ used)
         freedom = len(rows) - degree - 2
-        if freedom < 2:
+        if freedom < 2 or len(volume) - len(rows) > len(volume) // 10:
             break
-        basis = np.linalg.qr(np.vander(scaled[rows], degree + 1))[0]
-        residuals = pressure[rows] - basis @ (basis.T @ pressure[rows])
-        gain = residuals**2 / np.maximum(1 - (basis**2).sum(axis=1), 1e-12)
+        gain = residuals**2 / np.maximum(1 - (used**2).sum(axis=1), 1e-12)
         worst = int(gain.argmax())
         others = max((residuals @ residuals - gain[worst]) / freedom, floor**2)
         # The farthest point is off because the branch bends, and the caller shortens the branch for that.
-        if rows[worst] == len(volume) - 1 or gain[worst] < others * stdtrit(freedom, 0.005 / len(rows)) ** 2:
+        if rows[worst] == len(volume) - 1 or gain[worst] < others * fdtri(1, freedom, 1 - 0.01 / len(rows)):
             break
         kept[rows[worst]] = False
-    return kept
+    return kept, basis, residuals
+
+
+def _powers(volume: Array, degree: int) -> Array:
+    return np.vander(
+        (volume - volume[0]) / (volume[len(volume) // 2] - volume[0]), degree + 1, increasing=True
+    )

@@ -65,8 +65,8 @@ def _candidates() -> _Candidates:
 def chance_of_leaving(stretch: Bins, level: float, noise: float, tolerance: float, window: float) -> float:
     """That the signal will be outside the band about `level`, at the worst of several times ahead.
 
-    `noise` is that of single readings. A past that no candidate describes, such as a ramp's corner or a second
-    step, is dropped from the front of the stretch, down to two windows.
+    `noise` is that of single readings. A past that no candidate describes, such as a ramp's corner or a
+    second step, is dropped from the front of the stretch, down to two windows.
     """
     candidates = _candidates()
     # Over several windows, so that a slow ripple counts as noise and is no reason to drop the past.

@@ -46,17 +46,16 @@ def find_kink(volume: ArrayLike, pressure: ArrayLike) -> Kink:
 
     v, p = _pooled(volumes, pressures)
     floor = max(_rounding(pressures), 1e-6 * float(np.ptp(p)))
-    falling = _falling(p, max(_noise(v, p), floor))
+    falling = _falling(v, p, max(_noise(v, p), floor))
     if falling.sum() < max(2 * FEWEST, len(p) / 2) or p[falling][0] <= p[falling][-1]:
         raise NoKink(
             "The pressure does not fall as the volume grows, so there is no kink. "
             "Check the columns, and that a piston's position grows with the volume."
         )
     v, p = v[falling], p[falling]
-    at, liquid, two_phase = _meet(v, p, floor)
-    _require_kink(at, liquid, two_phase, v, p, floor)
+    at, liquid, two_phase = _locate(v, p, floor)
 
-    steep, gentle = liquid.slope(at), two_phase.slope(at)
+    steep, gentle = float(liquid.slope(at)), float(two_phase.slope(at))
     spread = math.hypot(steep * two_phase.uncertainty(at), gentle * liquid.uncertainty(at))
     kept = ~np.isin(v, np.concatenate([liquid.rejected, two_phase.rejected]))
     kept &= (v <= at) | (v >= two_phase.volume[0])
@@ -99,34 +98,51 @@ def _noise(volume: Array, pressure: Array) -> float:
     return 1.2 * float(np.median(np.abs(off)))
 
 
-def _falling(pressure: Array, noise: float) -> Array:
+def _falling(volume: Array, pressure: Array, noise: float) -> Array:
     """A mask of the most points that never rise by more than noise. Gross errors and the dip drop out."""
     level = np.floor(pressure / (4 * noise)) if noise else pressure
-    length = np.ones(len(level), dtype=int)
+    # Of two paths with as many points the smoother wins, so that the bad row goes and not its neighbour.
+    strain = np.subtract.outer(pressure, pressure) ** 2 / (np.abs(np.subtract.outer(volume, volume)) + 1e-300)
+    gain = np.where(np.less_equal.outer(level, level), 1 - strain / (strain.sum() or 1.0), -np.inf)
+    length, previous = np.ones(len(level)), np.full(len(level), -1)
     for i in range(1, len(level)):
-        length[i] += length[:i][level[:i] >= level[i]].max(initial=0)
+        through = length[:i] + gain[i, :i]
+        if through[best := through.argmax()] > 1:
+            length[i], previous[i] = through[best], best
     chain = [int(length.argmax())]
-    while length[last := chain[-1]] > 1:
-        fits = np.flatnonzero((length[:last] == length[last] - 1) & (level[:last] >= level[last]))
-        chain.append(int(fits[-1]))
-    chain.reverse()
+    while previous[chain[0]] >= 0:
+        chain.insert(0, int(previous[chain[0]]))
     return np.abs(pressure - np.interp(np.arange(len(level)), chain, pressure[chain])) <= 4 * noise
 
 
-def _sharpest_bend(volume: Array, pressure: Array) -> int:
-    reach = max(len(volume) // 25, 1)
+def _bends(volume: Array, pressure: Array) -> list[int]:
+    """Where the slope drops most, and next most elsewhere, in case the first is a bad reading's doing."""
+    reach = max(len(volume) // 25, 1) + 1
     inner = np.arange(FEWEST - 1, len(volume) - FEWEST + 1)
-    before, after = np.maximum(inner - reach - 1, 0), np.minimum(inner + reach + 1, len(volume) - 1)
+    before, after = np.maximum(inner - reach, 0), np.minimum(inner + reach, len(volume) - 1)
     steep = (pressure[before] - pressure[inner]) / (volume[inner] - volume[before])
     gentle = np.abs(pressure[inner] - pressure[after]) / (volume[after] - volume[inner])
-    # The drop in slope, weighted by its share of the slope: noise on the steep side makes large drops too.
+    # The drop is weighted by its share of the slope: noise on the steep side makes large drops too.
     drop = np.maximum(steep - gentle, 0)
-    return int(inner[np.argmax(drop * (drop / (np.abs(steep) + gentle + 1e-300)) ** 2)])
+    ranked = inner[np.argsort(-drop * (drop / (np.abs(steep) + gentle + 1e-300)) ** 2)].tolist()
+    return [ranked[0], *[bend for bend in ranked if abs(bend - ranked[0]) >= reach][:1]]
 
 
-def _meet(volume: Array, pressure: Array, floor: float) -> tuple[float, Branch, Branch]:
+def _locate(volume: Array, pressure: Array, floor: float) -> tuple[float, Branch, Branch]:
+    refusals = []
+    for bend in _bends(volume, pressure):
+        try:
+            found = _meet(volume, pressure, bend, floor)
+            _require_kink(*found, volume, pressure)
+        except NoKink as refusal:
+            refusals.append(refusal)
+        else:
+            return found
+    raise refusals[0]
+
+
+def _meet(volume: Array, pressure: Array, bend: int, floor: float) -> tuple[float, Branch, Branch]:
     """Fits both branches and finds where they cross, then shares the points out again by that crossing."""
-    bend = _sharpest_bend(volume, pressure)
     margin = len(volume) // 50  # dense readings can spare those that round the corner
     # The corner point may be on either branch, so neither has it at first if there are enough without it.
     end = max(bend - margin, FEWEST)
@@ -147,7 +163,7 @@ def _meet(volume: Array, pressure: Array, floor: float) -> tuple[float, Branch, 
 
 
 def _after_recovery(volume: Array, pressure: Array, liquid: Branch, floor: float) -> Branch:
-    """The two-phase branch, without the first points while they still lie below the line of the later ones."""
+    """The two-phase branch, without its first points while they lie below the line of the later ones."""
     skip = 0
     while len(volume) - skip > FEWEST:
         step = max((len(volume) - skip) // 12, 1)
@@ -164,16 +180,14 @@ def _after_recovery(volume: Array, pressure: Array, liquid: Branch, floor: float
 
 def _crossing(liquid: Branch, two_phase: Branch, near: float) -> float:
     for _ in range(8):
-        closing = liquid.slope(near) - two_phase.slope(near)
+        closing = float(liquid.slope(near) - two_phase.slope(near))
         if closing >= 0:
             raise NoKink(f"The pressure never turns from a steep fall to a gentle one. {_BOTH_SIDES}")
         near -= float(liquid.curve(near) - two_phase.curve(near)) / closing
     return near
 
 
-def _require_kink(
-    at: float, liquid: Branch, two_phase: Branch, volume: Array, pressure: Array, floor: float
-) -> None:
+def _require_kink(at: float, liquid: Branch, two_phase: Branch, volume: Array, pressure: Array) -> None:
     steep, gentle = -liquid.slope(at), -two_phase.slope(at)
     scatter = max(liquid.scatter, two_phase.scatter)
     departure = (steep - gentle) * min(at - liquid.volume[-1], two_phase.volume[-1] - at)
@@ -182,7 +196,8 @@ def _require_kink(
     if gentle * (two_phase.volume[-1] - at) < -5 * scatter:
         raise NoKink("The pressure is still recovering from its dip. Go on expanding slowly.")
     # A liquid's compressibility changes little, so its branch is nearly straight all the way to the kink.
-    straight = steep > 0.5 * (pressure[0] - liquid.curve(at)) / (at - volume[0])
+    chords = (pressure[volume < at] - liquid.curve(at)) / (at - volume[volume < at])
+    straight = steep > 0.6 * np.median(chords)
     kinked = sum(branch.scatter**2 * len(branch.volume) for branch in (liquid, two_phase))
     if not straight or _smooth_misfit(liquid, two_phase) < 3 * kinked:
         raise NoKink(f"The pressure follows a smooth curve, with no kink. {_BOTH_SIDES}")
@@ -207,10 +222,14 @@ def _strays(
     """Masks of the bad readings and of the dip, by their distance from the path through the good points."""
     corner = int(v.searchsorted(at))
     off = pressure - np.interp(volume, np.insert(v, corner, at), np.insert(p, corner, liquid.curve(at)))
+    off -= liquid.slope(at) * np.minimum(volume - v[0], 0)  # the first pool has readings before its middle
     far = np.zeros(len(volume), dtype=bool)
-    for side, branch in ((volume <= at, liquid), (volume > at, two_phase)):
+    # Readings that share a rounded volume with the corner spread as widely as the liquid's.
+    step = smallest_step(volume) if len(np.unique(volume)) < len(volume) / 2 else 0.0
+    for side, branch in ((volume <= at + step, liquid), (volume > at + step, two_phase)):
         usual = max(1.5 * float(np.median(np.abs(off[side]))), branch.scatter)
         far[side] = np.abs(off[side]) > max(6 * usual, 0.01 * float(np.ptp(p)))
-    below = (volume > at) & (volume < two_phase.volume[0]) & (off < 0)
-    dip = below & (pressure > liquid.curve(at) + 1.2 * liquid.slope(at) * (volume - at) - 6 * liquid.scatter)
+    deepest = liquid.curve(at) + 1.2 * liquid.slope(at) * (volume - at + step) - 6 * liquid.scatter
+    dip = (volume > at - step) & (volume < two_phase.volume[1] + step) & (pressure > deepest)
+    dip &= (off < 0) & (far | (volume < two_phase.volume[0]))
     return far & ~dip, dip

@@ -72,6 +72,7 @@ def _without_spikes(readings: Array, resolution: float) -> Array:
     spread = float(np.quantile(distance, 0.8)) / 1.28
     # A display that mostly rests on one digit has no spread, yet its flicker to the next is no spike.
     step = resolution or smallest_step(readings)
-    if not resolution and np.count_nonzero(distance) == 1:
-        step = min(step, 1e-3 * abs(float(np.median(readings))))
+    # With no other step to compare, a rare jump by a tenth of the value is a dropout rather than a digit.
+    if not resolution and step > 0.1 * abs(float(np.median(readings))) > 0:
+        step = 0.0
     return readings[distance <= max(_SPIKE * spread, 2.5 * step)]

@@ -32,7 +32,7 @@ class TypedDetector:
     def reset(self) -> None:
         self._readings: deque[tuple[float, float]] = deque(maxlen=_KEPT)
         self._settled_at: float | None = None
-        self._due = 0.0
+        self._due = self._first_typed = 0.0
         self._status = Status("no-data", next_reading=0.0)
 
     def update(self, time: float, value: float | None) -> Status:
@@ -41,10 +41,10 @@ class TypedDetector:
         if self._readings and not 0 <= time - self._readings[-1][0] <= 2 * self._shelf_life:
             self.reset()
         # A value typed again at once corrects the last one, and is no new evidence.
-        if len(self._readings) > 1 and time - self._readings[-2][0] < self.window / 20:
+        if self._readings and time - self._first_typed < self.window / 20:
             self._readings.pop()
-        elif self._readings and time == self._readings[-1][0]:
-            self._readings.pop()
+        else:
+            self._first_typed = time
         self._readings.append((float(time), float(value)))
         self._judge(float(time))
         return self.status(time)

@@ -48,7 +48,7 @@ def fit_expansion(volume: ArrayLike, pressure: ArrayLike, labels: Sequence[str] 
             "sigma_P": float(np.sqrt((deviation**2).mean())),
         },
         points=points,
-        warnings=_warnings([names[i] for i in kink.outliers]),
+        warnings=_warnings([f"{names[i]} (volume {volumes[i]:g})" for i in kink.outliers]),
         details={"V_bubble": kink.volume},
         curve=lambda: _curve(kink),
     )
