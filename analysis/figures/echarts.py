@@ -176,7 +176,7 @@ def _error_bars(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any
 
 
 def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
-    x = np.concatenate([one.x for one in shown] or [[]])
+    x = np.concatenate([np.empty(0), *(one.x for one in shown)])
     return {
         "type": "line",
         "data": _pairs(x[np.isfinite(x)][:1], np.zeros(1)[: np.isfinite(x).sum()], figure),  # keeps 0 in view

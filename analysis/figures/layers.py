@@ -113,7 +113,7 @@ def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[
             about = {"source": _source_name(points), "group": {}, "n": len(points)}
             found.append(about | {"statistics": {}, "remark": "another system: not shown"})
         for layer in _literature_layers(result, points):
-            statistics = {}
+            statistics: dict[str, float] = {}
             for column, key in {
                 "dP%": "P_percent",
                 "dT": "T",

@@ -19,6 +19,7 @@ AXES = {
     "log_alpha": Axis("log₁₀ α"),
 }
 BAND = "Shading: 95 % confidence band."
+_BRANCH_STYLES: tuple[tuple[Style, Style], ...] = (("line", "points"), ("dashed", "open-points"))
 
 
 def axis_of(layers: Layers, name: str) -> Axis:
@@ -44,9 +45,7 @@ def diagram(
     """`branches` name the x and y columns: the first is drawn solid and filled, a second dashed and open."""
     series: list[Series] = []
     for layer in [*layers.groups, *layers.literature]:
-        for (x, y), line, symbol in zip(
-            branches, ("line", "dashed"), ("points", "open-points"), strict=False
-        ):
+        for (x, y), (line, symbol) in zip(branches, _BRANCH_STYLES, strict=False):
             series += _curve(layer, x, y, line) if layer.curve else []
             series += points(layer, x, y, symbol)
     x, y = branches[0]
@@ -120,7 +119,7 @@ def _curve(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
 def _next_points(layers: Layers, x: str, y: str) -> list[Series]:
     curves = [layer.curve for layer in layers.groups if layer.curve and layer.curve.next_point]
     places = [_at_next_point(curve, x, y) for curve in curves if {x, y} <= curve.columns.keys()]
-    return [Series("measure next", *np.transpose(places), style="stars")] if places else []
+    return [Series("measure next", [x for x, _ in places], [y for _, y in places], "stars")] if places else []
 
 
 def _at_next_point(curve: Curve, x: str, y: str) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """What a fit found, in sentences. One that holds for several groups is said once."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ SIMULATED_NOTICE = "SIMULATED DATA: these numbers come from a simulated rig, not
 CONVENTIONS = (
     "± is one standard error. AAD is the mean absolute deviation, sigma the standard deviation of the fit."
 )
+_OUTLIERS = re.compile(r"(Possible outlier.*?: )(.*)(\. [^.]*\.)")
 _TIED = 0.99
 RANKING = (
     "AICc rewards a close fit and charges for each parameter. Models within about 2 of the best do as well."
@@ -89,7 +91,11 @@ def verdicts(result: FitResult, units: DisplayUnits) -> list[Verdict]:
 
 def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
     joint = (result.details.get("common_point") or {}).get("warnings", [])
-    own = _said_once(result, ((fit, text) for fit in result.fits for text in fit.warnings), units)
+    found = [(fit, text) for fit in result.fits for text in fit.warnings]
+    # Every isotherm may name an outlier or two, and a line for each would bury the other warnings.
+    outliers = [match for _, text in found if (match := _OUTLIERS.fullmatch(text))]
+    own = _said_once(result, (pair for pair in found if not _OUTLIERS.fullmatch(pair[1])), units)
+    own += [first[1] + "; ".join(match[2] for match in outliers) + first[3] for first in outliers[:1]]
     return [*result.warnings, *own, *(f"Common point: {text}" for text in joint)]
 
 

@@ -175,7 +175,7 @@ def point_rows(result: FitResult, units: DisplayUnits) -> Rows:
     for point in (point for fit in result.fits for point in fit.points):
         row = {"point": point["label"]} | _measured_cells(point, units, with_errors=False)
         for name in _COLUMNS:
-            calculated = point.get(f"{name}_calc")
+            calculated: Any = point.get(f"{name}_calc")
             if known(calculated) and known(point.get(name)):
                 row[heading(f"Δ{name}", _unit(name, units))] = _difference(
                     point[name] - calculated, name, units

@@ -54,7 +54,10 @@ def show(units: DisplayUnits, on_import: Callable[[list[Points]], str] | None) -
         key = f"files-{data_file.id}"
         with middle:
             typed = st.text_input(
-                "Components", placeholder="CO2 + DMF", help="x1 counts the first.", key=f"{key}-components"
+                "Components",
+                placeholder="such as CO2 + DMF",
+                help="x1 counts the first.",
+                key=f"{key}-components",
             )
             kind = st.selectbox(
                 "Kind of data",
@@ -69,8 +72,8 @@ def show(units: DisplayUnits, on_import: Callable[[list[Points]], str] | None) -
         names = split_names(typed) if typed.strip() else []
         data = _read(data_file, kind, names, key)
         if isinstance(data, list):
-            data, kind = _choose_set(data, kind, units, on_import, key)
-        if data is not None and kind is not None:
+            _fit(*_choose_set(data, kind, units, on_import, key), data_file, constants, names, units)
+        elif data is not None and kind is not None:
             _fit(data, kind, data_file, constants, names, units)
 
 
@@ -107,13 +110,14 @@ def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> li
                 shown.error
             )
             with st.expander("The file, and how to read it", expanded=opened):
-                cells = st.container()
+                cells, meanings = st.container(), st.container()
                 options = layout_options(shown.sheets, key)
                 shown = look("layout", options) if options != ReadOptions() else shown
                 with cells:
                     table([_file_row(*row, shown) for row in shown.rows.items()], "No cells could be read.")
                 if kind != "calibration":
-                    layout, options = options, column_options(options, shown.columns, kind, key)
+                    with meanings:
+                        layout, options = options, column_options(options, shown.columns, kind, key)
                     shown = look("columns", options) if options != layout else shown
         if in_pairs:
             return _pairs(file, options, shown, kind == "calibration", key)

@@ -1,6 +1,7 @@
 """A fit and its points as a file to download."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,7 +12,7 @@ from analysis.figures import figures_for
 from analysis.files import write_points
 from analysis.fitting.result import FitResult
 from analysis.points import Points
-from analysis.report import write_report
+from analysis.report.document import Section, write_report
 from analysis.units import DisplayUnits
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
@@ -31,13 +32,20 @@ _OF_ANY_FIT = {
 
 
 def show_downloads(
-    result: FitResult, points: Points | None, units: DisplayUnits, stem: str, key: str
+    result: FitResult,
+    points: Points | None,
+    units: DisplayUnits,
+    stem: str,
+    key: str,
+    *,
+    sections: Sequence[Section] = (),
+    overlay: Sequence[Points] = (),
 ) -> None:
     """Only the chosen file is made, and what its format could not hold is said before it is taken."""
     offers = (_OF_POINTS if points else {}) | _OF_ANY_FIT
-    inputs = id(result), fingerprint(points)
+    inputs = id(result), [fingerprint(one) for one in (points, *overlay)], sections
     # The result is kept with them, so that no other result can take its id.
-    _, figures = remembered(f"{key}-figures", inputs, lambda: (result, figures_for(result, points)))
+    _, figures = remembered(f"{key}-figures", inputs, lambda: (result, figures_for(result, points, overlay)))
     row = st.container(horizontal=True, vertical_alignment="bottom")
     format, ending = offers[row.selectbox("Download", list(offers), key=f"{key}-download", width=240)]
     chosen = {figure.title: figure for figure in figures}
@@ -49,7 +57,16 @@ def show_downloads(
             from analysis.figures.images import render_image  # slow to load, and seldom needed
 
             return result, render_image([chosen[title]], units, ending), []
-        return result, *_written(format, ending, result, points, units)
+        if format == "json":
+            return result, json.dumps(result.to_dict(), indent=1).encode(), []
+        sets, notes = [points] if points else [], []
+        with TemporaryDirectory() as folder:
+            path = Path(folder, f"fit.{ending}")
+            if format == "report":
+                write_report(path, sets, [result], units=units, sections=sections, overlay=overlay)
+            else:
+                notes = write_points(sets, path, format, fits=[result], units=units)
+            return result, path.read_bytes(), notes
 
     try:
         with st.spinner("Writing the file…"):
@@ -62,18 +79,3 @@ def show_downloads(
     )
     for note in notes:
         st.caption(plain(note))
-
-
-def _written(
-    format: str, ending: str, result: FitResult, points: Points | None, units: DisplayUnits
-) -> tuple[bytes, list[str]]:
-    if format == "json":
-        return json.dumps(result.to_dict(), indent=1).encode(), []
-    sets, notes = [points] if points else [], []
-    with TemporaryDirectory() as folder:
-        path = Path(folder, f"fit.{ending}")
-        if format == "report":
-            write_report(path, sets, [result], units=units)
-        else:
-            notes = write_points(sets, path, format, fits=[result], units=units)
-        return path.read_bytes(), notes

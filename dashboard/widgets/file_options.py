@@ -14,7 +14,10 @@ from dashboard.widgets.text import plain
 
 _FOUND = "as found"
 _VARIABLES = ("T", "P", "x1", "y1", "rho", "VE")
-_MORE_UNITS = {"pressure": ("psig", "barg"), "fraction": ("molfrac", "mol%", "massfrac", "wt%")}
+_MORE_UNITS = {
+    "pressure": ("psia", "psig", "bara", "barg"),
+    "fraction": ("molfrac", "mol%", "massfrac", "wt%"),
+}
 
 
 def layout_options(sheets: Sequence[str], key: str) -> ReadOptions:

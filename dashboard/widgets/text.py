@@ -2,9 +2,9 @@
 
 import re
 
-# Streamlit also rewrites ":smile:", "->" and "--", and links "www." and "@", after Markdown's escapes
-# are gone. An invisible word joiner inside each keeps them as typed.
-_REWRITTEN = re.compile(r"(:(?=[\w+/-])|<(?=[-=])|>(?==)|-(?=[->])|~(?==)|www(?=\.)|@)")
+# Streamlit also rewrites ":smile:", and a lone "->" or "--", after Markdown's escapes are gone.
+# An invisible word joiner keeps them as typed. Flags and times get none, so they can still be copied.
+_REWRITTEN = re.compile(r"(:(?!\d\d:)(?=[\w+/-]+:)|(?<!\S)(?=(?:<->|<-|->|--|[<>~]=)(?!\S)).)")
 _WORD_JOINER = "\u2060"
 
 

@@ -1,0 +1,99 @@
+import json
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard.widgets import downloads
+from tests.analysis.figures.isotherms import EXAMPLES
+
+# Jung & Lee's 313.15 K isotherm in part, as someone might have kept it.
+NOTEBOOK = "Run 3 <b>\nbath;dial;loading\n40;22,6;15,09\n40;31,0;26,05\n40;40,0;36,57\n40;48,0;44,62\n"
+
+
+def page():
+    import streamlit as st
+
+    from analysis.units import DisplayUnits
+    from dashboard.views import files
+
+    def keep(sets):
+        st.session_state["imported"] = sets
+        return "Imported."
+
+    files.show(DisplayUnits("°C", "bar"), None if st.session_state.get("viewer") else keep)
+
+
+def opened(name, content):
+    app = AppTest.from_function(page, default_timeout=120).run()
+    assert "Upload a table" in app.info[0].value
+    return app.file_uploader("files-data").upload(name, content).run()
+
+
+def box(widgets, label):
+    return next(widget for widget in widgets if widget.label.startswith(label))
+
+
+def errors(app):
+    assert not app.exception
+    return " ".join(error.value.replace("\\", "") for error in app.error)
+
+
+def drawn(app):
+    return json.loads(app.get("echarts_chart")[0].proto.spec)
+
+
+def test_a_file_that_says_nothing_is_made_to_read_then_fitted_and_imported():
+    app = opened("옛 자료.csv", NOTEBOOK.encode("cp949"))
+    assert "how to read it" in errors(app)
+    for variable, column, unit in (("T", "1", "°C"), ("P", "2", "bar"), ("x1", "3", "mol%")):
+        box(app.selectbox, f"{variable}: column").select(column)
+        box(app.selectbox, f"{variable}: unit").select(unit)
+    assert "the box Components" in errors(app.run())
+    box(app.text_input, "Components").input("CO2 + DMF").run()
+    (points,) = (
+        series for series in drawn(app)["series"] if series["name"] == "40 °C" and "symbol" in series
+    )
+    assert points["data"][0]["value"] == pytest.approx([0.1509, 22.6])
+
+    app.button("files-import").click().run()
+    (imported,) = app.session_state["imported"]
+    assert (imported.components, imported["P"][0]) == (("CO2", "DMF"), pytest.approx(2.26e6))
+    app.session_state["viewer"] = True
+    assert "Import" not in [button.label for button in app.run().button]
+
+    box(app.text_input, "Only rows").input("three").run()
+    assert "does not name rows" in errors(app)
+
+
+def test_a_calibration_is_fitted_compared_and_downloaded():
+    app = opened("curve.csv", (EXAMPLES / "propanol_propylacetate_density.csv").read_bytes())
+    box(app.selectbox, "Kind of data").select("calibration").run()
+    assert "two columns" in app.info[0].value
+    box(app.selectbox, "x: the known").select("2")
+    box(app.selectbox, "y: the readings").select("3").run()
+    box(app.selectbox, "Degree").select(2).run()
+    app.button("files-compare").click().run()
+    shown = " ".join(element.proto.body for element in app.get("html"))
+    assert "0.887554" in shown
+    assert "polynomial, degree 5" in shown
+    box(app.selectbox, "Download").select("Figure (PNG)").run()
+    assert app.session_state["remembered-files-file"][1][1].startswith(b"\x89PNG")
+    assert not errors(app)
+
+
+def test_every_table_can_be_downloaded():
+    app = opened("d.csv", (EXAMPLES / "mtbe_mek_density.csv").read_bytes())
+    box(app.text_input, "Components").input("MTBE, MEK").run()
+    for offer, start in zip(
+        downloads._OF_POINTS, (b"\\begin{longtable}", b"<table", b"PK", b"<DataReport"), strict=True
+    ):
+        box(app.selectbox, "Download").select(offer).run()
+        assert not errors(app)
+        assert start in app.session_state["remembered-files-file"][1][1]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"), [("..", b"", "is empty"), ("a.pdf", b"%PDF-1.4", "not a table")]
+)
+def test_a_file_that_is_no_table_gets_a_message(name, content, message):
+    assert message in errors(opened(name, content))

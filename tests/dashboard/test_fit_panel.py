@@ -1,0 +1,101 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from markdown_it import MarkdownIt
+from streamlit.testing.v1 import AppTest
+
+from analysis.figures.spec import Axis, Figure, Series
+from analysis.units import DisplayUnits
+from dashboard.widgets import chart, fit_panel
+from dashboard.widgets.text import plain
+from tests.analysis.figures.isotherms import MARKUP
+
+
+def page():
+    from dataclasses import replace
+
+    import streamlit as st
+
+    from analysis.units import DisplayUnits
+    from dashboard.widgets.fit_panel import model_choice, show_fit, show_fit_in_brief
+    from tests.analysis.figures.isotherms import bench_fit, bench_points
+
+    units, points = DisplayUnits(pressure=st.session_state.get("unit", "MPa")), replace(bench_points())
+    st.session_state["options"] = model_choice(st.session_state.get("kind", "bubble"), "choice")
+    show_fit(bench_fit(), units, "whole", excluded=points)
+    show_fit_in_brief(bench_fit(), points, units, "brief")
+
+
+@pytest.fixture
+def app():
+    app = AppTest.from_function(page, default_timeout=120).run()
+    assert not app.exception
+    return app
+
+
+def options_drawn(app):
+    return [json.loads(element.proto.spec) for element in app.get("echarts_chart")]
+
+
+def test_failures_are_said_in_words_and_the_units_follow_the_user(app):
+    assert "FAIL" in app.error[0].value
+    assert any("FAIL: end-point" in text.value for text in app.markdown)
+    app.session_state["unit"] = "bar"
+    app.selectbox("whole-figure").select("residuals-P").run()
+    assert [option["yAxis"]["name"] for option in options_drawn(app)] == ["P / bar", "ΔP / bar", "P / bar"]
+
+
+def test_showing_the_same_fit_again_works_nothing_out(app, monkeypatch):
+    before = options_drawn(app)
+    monkeypatch.setattr(fit_panel, "figures_for", None)
+    monkeypatch.setattr(chart, "echarts_option", None)
+    assert options_drawn(app.run()) == before
+
+
+def test_the_choices_become_options_and_a_slip_is_named(app):
+    assert app.session_state["options"] == {"model": "pr-vdw2", "temperatures": "each"}
+    app.text_input("choice-bubble-fix").input("l12=0")
+    app.text_input("choice-bubble-uncertainties").input("P=0.05").run()
+    assert app.session_state["options"]["fix"] == {"l12": 0}
+    assert "has no unit" in app.error[0].value
+    app.session_state["kind"] = "density"
+    app.run().selectbox("choice-density-terms").select(3).run()
+    assert app.session_state["options"] == {"model": "redlich-kister", "terms": 3}
+
+
+def test_a_click_gives_its_point_once(monkeypatch):
+    state = {}
+
+    def run(ids, *selected):
+        def echarts_chart(option, key, **_):
+            state[key] = None
+            groups = [{"series_index": 0, "data_indices": list(selected)}]
+            return SimpleNamespace(selection=SimpleNamespace(selected=groups))
+
+        monkeypatch.setattr(chart.st, "echarts_chart", echarts_chart)
+        series = [Series("", ids, ids, "points", ids=ids)]
+        return chart.chart(Figure("f", "", Axis("x"), Axis("y"), series), DisplayUnits(), selectable=True)
+
+    monkeypatch.setattr(chart.st, "session_state", state)
+    assert run([7, 8]) is None
+    assert run([6, 7, 8], 1) == 8  # point 6 arrived between the click and its run
+    assert run([6, 7, 8], 1) is None
+    assert run([6, 7, 8]) == 7  # a second click on a place takes it out of the selection
+    assert run([6, 7, 8], 0) == 6
+    del state["chart-f--"]  # as Streamlit does when the chart leaves the page
+    assert run([6, 7, 8]) is None
+
+
+@pytest.mark.parametrize("text", [MARKUP, "# 1. `a` ![b](c) \\ &amp; | ~~d~~", "a -> b -- c", "- 1,2-x_y_z"])
+def test_plain_text_is_not_markdown(text):
+    (inline,) = (
+        token for token in MarkdownIt("gfm-like", {"linkify": False}).parse(plain(text)) if token.children
+    )
+    assert [(child.type, child.content.replace("\u2060", "")) for child in inline.children] == [
+        ("text", text)
+    ]
+
+
+def test_flags_and_times_can_be_copied():
+    assert "\u2060" not in plain("Give --unit P=bar at 12:30:45; see doi:10.1016/j.fluid")
