@@ -9,7 +9,7 @@ from pathlib import Path
 
 from analysis.files import ReadOptions, read_trace, write_readings
 
-ROWS = 30_000
+ROWS = 10_000
 
 
 def write_log(path, count):
@@ -43,17 +43,27 @@ def measure(job, folder, count):
     """Processor seconds, and the peak memory of a process that does nothing else."""
     before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     job(folder, count)
-    return time.process_time() - began, before, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # The small job runs ten times, so that both timings are as long and as noisy.
+    repeats = 10 * ROWS // count
+    for _ in range(repeats - 1):
+        job(folder, count)
+    return (time.process_time() - began) / repeats, before, peak
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name, multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+    with (
+        tempfile.TemporaryDirectory() as name,
+        multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool,
+    ):
         sizes = (ROWS, 10 * ROWS)
         for count in sizes:
             write_log(Path(name) / f"{count}.log", count)
         for job in (read_log, export_csv, export_xlsx, read_xlsx):
-            (t1, idle1, peak1), (t2, idle2, peak2) = (pool.apply(measure, (job, Path(name), n)) for n in sizes)
+            (t1, idle1, peak1), (t2, idle2, peak2) = (
+                pool.apply(measure, (job, Path(name), n)) for n in sizes
+            )
             print(
-                f"{job.__name__}: {sizes[1] / t2:,.0f} rows/s; time × {t2 / t1:.1f}; peak memory × {peak2 / peak1:.2f}, "
-                f"and above the idle process × {(peak2 - idle2) / max(peak1 - idle1, 1):.1f}"
+                f"{job.__name__}: {sizes[1] / t2:,.0f} rows/s; time × {t2 / t1:.1f}; "
+                f"peak memory × {peak2 / peak1:.2f}, above idle × {(peak2 - idle2) / max(peak1 - idle1, 1):.1f}"
             )

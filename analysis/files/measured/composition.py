@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.components import resolve
 from analysis.errors import InputError
+from analysis.files.substances import identity_of
 from analysis.points import Array
 
 
@@ -31,7 +32,12 @@ def mole_fractions(
 
 
 def _molar_masses(components: Sequence[str], basis: str) -> list[float]:
+    what = "Mass fractions" if basis == "mass" else "Molalities"
     if len(components) != 2:
-        what = "Mass fractions" if basis == "mass" else "Molalities"
         raise InputError(f"{what} need both molar masses. Name the two components with --components A,B.")
+    if unknown := [name for name in components if identity_of(name) is None]:
+        raise InputError(
+            f"{what} need the molar mass of '{unknown[0]}', which is not in the tables. "
+            "Give its full name or CAS number, or convert the file to mole fractions."
+        )
     return [component.molar_mass for component in resolve(components)]

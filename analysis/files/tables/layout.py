@@ -23,6 +23,7 @@ class Layout:
     header_rows: list[Row]
     numeric: tuple[int, ...]  # the columns that hold numbers or dates
     first_row: int
+    width: int  # the cells in a typical row of data
 
 
 def is_comment(row: Row) -> bool:
@@ -78,7 +79,7 @@ def find_layout(rows: list[Row], header_row: int | None, file: str) -> Layout:
     names, units, *_ = [row.cells for row in header] + [[], []]
     cells = zip_longest(range(max(width, len(names))), names, units[: len(names)], fillvalue="")
     headings = [parse_heading(int(index), str(name), str(unit)) for index, name, unit in cells]
-    return Layout(headings, header, numeric, data[0].number)
+    return Layout(headings, header, numeric, data[0].number, width)
 
 
 def _pattern(row: Row) -> tuple[int, ...]:

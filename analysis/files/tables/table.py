@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -198,7 +199,10 @@ class Table:
         width = len(header[0].cells) if header else len(self.headings)
         if len(row.cells) > width:
             named = max((h.index + 1 for h in self.headings if h.text), default=width)
-            if any(map(cells.is_number, row.cells[named : width + 1])):
+            is_cut = len(row.cells) > self._layout.width and any(
+                left.lstrip("-").isdigit() and right.isdigit() for left, right in pairwise(row.cells)
+            )
+            if is_cut or any(map(cells.is_number, row.cells[named : width + 1])):
                 raise self._width_error(row, width, "Look for a decimal comma or a stray separator")
         elif row.line and len(row.cells) <= self._layout.numeric[-1]:
             raise self._width_error(row, width, "Write n/a in the empty cell")

@@ -31,6 +31,8 @@ _MEANINGS = {
 }
 # Uncertainties that differ by less than this factor share one footnote, which gives the largest.
 _ALIKE = 1.25
+_PARAMETERS_ACROSS = 4  # with their errors, no more fit on a page
+_SHOWN_IN_OWN_UNITS = {"m³/mol": "molar_volume"}
 
 
 class Markup(Protocol):
@@ -99,7 +101,7 @@ class Journal:
         if points.citation:
             footnote.append(text(f"Source: {points.citation.rstrip('.')}."))
         legend = ", ".join(f"{_MEANINGS[name]} {self.markup.symbol(name)}" for name in names)
-        title = f"{_SIMULATED * points.simulated}{_TITLES.get(points.origins[0].kind, 'Data')} of {_system(points)}"
+        title = f"{_SIMULATED * points.simulated}{_TITLES[points.origins[0].kind]} of {_system(points)}"
         self.tables.append(JournalTable(f"{text(title)}: {legend}.", columns, " ".join(footnote)))
         if any(budget.effects or set(budget.own) - {"as stated"} for budget in found):
             self._add_budgets(points, found, (*conditions, variable))
@@ -112,10 +114,11 @@ class Journal:
         for name in dict.fromkeys(name for fit in fits for name in fit.group if name in VARIABLES):
             values = np.array([fit.group.get(name, np.nan) for fit in fits])
             columns.append(self._values(Points({name: values}), name))
-        columns.append((text("points"), [str(len(fit.points)) for fit in fits]))
+        lead, columns = [*columns, (text("points"), [str(len(fit.points)) for fit in fits])], []
         for name, unit in {name: p.unit for fit in fits for name, p in fit.parameters.items()}.items():
-            cells = [self._parameter(fit.parameters.get(name)) for fit in fits]
-            columns.append((_over_unit(text(name), unit, self.markup), cells))
+            quantity = _SHOWN_IN_OWN_UNITS.get(unit, "")
+            cells = [self._parameter(fit.parameters.get(name), quantity) for fit in fits]
+            columns.append((_over_unit(text(name), self.units.unit(quantity) or unit, self.markup), cells))
         for name in VARIABLES:
             percent = any(f"aad_{name}_percent" in fit.statistics for fit in fits) and name in ("P", "rho")
             deviations = [fit.statistics.get(f"aad_{name}" + "_percent" * percent) for fit in fits]
@@ -126,9 +129,11 @@ class Journal:
                 )
         models = ", ".join(dict.fromkeys(fit.model for fit in fits))
         system = f" for {fitted_system(result)}" if result.components else ""
-        caption = text(f"{_SIMULATED * result.simulated}Parameters of the {models} model{system}.")
+        caption = text(f"{_SIMULATED * result.simulated}Parameters of the {models} model{system}")
         footnote = text("Standard errors follow the ± sign. AAD is the average absolute deviation.")
-        self.tables.append(JournalTable(caption, columns, footnote))
+        for start in range(0, len(columns), _PARAMETERS_ACROSS):
+            part = lead + columns[start : start + _PARAMETERS_ACROSS]
+            self.tables.append(JournalTable(caption + (", continued." if start else "."), part, footnote))
 
     def _add_budgets(self, points: Points, found: list[Budget], names: Sequence[str]) -> None:
         text, variable = self.markup.text, names[-1]
@@ -169,10 +174,11 @@ class Journal:
     def _amount(self, uncertainty: float, name: str) -> str:
         return self.markup.text(self.units.difference(uncertainty, VARIABLES[name]))
 
-    def _parameter(self, parameter: Parameter | None) -> str:
+    def _parameter(self, parameter: Parameter | None, quantity: str) -> str:
         if parameter is None:
             return ""
-        value, error = self.markup.number(format_value(parameter.value, parameter.stderr)), parameter.stderr
+        error = parameter.stderr and self.units.from_si(parameter.stderr, quantity)
+        value = self.markup.number(format_value(self.units.from_si(parameter.value, quantity), error))
         if error and math.isfinite(error):
             return value + self.markup.text(f" ± {format_value(error, error)}")
         return value + " (fixed)" * parameter.fixed

@@ -234,6 +234,15 @@ def test_the_latex_table_has_digits_to_match_and_no_excluded_point(tmp_path):
     assert text.count(r"\caption{SIMULATED DATA") == text.count(r"\caption") == 3
 
 
+def test_many_parameters_are_split_over_tables_in_the_users_units(tmp_path):
+    terms = {f"A{n}": Parameter(1.4562e-6, 1.2e-8, unit="m³/mol") for n in range(5)}
+    result = FitResult("density", [replace(FITTED, parameters=terms, statistics={})])
+    write_points([CELL], tmp_path / "out.tex", "latex", fits=[result])
+    text = (tmp_path / "out.tex").read_text(encoding="utf-8")
+    assert text.count(r"1.456 $\pm$ 0.012") == 5
+    assert "points & A4/(cm$^3$/mol)" in text.partition("continued")[2]
+
+
 def test_the_word_table_gives_differing_uncertainties_a_column_and_owns_up_to_unknown_ones(tmp_path):
     points = replace(CELL, columns={**CELL.columns, "u_P": [5e4, 5e4, 5e4, 2e5], "u_T": [np.nan] * 4})
     notes = write_points([points], tmp_path / "out.html", "word", units=DisplayUnits(pressure="bar"))

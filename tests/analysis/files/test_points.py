@@ -98,6 +98,7 @@ def test_a_mass_fractions_uncertainty_follows_it(saved):
         ("T/K\tP/MPa\n300\t6.06\n310\t6,63\n320\t7.27\n", r"row 3, column 'P/MPa'.*decimal comma"),
         (HEAD + GOOD + "298.15,0.3,3,03\n", r"row 4 has 4 cells where the table has 3"),
         ("T/K,x1,P/MPa,\n298.15,0.2,2.1,\n298.15,0.3,3,03,\n", r"row 3 has 5 cells"),
+        ("T/K,x1,P/MPa,flag\n298.15,0.2,2.1,\n298.15,0.3,3,03,\n", r"row 3 has 5 cells"),
         ("T/K x1 P/MPa\n298 0.1 2.1\n298 2.6\n298 0.3 3.0\n", r"row 3 has 2 cells"),
         (
             HEAD + GOOD + "298.15,45,3.03\n",
