@@ -7,9 +7,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
 from scipy.special import fdtri, stdtrit
 
 from analysis.points import Array
+
+Mask = NDArray[np.bool_]
 
 FEWEST = 3
 _SPARSE = 30  # among so few points, one bad one can pass for scatter
@@ -53,10 +56,10 @@ class Branch:
 
 def fit_branch(volume: Array, pressure: Array, floor: float) -> Branch:
     """The points come nearest to the kink first. `floor` is the least scatter to assume."""
-    branches = _adequate_branches(volume, pressure, floor)
-    best = next(branches)
+    branches = _branches(volume, pressure, floor)
+    best = next(branch for branch, adequate in branches if adequate)
     if len(volume) <= _SPARSE:
-        for branch in branches:
+        for branch, _ in branches:
             if best.scatter < 3 * floor:
                 break
             if (best.scatter / branch.scatter) ** 2 > fdtri(best.freedom, branch.freedom, 0.998):
@@ -64,8 +67,8 @@ def fit_branch(volume: Array, pressure: Array, floor: float) -> Branch:
     return best
 
 
-def _adequate_branches(volume: Array, pressure: Array, floor: float) -> Iterator[Branch]:
-    """Longest and simplest first. A degree is enough when one more term would gain only by chance."""
+def _branches(volume: Array, pressure: Array, floor: float) -> Iterator[tuple[Branch, bool]]:
+    """Longest and simplest first, each with whether one more term would gain only by chance."""
     count = len(volume)
     while count >= FEWEST:
         for degree in (1, 2) if count > 4 else (1,):
@@ -74,14 +77,15 @@ def _adequate_branches(volume: Array, pressure: Array, floor: float) -> Iterator
             freedom = len(residuals) - degree - 1
             misfit, gain = float(residuals @ residuals), float(basis[:, -1] @ residuals) ** 2
             chance = max((misfit - gain) / max(freedom - 1, 1), floor**2)
-            if count == FEWEST or gain <= chance * fdtri(1, max(freedom - 1, 1), 0.9):
-                yield Branch(v[kept], p[kept], degree, max(math.sqrt(misfit / freedom), floor), v[~kept])
+            scatter = max(math.sqrt(misfit / freedom), floor)
+            adequate = count == FEWEST or gain <= chance * fdtri(1, max(freedom - 1, 1), 0.9)
+            yield Branch(v[kept], p[kept], degree, scatter, v[~kept]), adequate
         count = count - 1 if count <= 10 else math.ceil(0.75 * count)
 
 
 def _without_bad_points(
     volume: Array, pressure: Array, degree: int, floor: float
-) -> tuple[Array, Array, Array]:
+) -> tuple[Mask, Array, Array]:
     """The good points' mask, an orthonormal basis on them with a degree to spare, and their residuals."""
     kept = np.ones(len(volume), dtype=bool)
     while True:

@@ -47,8 +47,7 @@ class Bins(NamedTuple):
         share = self.size / size[block]
         time, value = np.bincount(block, share * self.time), np.bincount(block, share * self.value)
         variance = np.bincount(block, share * (self.variance + (self.value - value[block]) ** 2))
-        filled = size > 0
-        return Bins(size[filled], time[filled], value[filled], variance[filled])
+        return Bins(*np.array([size, time, value, variance], dtype=float)[:, size > 0])
 
 
 class History:

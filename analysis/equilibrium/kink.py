@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
-from analysis.equilibrium.branch import FEWEST, Branch, fit_branch
+from analysis.equilibrium.branch import FEWEST, Branch, Mask, fit_branch
 from analysis.equilibrium.mean import smallest_step
 from analysis.errors import InputError
 from analysis.points import Array
@@ -98,7 +98,7 @@ def _noise(volume: Array, pressure: Array) -> float:
     return 1.2 * float(np.median(np.abs(off)))
 
 
-def _falling(volume: Array, pressure: Array, noise: float) -> Array:
+def _falling(volume: Array, pressure: Array, noise: float) -> Mask:
     """A mask of the most points that never rise by more than noise. Gross errors and the dip drop out."""
     level = np.floor(pressure / (4 * noise)) if noise else pressure
     # Of two paths with as many points the smoother wins, so that the bad row goes and not its neighbour.
@@ -218,7 +218,7 @@ def _smooth_misfit(liquid: Branch, two_phase: Branch) -> float:
 
 def _strays(
     volume: Array, pressure: Array, v: Array, p: Array, at: float, liquid: Branch, two_phase: Branch
-) -> tuple[Array, Array]:
+) -> tuple[Mask, Mask]:
     """Masks of the bad readings and of the dip, by their distance from the path through the good points."""
     corner = int(v.searchsorted(at))
     off = pressure - np.interp(volume, np.insert(v, corner, at), np.insert(p, corner, liquid.curve(at)))

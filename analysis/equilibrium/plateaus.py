@@ -9,6 +9,8 @@ from analysis.equilibrium.mean import plateau_mean, smallest_step
 from analysis.equilibrium.status import Status
 from analysis.points import Array
 
+_SPIKE = 5.0  # tolerances from the median; a plateau's own scatter is under one
+
 
 @dataclass(frozen=True)
 class Plateau:
@@ -59,7 +61,8 @@ def _plateau(times: Array, values: Array, declared: float, end: float, detector:
     resolution = _resolution(values[max(rows.start - 1000, 0) : rows.stop])
     times, values = times[rows], values[rows]
     # The detector needs a few readings to be sure that the value has left. They are no part of the plateau.
-    inside = np.flatnonzero(np.abs(values - np.nanmedian(values)) <= detector.tolerance)
+    distance = np.abs(values - np.nanmedian(values)) / detector.tolerance
+    inside = np.flatnonzero(distance <= 1)
     stop = int(inside[-1]) + 1 if len(inside) else len(values)
-    mean = plateau_mean(times[:stop], values[:stop], resolution)
+    mean = plateau_mean(times[:stop], np.where(distance <= _SPIKE, values, np.nan)[:stop], resolution)
     return Plateau(declared, max(float(times[stop - 1]), declared), mean.value, mean.uncertainty)
