@@ -65,5 +65,5 @@ if __name__ == "__main__":
             )
             print(
                 f"{job.__name__}: {sizes[1] / t2:,.0f} rows/s; time × {t2 / t1:.1f}; "
-                f"peak memory × {peak2 / peak1:.2f}, above idle × {(peak2 - idle2) / max(peak1 - idle1, 1):.1f}"
+                f"memory × {peak2 / peak1:.2f}, above idle × {(peak2 - idle2) / max(peak1 - idle1, 1):.1f}"
             )
