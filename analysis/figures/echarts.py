@@ -23,8 +23,8 @@ from analysis.units import DisplayUnits
 _LEGEND_LINES = {"line": "path://M0 0H12V2H0Z", "dashed": "path://M0 0H5V2H0ZM8 0H13V2H8Z", "band": "rect"}
 # Lines need no symbols, so several traces on one time axis are told apart by their dashes.
 _TRACE_DASHES = ("solid", [8, 3], [2, 2], [8, 3, 2, 3])
+_STAMP = {"textStyle": {"fontSize": 11, "fontWeight": "bold", "color": RED}}
 _FIXED_MARGINS = {"outerBoundsMode": "auto"}  # the plot must not jump when a tick label grows
-_HINT = "drag to zoom, double-click to reset"
 
 
 def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> dict[str, Any]:
@@ -43,8 +43,7 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
         "animation": False,
         "title": [
             {"text": figure.title, "left": 0, "top": 0, "padding": 2, "textStyle": {"fontSize": 14}},
-            _corner(SIMULATED if figure.simulated else "", {"top": 2}, RED, "bold"),
-            _corner(_HINT, {"bottom": 0}, GREY, "normal"),
+            {"text": SIMULATED * figure.simulated, "left": "right", "top": 2, "padding": [2, 18], **_STAMP},
         ],
         "legend": {
             "show": has_legend,
@@ -66,11 +65,6 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
         ],
         "series": series,
     }
-
-
-def _corner(text: str, place: dict[str, int], colour: str, weight: str) -> dict[str, Any]:
-    style = {"fontSize": 11, "fontWeight": weight, "color": colour}
-    return {"text": text, "left": "right", "top": "auto", "padding": [2, 18], "textStyle": style, **place}
 
 
 def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
@@ -115,7 +109,7 @@ def _series(
         "cursor": "pointer" if clickable else "default",
         "selectedMode": "multiple" if clickable else False,
         "select": {"itemStyle": _paint(one)},
-        "z": 5,
+        "z": 4 if one.series.style == "stars" else 5,  # a star must not take a click from a point
     }
 
 

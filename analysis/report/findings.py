@@ -162,7 +162,7 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
     for name, B in details.get("virial", {}).items():
         at = conditions_text({"T": B["T"]}, units)
         value = units.from_si(B["value"], "molar_volume")
-        yield f"{name} = {value:.4g} {units.molar_volume} at {at} ({B['source']})."
+        yield f"{name} = {value:.4g} {units.molar_volume} at {at}; {B['source']}."
     if volumes := details.get("liquid_volumes"):
         yield f"Liquid volumes: {' and '.join(units.text(V, 'molar_volume') for V in volumes)}."
 

@@ -123,11 +123,10 @@ def correlation_rows(result: FitResult, units: DisplayUnits) -> Rows:
         pairs = {
             f"{a}, {b}": f"{fit.correlation[a][b]:.3f}" for i, a in enumerate(names) for b in names[i + 1 :]
         }
+        if len(result.fits) == 1:
+            return [{"parameters": name, "correlation": cell} for name, cell in pairs.items()]
         rows += [_group_cells(fit, units) | pairs] if pairs else []
-    table = squared(rows)
-    return (
-        table if len(table) != 1 else [{"parameters": name, "value": cell} for name, cell in table[0].items()]
-    )
+    return squared(rows)
 
 
 def azeotrope_rows(result: FitResult, units: DisplayUnits) -> Rows:

@@ -136,7 +136,7 @@ def _choose(panel: _Panel, names: list[str], key: str) -> str:
 
 def _chart(chart: PreparedChart, height: int) -> int | None:
     clicked = chart.show(height)
-    st.caption(plain(chart.figure.caption))
+    st.caption(plain(f"{chart.figure.caption} Drag to zoom."))
     return clicked
 
 

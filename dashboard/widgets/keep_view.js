@@ -29,10 +29,16 @@
     };
     chart.getZr().on("mousemove", ({ offsetX, offsetY }) => { pointer = { x: offsetX, y: offsetY }; });
     chart.getZr().on("globalout", () => { pointer = null; });
+    // A zoomed trace stands still, and must not be taken for a steady one.
+    const notice = chart.getDom().appendChild(document.createElement("div"));
+    Object.assign(notice, { hidden: true, textContent: "Zoomed: double-click to reset" });
+    notice.style.cssText = `position:absolute;right:20px;bottom:50px;padding:0 6px;border-radius:4px;
+      font-size:12px;color:#fff;background:#5f6670;pointer-events:none`;
     // Values rather than percentages: the view must not slide as readings arrive.
     chart.on("datazoom", () => {
       zoom = chart.getOption().dataZoom.map(({ start, end, startValue, endValue }) =>
         start === 0 && end === 100 ? {} : { startValue, endValue });
+      notice.hidden = !zoom.some((axis) => "startValue" in axis);
     });
     chart.on("legendselectchanged", ({ selected }) => { legend.selected = { ...legend.selected, ...selected }; });
     chart.on("legendscroll", ({ scrollDataIndex }) => { legend.scrollDataIndex = scrollDataIndex; });
