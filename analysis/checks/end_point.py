@@ -1,7 +1,8 @@
 """Does the series run into the pure components' vapour pressures?
 
-No mixture model is involved. P − Psat(T) of the component at an end must fall to zero there, on an isotherm
-or an isobar alike; the points nearest that end are extrapolated to see whether it does.
+P − Psat(T) of the component at an end must fall to zero there, on an isotherm or an isobar alike; the points
+nearest that end are extrapolated to see whether it does. A strongly non-ideal liquid turns too sharply for that,
+so an extrapolated miss stands only if no activity model explains it.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,10 @@ import numpy as np
 
 from analysis.components import Component
 from analysis.errors import InputError
+from analysis.fitting.engine import fit_groups
 from analysis.fitting.result import Check
+from analysis.models.activity import ACTIVITY_MODELS
+from analysis.models.gamma_phi import GammaPhi
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.points import Array, Points
 
@@ -20,6 +24,8 @@ _FARTHEST = 0.25  # mole fraction from an end beyond which extrapolation is gues
 _FEWEST, _MOST = 4, 6  # compositions in the extrapolation
 # No miss below this share of the vapour pressure, or of the series' pressure range, is held against the data.
 _ALLOWANCE = 0.02
+_SHARP_TURN = _ALLOWANCE / 2
+_HIGHEST_PRESSURE = 1e6  # Pa, for an activity model
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,12 @@ def end_point(points: Points, components: Sequence[Component]) -> Check:
         return Check(
             "pass", f"The series meets the vapour pressure of {names}{rest}.", abs(worst.miss), worst.allowed
         )
+    if all(abs(end.miss) <= end.allowed for end in ends if end.measured) and (
+        fitted := _sharp_turn(points.take(known), components)
+    ):
+        name, worst_miss = fitted
+        message = f"A {name} curve through both vapour pressures meets every point within {_SHARP_TURN:.0%}."
+        return Check("pass", message, worst_miss * worst.vapor_pressure, _SHARP_TURN * worst.vapor_pressure)
     suspects = (
         "trapped air, a gauge offset or piston friction" if worst.miss > 0 else "a gauge offset or a leak"
     )
@@ -58,6 +70,22 @@ def end_point(points: Points, components: Sequence[Component]) -> Check:
         "the purity and which component x1 counts."
     )
     return Check("fail", message, abs(worst.miss), worst.allowed)
+
+
+def _sharp_turn(points: Points, components: Sequence[Component]) -> tuple[str, float] | None:
+    """An activity model that meets every pressure and both vapour pressures, and its worst relative miss."""
+    if len(np.unique(points["x1"].round(3))) <= _FEWEST or points["P"].max() > _HIGHEST_PRESSURE:
+        return None
+    try:
+        system = GammaPhi(components, points["T"])
+    except InputError:
+        return None
+    for name in ("wilson", "van-laar", "margules", "nrtl"):
+        model = ACTIVITY_MODELS[name](components).bubble_model(name, system)
+        (solution,) = fit_groups(model, [({}, points)], "relative")
+        if (miss := float(np.abs(solution.calculated["P"] / points["P"] - 1).max())) <= _SHARP_TURN:
+            return name, miss
+    return None
 
 
 def _judge(component: Component, distance: Array, T: Array, P: Array, u_P: Array) -> _End | str:

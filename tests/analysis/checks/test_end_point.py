@@ -1,10 +1,14 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from thermo.wilson import Wilson_gammas
 
 from analysis.checks.end_point import end_point
 from analysis.components import resolve
 from analysis.fits.groups import group_points
+from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.points import Points
 from tests.analysis.models.eos.tables import table
 
 
@@ -49,3 +53,13 @@ def test_without_points_near_an_end_it_does_not_apply(examples, rows, why):
     check = end_point(table(examples / "co2_dmf_bubble.csv", T=313.15).take(rows), resolve("CO2,DMF"))
     assert check.verdict == "not-applicable"
     assert why in check.message
+
+
+def test_a_sound_series_that_turns_sharply_near_its_ends_passes():
+    x1, T = np.linspace(0.03, 0.97, 12), 335.0
+    saturation = np.array([float(vapor_pressure_of(c, T)(np.array(T))) for c in resolve("hexane,ethanol")])
+    gammas = [Wilson_gammas([x, 1 - x], [[1, 0.07], [0.3, 1]]) for x in x1]
+    P = (np.column_stack([x1, 1 - x1]) * gammas) @ saturation
+    points = Points({"T": np.full(12, T), "x1": x1, "P": P})
+    assert end_point(points, resolve("hexane,ethanol")).verdict == "pass"
+    assert end_point(shifted(points, "P", 1.5e4), resolve("hexane,ethanol")).verdict == "fail"
