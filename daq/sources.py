@@ -10,7 +10,9 @@ import numpy as np
 from analysis.components import resolve
 from analysis.errors import InputError
 from analysis.files import read_points
+from analysis.files.measured.composition import complement
 from analysis.files.options import ReadOptions
+from analysis.files.sets import SERVES
 from analysis.points import VARIABLES, Array, Origin, Points
 from daq.procedures import calibrations, expansions
 from daq.procedures.runs import constants_of, identifiers
@@ -21,9 +23,6 @@ from daq.store.health import is_database
 from daq.store.records import Point, Run
 
 __all__ = ["is_database", "load_expansion", "load_points", "load_standards"]
-
-# P-x-y data suit either kind of fit.
-_ALSO_FITS = {"bubble": "vle", "vle": "bubble"}
 
 
 def load_points(
@@ -48,9 +47,7 @@ def _choose(store: Store, kind: str | None, components: str | Sequence[str] | No
     if kind is not None:
         kinds = {number: set(found.split(",")) for number, found in store.rows(_KINDS_BY_RUN)}
         if not any(kind in found for found in kinds.values()):
-            kind = (
-                _ALSO_FITS.get(kind, kind) if any(_ALSO_FITS.get(kind) in k for k in kinds.values()) else kind
-            )
+            kind = SERVES.get(kind, kind) if any(SERVES.get(kind) in k for k in kinds.values()) else kind
         runs = [run for run in runs if kind in kinds[run.id]]
     if not runs:
         raise InputError(
@@ -100,7 +97,7 @@ def points_of(
     for name in [*VARIABLES, *(f"u_{name}" for name in VARIABLES)]:
         values = np.array([getattr(point, name) for point in found], dtype=float)
         if name in ("x1", "y1"):
-            values = np.where([point.run in turned for point in found], 1 - values, values)
+            values = np.where([point.run in turned for point in found], complement(values), values)
         if np.isfinite(values).any():
             columns[name] = values
     origins = tuple(

@@ -11,7 +11,7 @@ from analysis.files.substances import same_substance, spelled_alike
 from analysis.points import Points
 
 # Points of these kinds can stand in for each other: both have T, P and x1.
-_SERVES = {"bubble": "vle", "vle": "bubble"}
+SERVES = {"bubble": "vle", "vle": "bubble"}
 
 
 def joined(sets: Sequence[Points]) -> Points:
@@ -82,7 +82,7 @@ def choose_points(
         named = [match for points in chosen if (match := as_system(points, components))]
         chosen = named or ([_renamed(chosen[0], components)] if dataset else [])
     if kind:
-        chosen = _of_kind(chosen, kind) or _of_kind(chosen, _SERVES.get(kind, kind))
+        chosen = _of_kind(chosen, kind) or _of_kind(chosen, SERVES.get(kind, kind))
     if not chosen:
         wanted = f"{kind or ''} points of {' + '.join(components)}" if components else f"{kind} points"
         raise InputError(

@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
 from analysis.units import parse_quantity
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
@@ -198,6 +199,12 @@ class Bench(Table):
             raise InputError(f"channels.{name}.instrument: {problem}")
         if channel.quantity not in ROLES.get(name, QUANTITIES):
             raise InputError(f"channels.{name}.quantity must be {' or '.join(ROLES[name])}.")
+        if channel.tolerance is not None and not self.is_manual(name):
+            shortest = FEWEST_READINGS * self.instruments[channel.instrument].interval
+            if channel.window <= shortest:
+                raise InputError(
+                    f"channels.{name}.window must be over {shortest:g} s. Lengthen it, or poll faster."
+                )
         if channel.barometer is not None:
             barometer = self.channels.get(channel.barometer)
             if barometer is None or barometer.quantity != "pressure" or barometer.gauge:

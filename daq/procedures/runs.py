@@ -40,15 +40,23 @@ def required_run(workbench: Workbench) -> Run:
     return run
 
 
-def start_run(
-    workbench: Workbench, components: Sequence[str], weighings: Weighings | None = None, note: str = ""
-) -> Run:
+def resolve_components(workbench: Workbench, components: Sequence[str]) -> tuple[Component, ...]:
     names = [name.strip() for name in components]
     if len(names) != 2 or not all(names):
         raise InputError("Name both components: by name, abbreviation or CAS number.")
-    keys = identifiers(resolve(names, constants_of(workbench.store)))
-    if keys[0] == keys[1]:
+    pair = resolve(names, constants_of(workbench.store))
+    if len(set(identifiers(pair))) < 2:
         raise InputError(f"{names[0]} and {names[1]} are the same substance. Name two different components.")
+    return pair
+
+
+def start_run(
+    workbench: Workbench, components: Sequence[str], weighings: Weighings | None = None, note: str = ""
+) -> Run:
+    names, keys = (
+        [name.strip() for name in components],
+        identifiers(resolve_components(workbench, components)),
+    )
     composition = None if weighings is None else weighed(workbench, names, weighings)
     now = workbench.now()
     with workbench.store.transaction():
@@ -77,7 +85,7 @@ def revise_run(store: Store, run_id: int, note: str, own: bool) -> None:
 
 def weighed(workbench: Workbench, components: Sequence[str], weighings: Weighings) -> Observation:
     """Each mass is the difference of two readings, whether the vessel gained it or a syringe lost it."""
-    first, second = resolve(components, constants_of(workbench.store))
+    first, second = resolve_components(workbench, components)
     m1, m2 = (abs(after - before) for before, after in weighings)
     u_mass = math.sqrt(2) * workbench.bench.weighing.uncertainty
     x1, u_x1 = mole_fraction(m1, m2, first.molar_mass, second.molar_mass, u_mass, u_mass)

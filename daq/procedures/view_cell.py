@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from analysis.errors import InputError
 from daq.procedures import points
 from daq.procedures.marks import NOT_AT_EQUILIBRIUM, add_mark
-from daq.procedures.runs import Weighings, current_run, start_run
+from daq.procedures.runs import Weighings, current_run, resolve_components, start_run
 from daq.procedures.workbench import Workbench
 from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
 from daq.wording import default_units
@@ -17,6 +17,7 @@ SAME_SITTING = 7200.0  # seconds; a later mark begins a new point instead of joi
 def enter_loading(
     workbench: Workbench, components: Sequence[str], weighings: Weighings, note: str = ""
 ) -> Run:
+    resolve_components(workbench, components)  # the first look-up is slow, and must not hold the lock
     with workbench.store.transaction():
         left_over = open_marks(workbench)
         run = start_run(workbench, components, weighings, note)

@@ -28,6 +28,7 @@ from daq.wording import duration
 from instruments.errors import InstrumentError
 
 STALLED_AFTER = 30.0  # seconds between two steps; on Windows the monotonic clock runs on during sleep
+_UNWRITTEN_FOR = 5.0  # seconds before that is an alarm; an import may hold the lock for a moment
 _LOCK_PATIENCE = 0.3  # then the readings go to the spool file instead
 
 
@@ -75,7 +76,7 @@ class Service:
                         f"{source.path}: instruments.{poller.name}: {error}\n"
                         "To start without it and keep trying, add --keep-trying."
                     ) from None
-        now = self._stepped = self.clock.now()
+        now = self._stepped = self._written = self.clock.now()
         with self.store.transaction():
             for name, channel in self.bench.channels.items():
                 readings.register_channel(self.store, name, channel.quantity)
@@ -224,8 +225,10 @@ class Service:
             self.recorder.commit(self.live(now))
             self._measurements.sync(now)
             self._record_identities()
+            self._written = now
         except StorageError as error:
-            self.alarms.raise_(now, "storage", RIG, f"{error} Readings are being kept until then.")
+            if now - self._written >= _UNWRITTEN_FOR:
+                self.alarms.raise_(now, "storage", RIG, f"{error} Readings are being kept meanwhile.")
 
     def _follow_people(self) -> None:
         now = self.clock.now()

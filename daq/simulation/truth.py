@@ -1,19 +1,21 @@
 """A published table, interpolated linearly between its rows."""
 
 from importlib import resources
+from pathlib import Path
 
 import numpy as np
 
 from analysis.files import read_points
 from analysis.points import Points
 
+EXAMPLES = Path(str(resources.files("analysis")), "examples")
+
 
 class PublishedTable:
     """Series in x1, each at one value of `condition`. Beyond the table, its edge stands."""
 
     def __init__(self, name: str, condition: str) -> None:
-        with resources.as_file(resources.files("analysis") / "examples" / name) as path:
-            points = read_points(path)
+        points = read_points(EXAMPLES / name)
         self.conditions = [float(value) for value in np.unique(points[condition])]
         self.series: list[Points] = [points.take(points[condition] == value) for value in self.conditions]
 

@@ -37,6 +37,8 @@ def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitR
     """The fits, and notes on the sets that cannot be fitted. That is an error only if a fit was specified."""
     results, notes = [], []
     for points in by_kind([with_kinds(points) for points in sets]):
+        if points.origins[0].kind == "density" and not points.has("x1"):
+            continue  # a pure fluid has no excess volume
         model = options.get("model")
         kinds = [points.origins[0].kind, "bubble", "vle"]  # P-x-y data suit either of the last two
         kind = next((kind for kind in kinds if model in KINDS[kind].models), kinds[0])

@@ -16,7 +16,7 @@ from daq.procedures.workbench import Workbench
 from dashboard import session
 from dashboard.widgets.calibration_versions import show_versions
 from dashboard.widgets.chart import chart
-from dashboard.widgets.forms import button, no_traceback, parse_number, show_outcome, with_unit
+from dashboard.widgets.forms import as_label, button, no_traceback, parse_number, show_outcome, with_unit
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
 from dashboard.widgets.text import plain
 
@@ -141,7 +141,7 @@ def _degree(name: str, usual: int) -> int:
 
 def _pairs_area(name: str, label: str) -> str:
     hint = "One pair a line; two columns pasted from a spreadsheet will do. Ctrl+Enter shows the curve."
-    return st.text_area(plain(label), key=f"pairs-{name}", height=200, placeholder=hint)
+    return st.text_area(as_label(label), key=f"pairs-{name}", height=200, placeholder=hint)
 
 
 def _reference_uncertainty(quantity: str) -> Callable[[], float]:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -126,7 +127,7 @@ class Form:
     ) -> Field:
         units, key = session.units(), self.key(label, quantity)
         shown = "" if value is None else f"{units.from_si(value, quantity, difference=difference):.8g}"
-        st.text_input(plain(with_unit(label, quantity)), shown, key=key, autocomplete="off", **options)
+        st.text_input(as_label(with_unit(label, quantity)), shown, key=key, autocomplete="off", **options)
 
         def read() -> float | None:
             if text := str(st.session_state.get(key, "")).strip():
@@ -149,6 +150,11 @@ class Form:
             type="secondary" if kind == "secondary" else "primary",
             **style,
         )
+
+
+def as_label(text: str) -> str:
+    """A screen reader is given a label's Markdown as it stands, so it is escaped only where it has to be."""
+    return plain(text) if re.search(r"[\\`*_\[\]<>#|~$&:@]|--", text) else text
 
 
 def with_unit(label: str, quantity: str) -> str:

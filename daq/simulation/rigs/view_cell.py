@@ -8,7 +8,7 @@ from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
 from daq.simulation.panel import Control
 from daq.simulation.rigs.base import SimulatedRig, Source, lagged
-from daq.simulation.truth import PublishedTable
+from daq.simulation.truth import EXAMPLES, PublishedTable
 
 HOLD, COMPRESS, FAST, SLOW = "hold", "compress", "lower fast", "lower slowly"
 
@@ -31,6 +31,7 @@ class ViewCellRig(SimulatedRig):
     document: ClassVar[dict[str, Any]] = {
         "rig": "view-cell",
         "name": "View cell",
+        "constants": str(EXAMPLES / "co2_dmf_constants.toml"),
         "instruments": {
             "gauge": {"driver": "heise-dxd", "interval": "2 s"},
             "thermometer": {"driver": "scpi-dmm", "interval": "4 s"},

@@ -48,6 +48,7 @@ def test_notepads_encodings_read_and_values_are_in_si(written, encoding):
         ('tolerance = "0.01 MPa"', 'tolerance = "0.01 K"', ["not a unit of pressure"]),
         ('tolerance = "0.01 MPa"', "tolerance = 0.01 MPa", ["line", "quotes"]),
         ('tolerance = "0.05 K"', "", ["channels.temperature needs a tolerance"]),
+        ('window = "300 s"', 'window = "1 s"', ["channels.pressure.window", "poll faster"]),
         ("[equilibrium]", "[equilibrum]", ["Did you mean 'equilibrium'"]),
         ('driver = "heise-dxd"', 'driver = "heise"', ["instruments.gauge", "heise-dxd"]),
         ('driver = "heise-dxd"', 'drivr = "heise-dxd"', ["instruments.gauge.driver", "drivr"]),

@@ -51,7 +51,7 @@ def test_the_view_cell_campaign_recovers_the_paper_though_it_is_interrupted(
         < [0.03, 1e-4, 5e4]
     ).all()
 
-    result = tieline_json("fit", "bubble", path, "--constants", examples / "co2_dmf_constants.toml")
+    result = tieline_json("fit", "bubble", path)
     assert result["simulated"]
     assert values(result, "k12") == pytest.approx(K12, abs=0.002)
     assert values(result, "l12") == pytest.approx(L12, abs=0.002)

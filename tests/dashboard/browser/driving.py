@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.commands import free_port, is_listening, running, wait_for
 
-PATIENCE = 60_000  # ms; only a failing test waits this long
+PATIENCE = 40_000  # ms; only a failing test waits this long
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
 
 

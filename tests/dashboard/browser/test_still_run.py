@@ -60,7 +60,7 @@ def test_with_every_channel_manual(tmp_path, visit):
         with me.page.expect_download() as download:
             me.button("Save").click()
         table = download.value.path().read_text(encoding="utf-8")
-    assert all(text in table for text in ("tabular", "367.95", "propyl acetate", "uncertaint"))
+    assert all(text in table for text in ("longtable", "367.95", "propyl acetate", "uncertaint"))
 
 
 def test_with_instruments(tmp_path, visit):

@@ -52,7 +52,7 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
                 "Mark first bubble", {"Bubble pressure / MPa": "49.1 bar"}, then="Point 1 is recorded: 4.905"
             )
             me.sees(re.compile(r"n = 1: k12 = "))
-            me.page.get_by_text("New loading").click()
+            me.page.get_by_text("New loading", exact=True).click()
             me.submit("Save loading", loading(13.203), then="Loading 2: x1 = 0.7500")
             me.submit("Mark first bubble", {"Bubble pressure / MPa": 6.93}, then="Repeat 1 of 2")
             me.submit("Mark first bubble", {"Bubble pressure / MPa": 6.99}, then="repeats disagree")
@@ -110,7 +110,7 @@ def test_one_click_marks_once_and_refreshes_keep_the_zoom_and_the_form(tmp_path,
             me.sees("Next: Lower the pressure slowly")
             other_tab.button("Mark first bubble").wait_for()
 
-            me.page.get_by_text("New loading").click()
+            me.page.get_by_text("New loading", exact=True).click()
             me.field("Note").press_sequentially("half typed")
             zoom = me.zoom_first_chart()
             me.button("Mark first bubble").dblclick()
