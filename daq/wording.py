@@ -65,7 +65,8 @@ def channel_verdict(bench: Bench, live: Live, name: str, units: DisplayUnits) ->
         )
     detail = describe(state.status, lambda difference: units.difference(difference, quantity))
     if state.status.steady:
-        return Verdict("good", "✔", "steady", detail)
+        since = duration(live.time - (state.status.since or live.time))
+        return Verdict("good", "✔", "steady", detail.replace("Steady", f"For {since}", 1))
     return Verdict("wait", "◔", state.status.state.replace("-", " ").replace("leaking", "falling"), detail)
 
 

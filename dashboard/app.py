@@ -5,6 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from analysis.points import Points
 from daq.transfer.importing import import_sets
 from dashboard import session
 from dashboard.header import show_header
@@ -13,10 +14,12 @@ from dashboard.widgets.forms import no_traceback
 
 
 def _files() -> None:
-    store = session.store()
-    files.show(
-        session.units(), (lambda sets: str(import_sets(store, sets))) if session.can_change() else None
-    )
+    files.show(session.units(), _import if session.can_change() else None)
+
+
+def _import(sets: list[Points]) -> str:
+    apart = " To fit them together with the points measured here, mark their run as your own under History."
+    return str(import_sets(session.store(), sets)) + apart * (session.setup() is not None)
 
 
 def _pages() -> dict[str, Callable[[], None]]:

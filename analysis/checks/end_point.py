@@ -1,8 +1,8 @@
 """Does the series run into the pure components' vapour pressures?
 
 P − Psat(T) of the component at an end must fall to zero there, on an isotherm or an isobar alike; the points
-nearest that end are extrapolated to see whether it does. A strongly non-ideal liquid turns too sharply for that,
-so an extrapolated miss stands only if no activity model explains it.
+nearest that end are extrapolated to see whether it does. A strongly non-ideal liquid turns too sharply for
+that, so an extrapolated miss stands only if no activity model explains it.
 """
 
 from collections.abc import Sequence

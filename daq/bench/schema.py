@@ -19,6 +19,7 @@ from analysis.units import parse_quantity
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
 
 MANUAL = "manual"
+_DRIVERS_TIMES = ("timeout", "pause", "max_silence")
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
 
 
@@ -53,7 +54,16 @@ class InstrumentEntry(BaseModel):
 
     @property
     def options(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
+        """The drivers take seconds as bare numbers; here they may have a unit, like every other time."""
+        given = dict(self.model_extra or {})
+        times = [key for key in _DRIVERS_TIMES if isinstance(given.get(key), str)]
+        return given | {key: parse_quantity(given[key], "time") for key in times}
+
+    @property
+    def longest_silence(self) -> float:
+        """Of a healthy instrument, in seconds. One that only prints does so at its own pace."""
+        listens = self.driver == "line" and "query" not in self.options
+        return 3 * self.interval + 2 + (float(self.options.get("max_silence", 10.0)) if listens else 0.0)
 
 
 class Channel(Table):
@@ -231,7 +241,7 @@ class Bench(Table):
         """How many seconds a reading of this channel still stands for its present value."""
         channel = self.channels[name]
         if not self.is_manual(name):
-            return 3 * self.instruments[channel.instrument].interval + 2
+            return self.instruments[channel.instrument].longest_silence
         if any(other.barometer == name for other in self.channels.values()):
             return 86400.0  # a wall barometer is read once a day
         return max(TYPED_READINGS_LAST, 2 * channel.window)

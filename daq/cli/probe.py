@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from analysis.errors import InputError
-from instruments import Reading
-from instruments.errors import SettingsError
 
 if TYPE_CHECKING:
+    from instruments import Reading
     from instruments.instrument import Instrument
 
 _MOST_BYTES_SHOWN = 200
@@ -57,6 +56,7 @@ def probe_command(
 
     A densitometer measures the sample in its cell. Exits 0 if any poll gave a value.
     """
+    from instruments.errors import SettingsError
     from instruments.hints import hints_for, link_settings
     from instruments.instrument import Instrument
 
@@ -116,7 +116,9 @@ def _option(pair: str) -> tuple[str, Any]:
     return key, value
 
 
-def _polls(instrument: "Instrument", count: int, interval: float, wait: float) -> Iterator[list[Reading]]:
+def _polls(instrument: "Instrument", count: int, interval: float, wait: float) -> Iterator[list["Reading"]]:
+    from instruments import Reading
+
     for number in range(count):
         if number:
             time.sleep(interval)
@@ -127,12 +129,12 @@ def _polls(instrument: "Instrument", count: int, interval: float, wait: float) -
         yield readings or [Reading(quantity, None, cause, name) for quantity, name in instrument.outputs]
 
 
-def _as_json(reading: Reading, instrument: "Instrument") -> dict[str, Any]:
+def _as_json(reading: "Reading", instrument: "Instrument") -> dict[str, Any]:
     several_inputs = len({name for _, name in instrument.outputs}) > 1
     return {key: value for key, value in asdict(reading).items() if key != "input" or several_inputs}
 
 
-def _in_words(reading: Reading, instrument: "Instrument") -> str:
+def _in_words(reading: "Reading", instrument: "Instrument") -> str:
     from instruments.units import UNITS
 
     name = f"{reading.quantity} {reading.input}".strip()
@@ -169,6 +171,7 @@ def ports_command(as_json: bool) -> None:
 def drivers_command(name: str | None, as_json: bool) -> None:
     """List the drivers, or the options of the one named."""
     from instruments.drivers import driver_names, load_driver
+    from instruments.errors import SettingsError
 
     drivers = {}
     for each in [name] if name else driver_names():

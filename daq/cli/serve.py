@@ -90,6 +90,9 @@ def serving(database: Path, pages: list[Page]) -> Iterator[list[subprocess.Popen
                 [sys.executable, "-P", "-m", "dashboard", *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
+                # Ctrl-C is for this process alone, which then ends the others in good order.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             cleanup.callback(_end, process)
             processes.append(process)

@@ -11,7 +11,8 @@ from daq.store import readings
 from daq.store.records import Mark, Observation
 
 _SEARCHED = 3600.0  # seconds either side
-_REVERSAL = 0.02  # of the whole travel; a smaller step back is noise or backlash
+_SAME_TEMPERATURE = 0.1  # K, or twice the channel's tolerance
+_REVERSAL = 8.0  # times the volume's noise; a smaller step back is not a new stroke
 
 
 class Expansion(NamedTuple):
@@ -27,11 +28,13 @@ class Expansion(NamedTuple):
 
 def expansion_at(workbench: Workbench, moment: float) -> Expansion:
     """The last stroke with falling pressure that began before `moment`, to its end."""
-    times, volume, pressure = _pairs(workbench, moment - _SEARCHED, moment + _SEARCHED)
+    times, volume, pressure = _pairs(workbench, *_isothermal_stretch(workbench, moment))
     for first, last in reversed(_strokes(volume)):
         if times[first] <= moment and pressure[last] < pressure[first]:
             return Expansion(*(column[first : last + 1] for column in (times, volume, pressure)))
-    raise NoKink("There is no expansion in the last hour. Lower the pressure through the bubble point.")
+    raise NoKink(
+        "There is no expansion at this temperature yet. Lower the pressure through the bubble point."
+    )
 
 
 def kink_of(workbench: Workbench, expansion: Expansion) -> Observation:
@@ -50,6 +53,20 @@ def kink_for(workbench: Workbench, mark: Mark) -> Observation:
     return kink_of(workbench, expansion)
 
 
+def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, float]:
+    """The time around `moment` in which the cell had the same loading and the same temperature."""
+    start, end = moment - _SEARCHED, moment + _SEARCHED
+    times, values = readings.between(workbench.store, "temperature", start, end)
+    changes = [time for (time,) in workbench.store.rows("SELECT time FROM runs WHERE source = ''")]
+    if len(times) and "temperature" in workbench.bench.channels:
+        allowed = max(_SAME_TEMPERATURE, 2 * (workbench.bench.channels["temperature"].tolerance or 0.0))
+        elsewhere = np.abs(values - np.median(values[times <= max(moment, times[0])][-3:])) > allowed
+        changes += times[
+            elsewhere & (np.roll(elsewhere, 1) | np.roll(elsewhere, -1))
+        ].tolist()  # not a lone spike
+    return max([start, *(t for t in changes if t <= moment)]), min([end, *(t for t in changes if t > moment)])
+
+
 def _pairs(workbench: Workbench, start: float, end: float) -> Expansion:
     bench = workbench.bench
     if (name := bench.volume_channel) is None:
@@ -58,7 +75,7 @@ def _pairs(workbench: Workbench, start: float, end: float) -> Expansion:
         readings.between(workbench.store, channel, start, end) for channel in (name, "pressure")
     )
     if len(volumes.times) < 2 or len(pressures.times) < 2:
-        raise NoKink("There are no readings of volume and pressure in the last hour.")
+        raise NoKink("There are no readings of volume and pressure at this temperature yet.")
     # The more often read channel is interpolated to the other's times, but never across a gap.
     by_pressure = bench.is_manual("pressure") and not bench.is_manual(name)
     sparse, dense = (pressures, volumes) if by_pressure else (volumes, pressures)
@@ -75,7 +92,9 @@ def _strokes(volume: Array) -> list[tuple[int, int]]:
     """First and last index of each movement in one direction, without the rests before and after it."""
     if len(volume) < 2:
         return []
-    threshold = _REVERSAL * float(np.ptp(volume))
+    noise = float(np.median(np.abs(np.diff(volume, 2)))) / 1.65 if len(volume) > 2 else 0.0
+    span = float(np.ptp(volume))
+    threshold = min(max(_REVERSAL * noise, 0.002 * span), 0.05 * span)
     values, turns = volume.tolist(), [0]
     direction, extreme = 0, 0
     for index, value in enumerate(values):

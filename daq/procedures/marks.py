@@ -4,7 +4,7 @@ from analysis.errors import InputError
 from daq.procedures.runs import SAME_CLICK, AlreadyRecorded, required_run
 from daq.procedures.workbench import Workbench
 from daq.store.live import Live
-from daq.store.records import Mark
+from daq.store.records import Mark, Observation
 from daq.wording import default_units
 
 NOT_AT_EQUILIBRIUM = "taken outside equilibrium"
@@ -24,7 +24,7 @@ def add_mark(
     if pressure is not None:
         P = workbench.typed("pressure", pressure, at)
     elif not instant_pressure:
-        P = workbench.settled("pressure", at, live)
+        P = _logged(workbench, "pressure", at, live)
     elif workbench.bench.is_manual("pressure"):
         raise InputError("Type the pressure that the dial showed at the first bubble.")
     else:
@@ -38,7 +38,7 @@ def add_mark(
         raise AlreadyRecorded(f"That was already recorded a moment ago, as number {last.id}.")
     try:
         T = (
-            workbench.settled("temperature", at, live)
+            _logged(workbench, "temperature", at, live)
             if temperature is None
             else workbench.typed("temperature", temperature, at)
         )
@@ -55,3 +55,17 @@ def add_mark(
         ready=live is not None and live.rig.state == "ready",
         verdict=live.model_dump(include={"rig", "channels"}) if live else {},
     )
+
+
+def _logged(workbench: Workbench, name: str, at: float, live: Live | None) -> Observation:
+    """What was typed for the point before must not pass for this one: the bench has probably moved on."""
+    observation = workbench.settled(name, at, live)
+    finished = "discarded = '' AND (point IS NOT NULL OR id IN (SELECT mark FROM samples))"
+    before = Mark.last(workbench.store, finished) if workbench.bench.is_manual(name) else None
+    if (
+        before is not None
+        and at - before.time >= SAME_CLICK
+        and (observation.end or 0.0) <= before.time + 1e-3
+    ):
+        raise InputError(f"The {name} has not been typed since the last point. Type what it shows now.")
+    return observation

@@ -94,10 +94,13 @@ class Workbench:
         return observation
 
     def settled(self, name: str, at: float, live: Live | None) -> Observation:
-        """The mean over the window before `at` if the channel is steady, or else its last reading."""
+        """The mean over the window before `at` if the channel is steady, or else its last reading.
+
+        Typed readings are never averaged: an earlier one may be a slip that the last corrects.
+        """
         channel = self.bench.channels[name]
         status = live.channels[name].status if live and name in live.channels else None
-        if status is not None and status.steady:
+        if status is not None and status.steady and not self.bench.is_manual(name):
             times, values = readings.between(self.store, name, at - channel.window, at)
             if len(times) > 1:
                 mean = plateau_mean(times, values, channel.resolution)

@@ -1,11 +1,13 @@
 """Takes "measure this sample" from the database to the densitometer, and the result back."""
 
+import logging
 from collections.abc import Callable
 
 from daq.procedures import samples
 from daq.procedures.workbench import Workbench
 from daq.service.polling import Measured, Polled, Poller
 from daq.store import requests
+from daq.store.database import StorageError
 from daq.store.records import Sample
 from daq.store.requests import Request
 from instruments.instrument import DensityResult
@@ -56,8 +58,15 @@ class Measurements:
             and now > self._started + _NEXT_READING_WITHIN
         ):
             self._outcome = Measured(now, self._request.id, None, "No reading came within ten minutes.")
-        if self._outcome is not None:
+        if self._outcome is None:
+            return
+        try:
             self._store(self._request, self._outcome)
+        except StorageError:
+            raise  # and tried again at the next step
+        except Exception as error:  # the reading itself is logged, and the logging must go on
+            logging.getLogger(__name__).exception("storing a measurement failed")
+            requests.finish(self._workbench.store, self._request, f"Its result could not be used: {error}")
 
     def _switch_to(self, request: Request | None, poller: Poller, now: float) -> None:
         if request is not None:

@@ -1,7 +1,9 @@
 """Follows each channel: its last reading, its gaps and its approach to equilibrium."""
 
+import logging
 import math
 from collections import deque
+from collections.abc import Callable
 
 from analysis.equilibrium import Detector, Status, TypedDetector
 from daq.bench.schema import Bench
@@ -35,8 +37,7 @@ class ChannelMonitor:
             self._recorder.add_event(self._gap.model_copy(update={"end": time}))
         self.time, self.value, self.heard = time, value, time
         self.error = self.failing_since = self._gap = None
-        if self._detector is not None:
-            self._note(time, self._detector.update(time, value))
+        self._judge(time, lambda detector: detector.update(time, value))
 
     def fail(self, time: float, cause: str) -> None:
         gap = self._gap
@@ -47,8 +48,7 @@ class ChannelMonitor:
         self.error, self.heard = cause, time
         if self.failing_since is None:
             self.failing_since = time
-        if self._detector is not None:
-            self._note(time, self._detector.update(time, None))
+        self._judge(time, lambda detector: detector.update(time, None))
 
     def interrupt(self, start: float, end: float, cause: str) -> None:
         """Nobody was watching for a while, so what was known about settling no longer holds."""
@@ -60,10 +60,17 @@ class ChannelMonitor:
             self._detector.reset()
 
     def refresh(self, now: float) -> None:
-        if self._detector is not None:
-            self._note(now, self._detector.status(now))
+        self._judge(now, lambda detector: detector.status(now))
 
-    def _note(self, time: float, status: Status) -> None:
+    def _judge(self, time: float, ask: Callable[[Detector | TypedDetector], Status]) -> None:
+        if self._detector is None:
+            return
+        try:
+            status = ask(self._detector)
+        except Exception:  # no trouble with the numbers may end a night's logging
+            logging.getLogger(__name__).exception("judging %s failed, and starts afresh", self.name)
+            self._detector.reset()
+            status = Status("no-data")
         if self.status is None or status.state != self.status.state:
             self._recorder.add_event(StateChange(time=time, channel=self.name, state=status.state))
         self.status = status

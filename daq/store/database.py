@@ -77,11 +77,12 @@ class Store:
             try:
                 with self._file_lock.acquire(timeout=self.patience, poll_interval=0.005):
                     self._writer = self._writer or self._connect_writer()
+                    self._writer.conn.execute(f"PRAGMA busy_timeout = {self.patience * 1000:.0f}")
                     yield self._writer
             except Timeout:
                 raise StorageError(f"{self.path} is locked by another Tieline process. Try again.") from None
-            except sqlite3.DatabaseError as error:
-                if isinstance(error, sqlite3.IntegrityError | sqlite3.ProgrammingError):
+            except (sqlite3.DatabaseError, OSError) as error:
+                if isinstance(error, StorageError | sqlite3.IntegrityError | sqlite3.ProgrammingError):
                     raise
                 mend = (
                     "Close the program that holds it"

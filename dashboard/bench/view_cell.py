@@ -90,5 +90,6 @@ def show_expansion() -> None:
                 expansion, quantity, kink, mark, key="expansion", simulated=workbench.setup.simulated
             ),
             units,
+            height=260,
         )
         st.caption(plain(text + (f" Your mark: {describe_mark(mark)}." if mark else "")))

@@ -21,7 +21,7 @@ from dashboard.widgets.point_details import inspect
 from dashboard.widgets.text import plain
 
 ACTIONS = {"view-cell": view_cell, "still": still, "density": density}
-_CHARTS_HEIGHT = 380
+_CHARTS_HEIGHT = 410
 
 
 def show() -> None:
@@ -39,11 +39,12 @@ def show() -> None:
             )
     actions, traces, diagram = st.columns([3, 3.3, 4.2])
     with actions, no_traceback():
-        _actions(workbench, run, scripted=demo is not None and not demo.paused)
-    with traces, no_traceback():
-        show_traces(workbench, _CHARTS_HEIGHT)
+        with st.container():
+            _actions(workbench, run, scripted=demo is not None and not demo.paused)
         if workbench.bench.volume_channel is not None:
             view_cell.show_expansion()
+    with traces, no_traceback():
+        show_traces(workbench, _CHARTS_HEIGHT)
     with diagram, no_traceback():
         _live_fit(workbench, run)
 

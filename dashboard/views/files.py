@@ -22,7 +22,7 @@ from analysis.units import DisplayUnits
 from dashboard.widgets.downloads import show_downloads
 from dashboard.widgets.file_options import choose_column, column_options, layout_options
 from dashboard.widgets.fit_panel import model_choice, show_comparison, show_fit
-from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.forms import no_traceback, perform, show_outcome
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import plain
@@ -171,9 +171,12 @@ def _choose_set(
         if len(points) > _POINTS_SHOWN:
             st.caption(f"These are the first {_POINTS_SHOWN} of {len(points)}.")
     label = "Import" if len(sets) == 1 else f"Import all {len(sets)} sets"
-    if on_import is not None and row.button(label, help="Keep in the database.", key="files-import"):
-        with below, no_traceback():
-            st.success(plain(on_import(sets)), icon=":material/check_circle:")
+    if on_import is not None:
+        row.button(
+            label, key="files-import", on_click=perform, args=(f"{key}-import", lambda: on_import(sets))
+        )
+        with below:
+            show_outcome(f"{key}-import")
     return points, kind or kinds_of(with_kinds(points))[0]
 
 

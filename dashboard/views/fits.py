@@ -65,7 +65,7 @@ def show() -> None:
             clicked = show_fit(result, units, "fits", excluded=points, overlay=others)
             show_comparison(kind, points, options, units, "fits")
             sections = provenance(store, [points], units)
-            show_downloads(result, points, units, store.path.stem, "fits")  # SECTIONS
+            show_downloads(result, points, units, store.path.stem, "fits", sections=sections, overlay=others)
     inspect(clicked, points, result)
 
 

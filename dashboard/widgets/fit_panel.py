@@ -24,7 +24,7 @@ from dashboard.widgets.text import plain
 
 __all__ = ["model_choice", "show_comparison", "show_fit", "show_fit_in_brief"]
 
-_HEIGHT, _BRIEF_HEIGHT = 430, 320
+_HEIGHT, _BRIEF_HEIGHT, _RESIDUALS_HEIGHT = 430, 320, 240
 _WARNINGS_IN_VIEW = 3
 
 
@@ -50,10 +50,14 @@ def show_fit(
     """Gives a point's id once, on the run that a click on it causes."""
     panel = _panel(result, units, key, excluded, overlay)
     main, *others = panel.charts
+    residuals = next((name for name in others if "residual" in name), None)
+    others = [name for name in others if name != residuals] or others
     left, right = st.columns([6, 5])
     with left:
         st.container(height=44, border=False, vertical_alignment="center").markdown(panel.badges)
         clicked = _chart(panel.charts[main], _HEIGHT)
+        if residuals is not None and residuals not in others:
+            clicked = panel.charts[residuals].show(_RESIDUALS_HEIGHT) or clicked
     with right:
         if others:
             with st.container(height=44, border=False, vertical_alignment="center"):

@@ -72,9 +72,7 @@ def soak(me, server):
         sizes.append(memory(me, server))
     for name, before in sizes[0].items():
         after = sizes[1][name]
-        print(
-            f"{name}: {before / 1e6:.0f} to {after / 1e6:.0f} MB, {after / before - 1:+.1%} (target: under 10 %)"
-        )
+        print(f"{name}: {before / 1e6:.0f} to {after / 1e6:.0f} MB, {after / before - 1:+.1%} (target 10 %)")
 
 
 if __name__ == "__main__":

@@ -182,3 +182,16 @@ def test_typed_pairs_of_piston_turns_and_pressure_give_the_kink(bench):
         cell.run(30)
     expansion = expansions.expansion_at(cell.workbench, cell.clock.time)
     assert expansions.kink_of(cell.workbench, expansion).value == pytest.approx(5e6, abs=5e3)
+
+
+def test_a_typed_temperature_is_the_last_one_and_serves_one_point_only(bench):
+    cell = bench(all_manual(VIEW_CELL) | {"view_cell": {"repeats": 1}})
+    view_cell.enter_loading(cell.workbench, ["CO2", "DMF"], EQUIMOLAR)
+    for typed, wait in [(313.15, 40), (313.15, 40), (331.15, 1), (313.15, 1)]:  # a slip, put right at once
+        cell.workbench.type_readings({"temperature": typed})
+        cell.run(wait)
+    made = view_cell.mark_bubble(cell.workbench, pressure=5e6)
+    assert (made.ready, made.temperature.value) == (True, 313.15)
+    cell.run(300)
+    with pytest.raises(InputError, match="not been typed since the last point"):
+        view_cell.mark_bubble(cell.workbench, pressure=5.5e6)

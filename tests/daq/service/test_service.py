@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from analysis.equilibrium import Detector
 from analysis.errors import InputError
 from daq.bench.files import parse_bench
 from daq.service import notifier
@@ -200,3 +201,12 @@ def test_in_real_time_a_hung_instrument_does_not_hold_up_the_others(tmp_path):
 
         run_in_real_time(service, stop, stop_at_twenty)
         assert service.channels["temperature"].value is None
+
+
+def test_a_failure_in_judging_stops_no_logging_and_is_never_steady(bench, monkeypatch):
+    rig = bench(VIEW_CELL)
+    rig.run_until_ready()
+    before = count(rig, "temperature")
+    monkeypatch.setattr(Detector, "update", lambda *_: 1 / 0)
+    rig.run(8)
+    assert (count(rig, "temperature"), rig.service.rig.state.state) == (before + 2, "waiting")
