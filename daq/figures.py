@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.figures.spec import Axis, Figure, Series
+from daq.bench.schema import Channel
 from daq.procedures.expansions import Expansion
 from daq.procedures.samples import FluidCheck
 from daq.store import readings
@@ -16,9 +17,17 @@ _FEW_READINGS = 40
 
 
 def trace_figure(
-    store: Store, name: str, quantity: str, start: float, end: float, *, key: str, simulated: bool
+    store: Store,
+    name: str,
+    quantity: str,
+    start: float,
+    end: float,
+    *,
+    key: str,
+    simulated: bool,
+    channel: Channel | None = None,
 ) -> Figure:
-    """Raw readings, with the marks made meanwhile."""
+    """Raw readings, with the marks made meanwhile; given the `channel`, also its tolerance and window."""
     times, values = readings.for_plot(store, name, start, end)
     series = [Series("", times, values, "points" if len(times) < _FEW_READINGS else "line")]
     if name in ("pressure", "temperature"):
@@ -30,6 +39,11 @@ def trace_figure(
         series.append(
             Series("", [mark[0] for mark in marks], [mark[1] for mark in marks], "points", colour=1)
         )
+    if channel is not None and channel.tolerance is not None and np.isfinite(values).any():
+        # It gives the noise a scale: alone, a steady trace would fill the plot.
+        last = np.flatnonzero(np.isfinite(values))[-1]
+        span = [max(times[0], times[last] - channel.window), times[last]]
+        series.append(Series("", span, [values[last]] * 2, "band", 2, half_width=[channel.tolerance] * 2))
     return Figure(f"{key}-{name}", "", _CLOCK, Axis(channel_title(name), quantity), series, simulated)
 
 

@@ -44,5 +44,5 @@ st.html(Path(__file__).with_name("style.css"))
 with no_traceback():
     pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
     page = st.navigation(list(pages.values()), position="top")
-    show_header()
+    show_header(with_banner=page.title == "Bench")
     page.run()

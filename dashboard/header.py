@@ -14,19 +14,18 @@ from daq.store.live import read_live
 from daq.wording import local_time, rig_verdict
 from dashboard import refits, session
 from dashboard.bench.demo import takeover_button
+from dashboard.bench.status import banner_and_tiles
 from dashboard.widgets.forms import button, no_traceback, perform
-from dashboard.widgets.live import show_live, tag
+from dashboard.widgets.text import tag
 
 _ALARMS_SHOWN = 3
 _CHIME_RATE = 16000
-_CHIME_LASTS = 3  # refreshes
+_CHIME_LASTS = 2  # refreshes
 
 
-def show_header() -> None:
+def show_header(*, with_banner: bool) -> None:
     st.session_state["drawn"] = _what_the_page_shows()
-    with st.container(horizontal=True, vertical_alignment="top"):
-        with st.container(width="stretch"):
-            _watch()
+    with st.container(key="header-buttons", horizontal=True, width="content"):
         with st.container(horizontal=True, width="content"):
             alarms = _alarms()
             if any(alarm.acknowledged is None for alarm in alarms):
@@ -35,6 +34,7 @@ def show_header() -> None:
             takeover_button()
         with st.popover("Settings", icon=":material/tune:"):
             _settings()
+    _watch(with_banner)
 
 
 def _alarms() -> list[Alarm]:
@@ -46,15 +46,16 @@ def _what_the_page_shows() -> tuple[object, ...]:
     return session.store().revision, live is not None and live.alive, [alarm.time for alarm in _alarms()]
 
 
-@st.fragment(run_every=0.5)
-def _watch() -> None:
+# Each timed fragment costs the browser a pass over the whole page, so this one does several jobs.
+@st.fragment(run_every=1)
+def _watch(with_banner: bool) -> None:
     with no_traceback():
         if st.session_state["drawn"] != _what_the_page_shows() or refits.has_news():
             st.rerun()
-        _status_line()
+        _status(with_banner)
 
 
-def _status_line() -> None:
+def _status(with_banner: bool) -> None:
     store, setup = session.store(), session.setup()
     if setup is None:
         st.html(tag("", f"{store.path.name}: no bench has logged here", "b"))
@@ -62,7 +63,7 @@ def _status_line() -> None:
     live, bench = read_live(store), setup.bench
     verdict = rig_verdict(bench, live, session.units())
     markup = tag("pill simulated", "SIMULATED", "span") if setup.simulated else ""
-    markup += tag(f"pill {verdict.level}", f"{verdict.symbol} {verdict.word}", "span")
+    markup += "" if with_banner else tag(f"pill {verdict.level}", f"{verdict.symbol} {verdict.word}", "span")
     markup += "" if session.can_change() else tag("pill idle", "read-only", "span")
     markup += tag("", bench.title, "b")
     if setup.simulated and live and live.alive and (panel := read_panel(store)) is not None:
@@ -75,8 +76,15 @@ def _status_line() -> None:
         markup += tag(f"alarm {state}", f"⚠ {local_time(alarm.time)}: {alarm.message}{over}")
     if len(alarms) > _ALARMS_SHOWN:
         markup += tag("", "More alarms are on the Log page.")
-    show_live("header", f'<div style="padding-top: 0.45rem">{markup}</div>')
+    _show_live(f"<div>{markup}</div>" + (banner_and_tiles(session.workbench(), live) if with_banner else ""))
     _chime(ready=live is not None and live.alive and live.rig.state == "ready")
+
+
+def _show_live(markup: str) -> None:
+    """With a cover that the browser itself puts on if the refreshes stop."""
+    turn = st.session_state["turn"] = not st.session_state.get("turn", False)
+    cover = tag(f"frozen {'odd' if turn else 'even'}", "■ NOT LIVE: this page has lost its connection")
+    st.html(f'<div class="live">{markup}{cover}</div>')
 
 
 def _chime(*, ready: bool) -> None:
@@ -110,4 +118,3 @@ def _settings() -> None:
 
 def _change_unit(quantity: str, key: str) -> None:
     perform(key, lambda: session.choose_units(replace(session.units(), **{quantity: st.session_state[key]})))
-    st.session_state.pop(f"{key}-done", None)

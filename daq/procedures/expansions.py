@@ -61,9 +61,8 @@ def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, flo
     if len(times) and "temperature" in workbench.bench.channels:
         allowed = max(_SAME_TEMPERATURE, 2 * (workbench.bench.channels["temperature"].tolerance or 0.0))
         elsewhere = np.abs(values - np.median(values[times <= max(moment, times[0])][-3:])) > allowed
-        changes += times[
-            elsewhere & (np.roll(elsewhere, 1) | np.roll(elsewhere, -1))
-        ].tolist()  # not a lone spike
+        no_lone_spike = np.roll(elsewhere, 1) | np.roll(elsewhere, -1)
+        changes += times[elsewhere & no_lone_spike].tolist()
     return max([start, *(t for t in changes if t <= moment)]), min([end, *(t for t in changes if t > moment)])
 
 

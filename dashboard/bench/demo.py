@@ -8,7 +8,7 @@ from daq.simulation.panel import Control, Panel, operate, read_panel
 from daq.store.live import read_live
 from dashboard import session
 from dashboard.widgets.forms import button, no_traceback, with_unit
-from dashboard.widgets.live import tag
+from dashboard.widgets.text import tag
 
 _SPEEDS = {"1 ×": 1.0, "10 ×": 10.0, "60 ×": 60.0, "300 ×": 300.0}
 

@@ -1,5 +1,7 @@
 """The verdict, each channel's value, and the live traces."""
 
+from typing import Any
+
 import streamlit as st
 
 from daq.figures import trace_figure
@@ -11,26 +13,19 @@ from daq.wording import channel_title, channel_verdict, is_current, rig_verdict
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import no_traceback
-from dashboard.widgets.live import show_live, tag
+from dashboard.widgets.text import tag
 
 SPANS = {"10 min": 600.0, "30 min": 1800.0, "2 h": 7200.0, "24 h": 86400.0}
 _TRACES_SHOWN = 3  # the Log page has them all
 
 
-@st.fragment(run_every=1)
-def show_status() -> None:
-    with no_traceback():
-        workbench = session.workbench()
-        live = read_live(workbench.store)
-        verdict = rig_verdict(workbench.bench, live, session.units())
-        words = tag("next", f"Next: {next_step(workbench, live)}") + tag("", verdict.detail)
-        word = tag("word", f"{verdict.symbol} {verdict.word}")
-        banner = (
-            f'<div class="banner {verdict.level}" role="status">{word}<div class="words">{words}</div></div>'
-        )
-        names = [name for name in workbench.bench.channels if live is not None and name in live.channels]
-        tiles = "".join(_tile(workbench, live, name) for name in names if live is not None)
-        show_live("status", f'{banner}<div class="tiles">{tiles}</div>')
+def banner_and_tiles(workbench: Workbench, live: Live | None) -> str:
+    verdict = rig_verdict(workbench.bench, live, session.units())
+    words = tag("next", f"Next: {next_step(workbench, live)}") + tag("", verdict.detail)
+    banner = tag("word", f"{verdict.symbol} {verdict.word}") + f'<div class="words">{words}</div>'
+    names = [name for name in workbench.bench.channels if live is not None and name in live.channels]
+    tiles = "".join(_tile(workbench, live, name) for name in names if live is not None)
+    return f'<div class="banner {verdict.level}">{banner}</div><div class="tiles">{tiles}</div>'
 
 
 def _tile(workbench: Workbench, live: Live, name: str) -> str:
@@ -76,9 +71,10 @@ def _traces(names: list[str], span: float, height: int) -> None:
         workbench = session.workbench()
         live = read_live(workbench.store)
         end = workbench.now() if live is None or live.alive else live.time
+        shared: dict[str, Any] = {"key": f"live-{span}", "simulated": workbench.setup.simulated}
         for name in names:
-            quantity, simulated = workbench.bench.channels[name].quantity, workbench.setup.simulated
+            channel = workbench.bench.channels[name]
             figure = trace_figure(
-                workbench.store, name, quantity, end - span, end, key=f"live-{span}", simulated=simulated
+                workbench.store, name, channel.quantity, end - span, end, channel=channel, **shared
             )
             chart(figure, session.units(), height=height)

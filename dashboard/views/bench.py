@@ -13,7 +13,7 @@ from dashboard import session
 from dashboard.bench import density, still, view_cell
 from dashboard.bench.demo import running_demo, show_controls
 from dashboard.bench.shared import typed_readings
-from dashboard.bench.status import show_status, show_traces
+from dashboard.bench.status import show_traces
 from dashboard.refits import latest_fit
 from dashboard.widgets.fit_panel import show_fit_in_brief
 from dashboard.widgets.forms import no_traceback
@@ -27,7 +27,6 @@ _CHARTS_HEIGHT = 410
 def show() -> None:
     workbench = session.workbench()
     run, demo = current_run(workbench), running_demo()
-    show_status()
     # Parts that come and go have containers of their own, so that the forms and charts keep their places.
     with st.container():
         if demo is not None and demo.paused and session.can_change():

@@ -28,21 +28,31 @@ Field = Callable[[], Any]
 def perform(name: str, action: Action) -> None:
     """Runs as a button's callback, before the page is drawn, and so at the moment of the click."""
     state = st.session_state
-    if time.monotonic() - state.get(f"{name}-done", -math.inf) < _DOUBLE_CLICK:
-        return
     try:
         outcome = action()
         message = ("success", outcome) if isinstance(outcome, str) else None
-        state[f"{name}-done"] = time.monotonic()
-        state[f"{name}-round"] = state.get(f"{name}-round", 0) + 1
+        state[f"{name}-round"] = _round(name) + 1
     except AlreadyRecorded as error:
         message = "info", str(error)
+        state[f"{name}-round"] = _round(name) + 1
     except (InputError, OSError) as error:
         message = "error", str(error)
     except Exception:
         logging.getLogger(__name__).exception("%s failed", name)
         message = "error", _UNEXPECTED
     state[f"{name}-message"] = message and (*message, time.monotonic())
+
+
+def _round(name: str) -> int:
+    """How often this has been done. Each round has a fresh, empty form."""
+    return int(st.session_state.get(f"{name}-round", 0))
+
+
+def _press(button_name: str, name: str, action: Action) -> None:
+    # A double click's second half may land on what has replaced the button, such as its opposite.
+    if time.monotonic() - st.session_state.get(f"{button_name}-pressed", -math.inf) >= _DOUBLE_CLICK:
+        perform(name, action)
+        st.session_state[f"{button_name}-pressed"] = time.monotonic()
 
 
 def show_outcome(name: str) -> None:
@@ -61,7 +71,11 @@ def button(label: str, name: str, action: Action, *, main: bool = False, outcome
             {"type": "primary", "shortcut": MAIN_SHORTCUT, "width": "stretch"} if main else {}
         )
         st.button(
-            label, key=f"{'main-' * main}{name}", on_click=perform, args=(outcome or name, action), **style
+            label,
+            key=f"{'main-' * main}{name}",
+            on_click=_press,
+            args=(name, outcome or name, action),
+            **style,
         )
         if outcome is None:
             show_outcome(name)
@@ -100,7 +114,8 @@ class Form:
     def __init__(self, name: str, about: object = "") -> None:
         """What was typed about one thing, such as a sample, is never carried over to another."""
         self.name = name
-        self._prefix = f"{name}-{about}-{st.session_state.get(f'{name}-round', 0)}"
+        self._round = _round(name)
+        self._prefix = f"{name}-{about}-{self._round}"
 
     @contextmanager
     def show(self, *, border: bool = False, enter_submits: bool = True) -> Iterator["Form"]:
@@ -145,11 +160,15 @@ class Form:
         st.form_submit_button(
             label,
             key=f"{'main-' * (kind == 'main')}{self._prefix}-{label}",
-            on_click=perform,
-            args=(self.name, action),
+            on_click=self._send,
+            args=(action,),
             type="secondary" if kind == "secondary" else "primary",
             **style,
         )
+
+    def _send(self, action: Action) -> None:
+        if _round(self.name) == self._round:  # or else this very form has been stored already
+            perform(self.name, action)
 
 
 def as_label(text: str) -> str:

@@ -1,6 +1,7 @@
 """Users' text on a page."""
 
 import re
+from html import escape
 
 # Streamlit also rewrites ":smile:", and a lone "->" or "--", after Markdown's escapes are gone.
 # An invisible word joiner keeps them as typed. Flags and times get none, so they can still be copied.
@@ -13,3 +14,8 @@ def plain(text: object) -> str:
     kept = _REWRITTEN.sub(rf"\1{_WORD_JOINER}", str(text).strip())
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", kept)
     return re.sub(r"\s*\n\s*", "  \n", escaped)
+
+
+def tag(classes: str, text: object, element: str = "div") -> str:
+    """HTML that shows `text` as it was typed."""
+    return f'<{element} class="{classes}">{escape(str(text))}</{element}>'

@@ -22,7 +22,7 @@ _COUNT_REFRESHES = """() => {
   window.refreshes = 0;
   let last;
   setInterval(() => {
-    const turn = document.querySelector(".banner ~ .frozen")?.className;
+    const turn = document.querySelector(".frozen")?.className;
     if (turn && turn !== last) [last, window.refreshes] = [turn, window.refreshes + 1];
   }, 100);
 }"""

@@ -42,8 +42,13 @@ def test_failures_are_said_in_words_and_the_units_follow_the_user(app):
     assert "FAIL" in app.error[0].value
     assert any("FAIL: end-point" in text.value for text in app.markdown)
     app.session_state["unit"] = "bar"
-    app.selectbox("whole-figure").select("residuals-P").run()
-    assert [option["yAxis"]["name"] for option in options_drawn(app)] == ["P / bar", "ΔP / bar", "P / bar"]
+    app.run()
+    assert [option["yAxis"]["name"] for option in options_drawn(app)] == [
+        "P / bar",
+        "ΔP / bar",
+        "P / bar",
+        "P / bar",
+    ]
 
 
 def test_showing_the_same_fit_again_works_nothing_out(app, monkeypatch):

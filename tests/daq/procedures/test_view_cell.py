@@ -100,7 +100,7 @@ def test_a_double_click_records_once(cell):
 
 
 def test_an_old_reading_is_never_taken_for_the_click(cell):
-    cell.emulators["gauge"].inject("garbage")
+    cell.emulators["gauge"].inject("unplug")
     cell.run(20)
     with pytest.raises(InputError, match="no recent reading of pressure"):
         view_cell.mark_bubble(cell.workbench)

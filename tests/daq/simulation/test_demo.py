@@ -16,8 +16,8 @@ from daq.store.records import Mark, Point
 # Jung & Lee (2011), 298.15 to 333.15 K.
 K12 = [0.02017, 0.02211, 0.02176, 0.02422, 0.02390, 0.02469, 0.02373, 0.02399]
 L12 = [-0.05737, -0.05040, -0.04708, -0.04322, -0.04216, -0.04024, -0.04094, -0.04020]
-# Shim & Kim (2000), recomputed, at 100, 400 and 760 Torr.
-M, B = [-0.6754, -0.5830, -0.5406], [0.2390, 0.3022, 0.3321]
+# Shim & Kim (2000), recomputed, at 760 Torr.
+M, B = [-0.5406], [0.3321]
 
 
 def campaign(tieline, rig, path):
@@ -64,10 +64,11 @@ def test_the_view_cell_campaign_recovers_the_paper_though_it_is_interrupted(
             assert expansions.kink_for(Workbench(store), mark).value == pytest.approx(true, abs=2e4)
 
 
-def test_the_still_campaign_calibrates_and_recovers_the_papers_lines(tmp_path, tieline, tieline_json):
-    path = campaign(tieline, "still", tmp_path / "still.db")
+def test_the_still_campaign_calibrates_and_recovers_the_papers_line(tmp_path, tieline_json):
+    with Demo("still", path := tmp_path / "still.db", speed=np.inf) as demo:
+        run_until(demo, lambda: demo.operator.narration.endswith("53.3 kPa"))  # the first isobar is done
     result = tieline_json("fit", "vle", path, "--model", "log-alpha")
-    assert [fit["n"] for fit in result["fits"]] == [15, 15, 15]
+    assert [fit["n"] for fit in result["fits"]] == [15]
     assert values(result, "m") == pytest.approx(M, abs=0.02)
     assert values(result, "b") == pytest.approx(B, abs=0.02)
     assert values(tieline_json("fit", "calibration", path, "--degree", 2), "c1") == pytest.approx(

@@ -28,7 +28,7 @@ def measured(bench):
         cell.run_until_ready()
         view_cell.mark_bubble(cell.workbench)
     points.exclude(cell.workbench, 3, "=1+1 <b>leak</b>")
-    cell.emulators["gauge"].inject("garbage")
+    cell.emulators["gauge"].inject("unplug")
     cell.run(4)
     return cell.store.path
 

@@ -67,7 +67,8 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
             )
             me.button("Restore the point").click()
             me.sees("Reason for excluding it")
-            me.page.keyboard.press("Escape")
+            me.settle()
+            me.page.get_by_role("dialog").get_by_role("button", name="Close").click()
 
             me.button("Settings").click()
             me.choose("Pressure unit", "bar")
