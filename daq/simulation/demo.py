@@ -63,7 +63,7 @@ class Demo:
         self._hurrying = speed is None
         self._scripted_speed = speed or self.operator.watchable_speed
         self._script: Script | None = None
-        self._wake = self._synced = 0.0
+        self._wake, self._obeyed = 0.0, -math.inf
         self._set_speed(math.inf if self._hurrying else self._scripted_speed)
 
     def _continue_clock(self, last_stored: float) -> SteppedClock:
@@ -85,10 +85,10 @@ class Demo:
     ) -> None:
         """With `linger`, the rig runs on for a person once the script has finished."""
         while not stop.is_set() and (linger or not self.finished):
-            self.step()
-            if time.monotonic() - self._synced >= COMMIT_INTERVAL:
+            if time.monotonic() - self._obeyed >= COMMIT_INTERVAL:
                 self.sync()
                 self._obey()
+            self.step()
             after_commit()
 
     def step(self) -> None:
@@ -118,7 +118,6 @@ class Demo:
         return max(self.clock.time, min(wanted, simulated + (time.monotonic() - real) * self.speed))
 
     def sync(self) -> None:
-        self._synced = time.monotonic()
         with suppress(StorageError):  # the service raises the alarm
             self.rig.follow(self.service.workbench)
             self.service.store.set_state("demo", self.panel())
@@ -142,7 +141,7 @@ class Demo:
         return int(self.service.store.scalar("SELECT count(*) FROM point_records WHERE evidence != 'null'"))
 
     def _obey(self) -> None:
-        store = self.service.store
+        store, self._obeyed = self.service.store, time.monotonic()
         if self._hurrying and self.points_measured() >= self.operator.opening_points:
             self._hurrying = False
             self._set_speed(self._scripted_speed)

@@ -96,6 +96,7 @@ def test_a_person_can_take_the_cell_over_and_hand_it_back(tmp_path):
         view_cell.enter_loading(
             workbench, ["DMF", "CO2"], [(0, 73.0938 * 0.4731e-4), (0, 44.0095 * 0.5269e-4)]
         )
+        demo.sync()
         run_until(demo, lambda: demo.rig.temperature > 313.1 and demo.service.rig.state.state == "ready")
         set_controls(piston="lower slowly")
         run_until(demo, lambda: demo.rig.two_phase)

@@ -102,7 +102,7 @@ class Visitor:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
-        self.page.get_by_role("option", name=option).first.click()
+        self.page.get_by_role("option", name=option, exact=True).first.click()
 
     def fits_on_screen(self, label):
         box = self.button(label).bounding_box()
