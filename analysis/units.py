@@ -142,4 +142,6 @@ class DisplayUnits:
     def difference(self, value: float, quantity: str) -> str:
         """An SI difference, such as a tolerance, to two significant digits."""
         shown = self.from_si(value, quantity, difference=True)
-        return f"{format_value(shown, abs(shown))} {self.unit(quantity)}".strip()
+        # Rounding error, as an exact fit leaves, would otherwise be a long row of zeros.
+        number = f"{shown:.2g}" if 0 < abs(shown) < 1e-9 else format_value(shown, abs(shown))
+        return f"{number} {self.unit(quantity)}".strip()

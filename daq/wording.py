@@ -6,6 +6,7 @@ from typing import NamedTuple
 from analysis.equilibrium import describe
 from analysis.units import DisplayUnits
 from daq.bench.schema import Bench
+from daq.store.database import Store
 from daq.store.live import Live
 
 
@@ -38,6 +39,12 @@ def channel_title(name: str) -> str:
 
 def default_units(bench: Bench | None) -> DisplayUnits:
     return DisplayUnits(pressure="kPa" if bench is not None and bench.rig == "still" else "MPa")
+
+
+def chosen_units(store: Store, bench: Bench | None) -> DisplayUnits:
+    """As last chosen on the dashboard."""
+    stored = store.state("units")
+    return DisplayUnits(**stored) if stored else default_units(bench)
 
 
 def is_current(bench: Bench, live: Live, name: str) -> bool:
@@ -88,9 +95,13 @@ def rig_verdict(bench: Bench, live: Live | None, units: DisplayUnits) -> Verdict
         verdict = channel_verdict(bench, live, name, units)
         level = "bad" if verdict.level == "bad" else level
         if name == "vapor_temperature" and rig.margin is not None and verdict.level != "bad":
-            low, high = bench.still.vapor_margin
+            now, low, high = (
+                units.from_si(margin, "temperature", difference=True)
+                for margin in (rig.margin, *bench.still.vapor_margin)
+            )
             reasons.append(
-                f"vapour space: {rig.margin:+.1f} K against the liquid; it should be +{low:g} to +{high:g} K"
+                f"vapour space: {now:+.1f} {units.temperature} against the liquid; "
+                f"it should be +{low:g} to +{high:g} {units.temperature}"
             )
         else:
             reasons.append(f"{channel_title(name)}: {verdict.word}")

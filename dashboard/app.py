@@ -5,6 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from analysis.phrasing import phrased_in
 from analysis.points import Points
 from daq.transfer.importing import import_sets
 from dashboard import session
@@ -41,7 +42,7 @@ def _pages() -> dict[str, Callable[[], None]]:
 
 st.set_page_config(page_title="Tieline", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
-with no_traceback():
+with no_traceback(), phrased_in(session.units()):
     pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
     page = st.navigation(list(pages.values()), position="top")
     show_header(with_banner=page.title == "Bench")

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from analysis.phrasing import phrased_in
 from analysis.units import FACTORS
 from daq.simulation.panel import read_panel
 from daq.store import events
@@ -49,7 +50,7 @@ def _what_the_page_shows() -> tuple[object, ...]:
 # Each timed fragment costs the browser a pass over the whole page, so this one does several jobs.
 @st.fragment(run_every=1)
 def _watch(with_banner: bool) -> None:
-    with no_traceback():
+    with no_traceback(), phrased_in(session.units()):
         if st.session_state["drawn"] != _what_the_page_shows() or refits.has_news():
             st.rerun()
         _status(with_banner)

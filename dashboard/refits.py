@@ -3,12 +3,14 @@
 import threading
 from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from typing import Any
 
 import streamlit as st
 
 from analysis.fits.kinds import fit
 from analysis.fitting.result import FitResult
+from analysis.phrasing import readers_units
 from analysis.points import Points
 
 _KEPT = 8
@@ -23,10 +25,11 @@ def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) ->
     """The fit, or while it is still running the one before it, with a note saying so."""
     columns = tuple((variable, values.tobytes()) for variable, values in points.columns.items())
     request = kind, points.components, repr(options)
-    key = request, columns, points.notes, tuple((origin.id, origin.excluded) for origin in points.origins)
+    origins = tuple((origin.id, origin.excluded) for origin in points.origins)
+    key = request, columns, points.notes, origins, readers_units()
     with _lock:
         if key not in _results or _results[key].cancelled():
-            _results[key] = _workers.submit(_fit_with_curves, kind, points, options)
+            _results[key] = _workers.submit(copy_context().run, _fit_with_curves, kind, points, options)
         _results.move_to_end(key)
         future = _results[key]
         while len(_results) > _KEPT:

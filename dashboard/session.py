@@ -14,7 +14,7 @@ from analysis.units import DisplayUnits
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
 from daq.store.records import Setup
-from daq.wording import default_units
+from daq.wording import chosen_units
 
 _WRONG_PASSWORD_DELAY = 1.0
 _one_guess_at_a_time = threading.Lock()
@@ -63,10 +63,8 @@ def setup() -> Setup | None:
 
 def units() -> DisplayUnits:
     if "units" not in st.session_state:
-        stored, latest = store().state("units"), setup()
-        st.session_state["units"] = (
-            DisplayUnits(**stored) if stored else default_units(latest.bench if latest else None)
-        )
+        latest = setup()
+        st.session_state["units"] = chosen_units(store(), latest.bench if latest else None)
     chosen: DisplayUnits = st.session_state["units"]
     return chosen
 

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
+from analysis.phrasing import amount, span
 from analysis.points import Array
 
 _ICE_POINT = 273.15
@@ -58,7 +59,7 @@ class PlatinumCurve:
     def resistance(self, T: float) -> float:
         low, high = self._reach()
         if not low <= T <= high:
-            raise self._refusal(f"{T:.7g} K", low > T)
+            raise self._refusal(amount(T, "temperature", 7), low > T)
         return self._resistance(T)
 
     def temperature(self, R: float) -> tuple[float, float | None]:
@@ -83,7 +84,7 @@ class PlatinumCurve:
     def _refusal(self, reading: str, too_low: bool) -> OutOfRange:
         needs_c = too_low and "C" not in self.coefficients
         return OutOfRange(
-            f"{reading} is outside the calibration, {self.range[0]:.2f} to {self.range[1]:.2f} K. "
+            f"{reading} is outside the calibration, {span(*self.range, 'temperature')}. "
             "Check the leads, or add a standard that reaches it."
             + (" Reading below 0 °C takes a standard below 0 °C." if needs_c else "")
         )

@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
+from analysis.phrasing import amount, span
 from analysis.points import Array
 
 
@@ -95,12 +96,12 @@ class PolynomialCurve:
         spread = self.regression.spread(self.basis(x))
         return spread * (self.scatter or np.nan) * self.regression.coverage_factor
 
-    def invert(self, y: float, u_y: float | None = None) -> list[Root]:
+    def invert(self, y: float, u_y: float | None = None, *, quantity: str = "") -> list[Root]:
         """Every x in range that gives y, in rising order.
 
         `u_y` is the reading's standard uncertainty: by default the scatter of the standards, and 0 for the
         curve's share alone. A reading just past an end or a turning point, within its uncertainty, gives that
-        point itself, so x never leaves the calibrated range.
+        point itself, so x never leaves the calibrated range. A refusal gives y in the unit of its `quantity`.
         """
         low, high = self.range
         knots = [low, *self.turning_points, high]
@@ -115,8 +116,9 @@ class PolynomialCurve:
         if not found:
             reach = self.polynomial(np.array(knots))
             raise OutOfRange(
-                f"{y:.7g} is outside the calibration, which covers readings from {reach.min():.7g} to "
-                f"{reach.max():.7g}. Check the sample and its temperature, or add a standard that reaches it."
+                f"{amount(y, quantity, 7)} is outside the calibration, which covers readings from "
+                f"{span(reach.min(), reach.max(), quantity, 7)}. "
+                "Check the sample and its temperature, or add a standard that reaches it."
             )
         return [Root(float(x), self._uncertainty_of_x(x, u_y)) for x in sorted(found)]
 

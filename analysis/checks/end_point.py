@@ -17,6 +17,7 @@ from analysis.fitting.result import Check
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.phrasing import amount
 from analysis.points import Array, Points
 
 _PURE = 1e-6
@@ -65,9 +66,9 @@ def end_point(points: Points, components: Sequence[Component]) -> Check:
     )
     message = (
         f"At pure {worst.name} the series {'lies' if worst.measured else 'extrapolates to'} "
-        f"{_pressure(abs(worst.miss))} {'above' if worst.miss > 0 else 'below'} the vapour pressure of "
-        f"{_pressure(worst.vapor_pressure)}{worst.caveat}: look for {suspects}, and check the thermometer, "
-        "the purity and which component x1 counts."
+        f"{amount(abs(worst.miss), 'pressure', 3)} {'above' if worst.miss > 0 else 'below'} the vapour "
+        f"pressure of {amount(worst.vapor_pressure, 'pressure', 3)}{worst.caveat}: look for {suspects}, and "
+        "check the thermometer, the purity and which component x1 counts."
     )
     return Check("fail", message, abs(worst.miss), worst.allowed)
 
@@ -136,7 +137,3 @@ def _extrapolate(distance: Array, excess: Array) -> tuple[float, float]:
     # `bend` is what the parabola adds to a straight line's answer. It may be false, or more may follow.
     curvature = abs(bend) * (2 if bend * value < 0 else 1)
     return value, float(3 * scatter * np.linalg.norm(at_end)) + curvature
-
-
-def _pressure(value: float) -> str:
-    return f"{value / 1e6:.3g} MPa" if value >= 9.995e5 else f"{value / 1e3:.3g} kPa"

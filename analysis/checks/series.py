@@ -13,6 +13,7 @@ from analysis.fits.held_variable import held_variable
 from analysis.fitting.result import Check
 from analysis.fitting.solution import Solution
 from analysis.models.gamma_phi import GammaPhi
+from analysis.phrasing import amount
 from analysis.points import Array, Points
 
 FEWEST_MIXTURES = 5
@@ -36,7 +37,8 @@ class Series:
             raise NotApplicable("It needs measured vapour compositions.")
         self.x1, self.y1, self.T, self.P = (self.points[name] for name in ("x1", "y1", "T", "P"))
         if self.P.max() > _HIGHEST_PRESSURE:
-            raise NotApplicable("It rests on activity coefficients, which are not reliable above 1 MPa.")
+            limit = amount(_HIGHEST_PRESSURE, "pressure", 3)
+            raise NotApplicable(f"It rests on activity coefficients, which are not reliable above {limit}.")
         self.mixtures = len(np.unique(self.x1.round(3)))
         if self.mixtures < FEWEST_MIXTURES:
             raise NotApplicable(f"It needs {FEWEST_MIXTURES} different mixtures; there are {self.mixtures}.")

@@ -16,6 +16,7 @@ from analysis.models.activity import ACTIVITY_MODELS, ActivityModel
 from analysis.models.activity.model import Values
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.relative_volatility import log_alpha
+from analysis.phrasing import amount
 from analysis.points import Array, Points
 
 _GRID = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2  # finer at the ends, where the curves bend most
@@ -52,11 +53,13 @@ def fit_activity(
     result.warnings = [*system.warnings(), *(text for own in components for text in own.estimates(keys))]
     highest = max(points["P"].max() for _, points in groups)
     if highest > _VIRIAL_UP_TO:
+        limit = amount(_VIRIAL_UP_TO, "pressure", 3)
         result.warnings.append(
-            f"Above 1.5 MPa the {vapor} vapour is poor. Use an equation of state (fit bubble)."
+            f"Above {limit} the {vapor} vapour is poor. Use an equation of state (fit bubble)."
         )
     elif highest > _IDEAL_UP_TO and vapor == "ideal":
-        result.warnings.append("Above 0.3 MPa an ideal vapour errs by several per cent. Try the virial one.")
+        limit = amount(_IDEAL_UP_TO, "pressure", 3)
+        result.warnings.append(f"Above {limit} an ideal vapour errs by several per cent. Try the virial one.")
     return result
 
 

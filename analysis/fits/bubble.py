@@ -18,6 +18,7 @@ from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
 from analysis.models.eos.diagram import Features, closed_curves, survey
 from analysis.models.eos.mixture import MODELS, Mixture
+from analysis.phrasing import amount
 from analysis.points import Points
 
 __all__ = ["DEFAULT_MODEL", "DEFAULT_OBJECTIVE", "MODELS", "TEMPERATURES", "fit_bubble"]
@@ -113,8 +114,9 @@ def _fit(
     for T, (low, high) in splits:
         where = f"x1 = {low:.2f}" if f"{low:.2f}" == f"{high:.2f}" else f"x1 = {low:.2f} to {high:.2f}"
         fit.warnings.append(
-            f"The model predicts a liquid split at {T:.2f} K, around {where}; its curve is not a stable "
-            "equilibrium there. Look for a second liquid in the cell, or try another mixing rule."
+            f"The model predicts a liquid split at {amount(T, 'temperature')}, around {where}; its curve is "
+            "not a stable equilibrium there. Look for a second liquid in the cell, or try another mixing "
+            "rule."
         )
     return fit
 
@@ -129,9 +131,8 @@ def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
     if verdict == "not-applicable":
         return checks[shown]
     count = f"{len(alike)} of {len(checks)} isotherms {verdict}"
-    return replace(
-        checks[shown], message=f"{count}; at {isotherms[shown][0]['T']:.2f} K: {checks[shown].message}"
-    )
+    at = amount(isotherms[shown][0]["T"], "temperature")
+    return replace(checks[shown], message=f"{count}; at {at}: {checks[shown].message}")
 
 
 def _curve(solution: Solution, diagrams: Callable[[], list[Columns]], span: np.ndarray) -> Curve:

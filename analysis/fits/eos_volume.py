@@ -19,6 +19,7 @@ from analysis.fitting.result import Fit
 from analysis.models.eos.kappa1 import fit_kappa1
 from analysis.models.eos.mixture import Mixture
 from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.phrasing import amount
 from analysis.points import Array
 from analysis.units import STANDARD_ATMOSPHERE
 
@@ -41,7 +42,8 @@ def fit_eos_volume(
     P = float(np.nanmedian(points["P"])) if points.has("P") else STANDARD_ATMOSPHERE
     for component in pair:
         if component.require("Tc") <= T:
-            raise InputError(f"{MODEL} is for liquids, and {component.name} is supercritical at {T:g} K.")
+            at = amount(T, "temperature")
+            raise InputError(f"{MODEL} is for liquids, and {component.name} is supercritical at {at}.")
     found, warnings = zip(*(_kappa1(component, T) for component in pair), strict=True)
     kappas = {f"kappa1_{i}": entry["value"] for i, entry in enumerate(found, 1)}
 

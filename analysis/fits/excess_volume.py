@@ -13,6 +13,7 @@ from analysis.fitting.result import Curve, Fit, json_ready
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
 from analysis.models.liquid_volume import liquid_volume
+from analysis.phrasing import amount
 from analysis.points import Array, Points
 
 _SAME_PRESSURE = 2e4  # Pa; wider than the weather, and too little to compress a liquid
@@ -91,7 +92,8 @@ def excess_volumes(
         raise InputError(f"The density of {usable.origins[int(wrong.argmax())].label} must be above zero.")
     isotherms, waiting = [], []
     for group, own in _series(usable, tolerance):
-        where = f"{group['T']:.2f} K" + (f" and {group['P'] / 1e6:.4g} MPa" if "P" in group else "")
+        where = amount(group["T"], "temperature")
+        where += f" and {amount(group['P'], 'pressure', 4)}" if "P" in group else ""
         ends = own["x1"] > 1 - _PURE, own["x1"] < _PURE
         lacking = [] if direct else [i for i, end in enumerate(ends) if not end.any()]
         if lacking and not np.isfinite(own["VE"]).all():
@@ -156,9 +158,10 @@ def _doubts(
 ) -> list[str]:
     doubts = []
     if (spread := np.ptp(points["T"])) > _STEADY:
+        effect = amount(_EXPANSIVITY * spread * max(volumes), "molar_volume", 2)
         doubts.append(
-            f"The temperatures differ by {spread:.2f} K, which can move VE by about "
-            f"{1e6 * _EXPANSIVITY * spread * max(volumes):.3f} cm³/mol. Measure all at one temperature."
+            f"The temperatures differ by {amount(spread, 'temperature', difference=True)}, which can "
+            f"move VE by about {effect}. Measure all at one temperature."
         )
     if points.has("VE") and np.nanmax(np.abs(points["VE"] - VE)) > 2e-8 + 0.05 * np.abs(VE).max():
         doubts.append("The VE given differs from that of the densities, which is used. Check the components.")

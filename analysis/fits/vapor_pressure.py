@@ -15,6 +15,7 @@ from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.result import Fit, FitResult, Parameter
 from analysis.fitting.solution import Solution
 from analysis.models.vapor_pressure.equations import EQUATIONS, Equation, Values, equation_named
+from analysis.phrasing import amount
 from analysis.points import Array, Points
 from analysis.units import STANDARD_ATMOSPHERE
 
@@ -79,8 +80,9 @@ def _pure_name(points: Points, given: str | Sequence[str]) -> str | None:
 def _critical_point(component: Component, points: Points) -> Critical:
     Tc = component.require("Tc")
     if (above := points["T"] > Tc).any():
+        hotter = points.origins[above.argmax()].label
         raise InputError(
-            f"Tc of {component.name} is {Tc:g} K, and {points.origins[above.argmax()].label} is hotter. "
+            f"Tc of {component.name} is {amount(Tc, 'temperature')}, and {hotter} is hotter. "
             "Check the substance, give your own Tc in a constants file, or exclude the point."
         )
     return Tc, component.require("Pc")

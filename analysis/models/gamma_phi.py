@@ -11,6 +11,7 @@ from analysis.errors import InputError, suggest
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.models.virial import Estimated, virial_coefficients
+from analysis.phrasing import amount, span
 from analysis.points import Array
 
 VAPORS = ("ideal", "virial")
@@ -32,8 +33,8 @@ class GammaPhi:
         for component in components:
             if (Tc := component.get("Tc")) is not None and T.max() >= Tc:
                 raise InputError(
-                    f"{component.name} is supercritical at {T.max():.2f} K and has no vapour pressure. "
-                    "Use an equation of state (fit bubble)."
+                    f"{component.name} is supercritical at {amount(T.max(), 'temperature')} and has no "
+                    "vapour pressure. Use an equation of state (fit bubble)."
                 )
         self.T, self.vapor = T, vapor
         self.correlations = [vapor_pressure_of(component, T) for component in components]
@@ -110,8 +111,8 @@ class GammaPhi:
         found = [text for correlation in self.correlations if (text := correlation.warning(self.T))]
         if stretched := [name for name, B in self.virial.items() if not B.covers(self.T)]:
             found.append(
-                f"The given virial coefficients ({', '.join(stretched)}) do not cover {self.T.min():.1f} to "
-                f"{self.T.max():.1f} K. List them at temperatures that do."
+                f"The given virial coefficients ({', '.join(stretched)}) do not cover "
+                f"{span(self.T.min(), self.T.max(), 'temperature', 4)}. List them at temperatures that do."
             )
         return found
 

@@ -99,6 +99,7 @@ def fit_command(
     """
     from analysis.figures import figures_for
     from analysis.fits.kinds import fit, kind_named
+    from analysis.phrasing import phrased_in
     from analysis.points import Points
     from analysis.report import write_report
     from daq.cli import fit_request
@@ -112,7 +113,8 @@ def fit_command(
         raise InputError(f"--overlay does not apply to {kind} fits. Leave it out.")
     data = fit_request.load(chosen, source, options, (x, y), settings)
     units, points = fit_request.display_units(display_units, data), data if isinstance(data, Points) else None
-    result = fit(kind, data, **settings)
+    with phrased_in(units):
+        result = fit(kind, data, **settings)
     names = [component["name"] for component in result.components] or (points and points.components) or None
     others = [load_points(path, kind=kind, components=names) for path in overlay]
     result.warnings += [f"{other.source}: {note}" for other in others for note in other.notes]
@@ -150,6 +152,7 @@ def compare_command(
 
     from analysis.fits.compare import compare
     from analysis.fits.kinds import kind_named
+    from analysis.phrasing import phrased_in
     from daq.cli import fit_request
     from daq.cli.fit_text import comparison_text
 
@@ -157,7 +160,7 @@ def compare_command(
     settings = fit_request.fit_options(chosen, flags)
     data = fit_request.load(chosen, source, options, (x, y), settings)
     units, console = fit_request.display_units(display_units, data), Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with phrased_in(units), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Fitting")
         found = compare(
             kind, data, models, lambda done, of: bar.update(task, completed=done, total=of), **settings

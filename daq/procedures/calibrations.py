@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
+from analysis.phrasing import amount, span
 from daq.procedures import samples
 from daq.procedures.derivation import SAME_SAMPLE_TEMPERATURE, Reader, in_force, system_target, through_tube
 from daq.procedures.runs import AlreadyRecorded
@@ -42,7 +43,7 @@ def measured_standards(workbench: Workbench, run: Run) -> Basis:
     temperature = statistics.median(temperatures)
     if max(abs(T - temperature) for T in temperatures) > SAME_SAMPLE_TEMPERATURE + 1e-9:
         raise InputError(
-            f"The standards were measured between {min(temperatures):.2f} and {max(temperatures):.2f} K. "
+            f"The standards were measured from {span(min(temperatures), max(temperatures), 'temperature')}. "
             "Measure the odd ones again at one temperature, or set them aside."
         )
     tube = Reader(workbench.store, in_force(workbench.store)).tube_for(pairs[0][1])
@@ -116,7 +117,8 @@ def draft_tube(
 ) -> Draft:
     curve = TubeCurve.fit(periods, densities)
     if max(densities) - min(densities) < _FLUIDS_DIFFER_BY:
-        raise InputError("The two fluids must differ by at least 0.01 g/cm³. Use water and air.")
+        least = amount(_FLUIDS_DIFFER_BY, "density")
+        raise InputError(f"The two fluids must differ by at least {least}. Use water and air.")
     earlier = Calibration.where(workbench.store, "kind = 'tube'")
     same = (
         c.target for c in earlier if abs((c.basis.temperature or 0) - temperature) <= SAME_SAMPLE_TEMPERATURE

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from analysis.calibration import OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
+from analysis.phrasing import amount
 from daq.store.database import Store
-from daq.store.records import Calibration, Evidence, Observation, Run
+from daq.store.records import Basis, Calibration, Evidence, Observation, Run
 
 SAME_SAMPLE_TEMPERATURE = 0.05  # K; about 0.05 kg/m³ in an organic liquid
 
@@ -94,8 +95,8 @@ class Reader:
         basis = calibration.basis
         if not _same_temperature(calibration, raw):
             raise InputError(
-                f"It was measured at {raw.temperature:.2f} K, but {calibration.label} holds at "
-                f"{basis.temperature:.2f} K. Measure it at that temperature."
+                f"It was measured at {_temperature_of(raw)}, but {calibration.label} holds at "
+                f"{_temperature_of(basis)}. Measure it at that temperature."
             )
         # The sample is compared with the standards, so it takes the tube calibration that they took.
         read = through_tube(raw, Calibration.get(self.store, basis.tube) if basis.tube else None)
@@ -104,7 +105,7 @@ class Reader:
                 f"{calibration.label} is for {basis.quantity}, not {read.quantity}. Make another."
             )
         curve = PolynomialCurve.from_dict(calibration.curve)
-        roots = curve.invert(read.value)
+        roots = curve.invert(read.value, quantity=read.quantity)
         if len(roots) > 1 and raw.root is None:
             raise TwoRoots(roots)
         root = min(roots, key=lambda root: abs(root.x - (raw.root or 0.0)))
@@ -127,7 +128,7 @@ def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
     if tube is None or period is None:
         if raw.quantity == "period":
             raise InputError(
-                f"There is no tube calibration at {raw.temperature:.2f} K. Make one from two fluids."
+                f"There is no tube calibration at {_temperature_of(raw)}. Make one from two fluids."
             )
         return raw
     curve = TubeCurve.from_dict(tube.curve)
@@ -135,6 +136,14 @@ def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
     slope = 2 * curve.coefficients["A"] * period if raw.quantity == "period" else 1.0
     parts = {cause: part * slope for cause, part in raw.parts.items()}
     return _corrected(raw, value, parts, tube, uncertainty).model_copy(update={"quantity": "density"})
+
+
+def _temperature_of(measured: Observation | Basis) -> str:
+    return (
+        "no stated temperature"
+        if measured.temperature is None
+        else amount(measured.temperature, "temperature")
+    )
 
 
 def _same_temperature(calibration: Calibration, raw: Observation) -> bool:

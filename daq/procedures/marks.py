@@ -1,11 +1,11 @@
 """Fixing a moment: the temperature, the pressure and the verdict on equilibrium when a button was pressed."""
 
 from analysis.errors import InputError
+from analysis.phrasing import readers_units
 from daq.procedures.runs import SAME_CLICK, AlreadyRecorded, required_run
 from daq.procedures.workbench import Workbench
 from daq.store.live import Live
 from daq.store.records import Mark, Observation
-from daq.wording import default_units
 
 NOT_AT_EQUILIBRIUM = "taken outside equilibrium"
 
@@ -43,7 +43,7 @@ def add_mark(
             else workbench.typed("temperature", temperature, at)
         )
     except InputError as error:
-        shown = default_units(workbench.bench).text(P.value, "pressure")
+        shown = readers_units().text(P.value, "pressure")
         raise InputError(f"{error} Nothing was recorded; the pressure was {shown} absolute.") from None
     return Mark.add(
         store,

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from analysis.errors import InputError
+from analysis.phrasing import amount
 from analysis.reference_fluids import air_density, water_density
 from analysis.units import STANDARD_ATMOSPHERE
 from daq.procedures import points, still
@@ -109,7 +110,8 @@ def _add(
 def _check_temperature(temperature: float) -> None:
     if not 150 <= temperature <= 700:
         raise InputError(
-            f"{temperature:g} K is no temperature for a densitometer. Check the value and its unit."
+            f"{amount(temperature, 'temperature')} is no temperature for a densitometer. "
+            "Check the value and its unit."
         )
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from analysis.errors import InputError
+from analysis.phrasing import readers_units
 from daq.procedures import points
 from daq.procedures.marks import NOT_AT_EQUILIBRIUM, add_mark
 from daq.procedures.runs import Weighings, current_run, resolve_components, start_run
 from daq.procedures.workbench import Workbench
 from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
-from daq.wording import default_units
 
 SAME_TEMPERATURE = 0.5  # K; marks further apart belong to different points
 SAME_SITTING = 7200.0  # seconds; a later mark begins a new point instead of joining a finished one
@@ -128,7 +128,7 @@ def _flags(setup: Setup, marks: list[Mark], pressures: list[Observation]) -> lis
         flags.append(NOT_AT_EQUILIBRIUM)
     spread = max(p.value for p in pressures) - min(p.value for p in pressures)
     if spread > bench.view_cell.agreement * (1 + 1e-9):
-        flags.append(f"repeats disagree by {default_units(bench).difference(spread, 'pressure')}")
+        flags.append(f"repeats disagree by {readers_units().difference(spread, 'pressure')}")
     if len(marks) < bench.view_cell.repeats:
         flags.append(f"only {len(marks)} of {bench.view_cell.repeats} repeats")
     return flags

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from analysis.units import DisplayUnits
 from daq.bench.schema import Bench
 from daq.service.monitor import ChannelMonitor
 from daq.service.recorder import Recorder
 from daq.store.events import RIG, Alarm
 from daq.store.live import RigState
-from daq.wording import default_units
 
 LOST_AFTER = 10.0  # seconds of failed polls
 HUNG_AFTER = 120.0  # seconds without any poll ending
@@ -23,9 +23,10 @@ class AlarmWatch:
         channels: dict[str, ChannelMonitor],
         recorder: Recorder,
         announce: Callable[[Alarm], None],
+        units: Callable[[], DisplayUnits],
     ) -> None:
         self._bench, self._channels, self._recorder, self._announce = bench, channels, recorder, announce
-        self._units = default_units(bench)
+        self._units = units
         self.active: dict[tuple[str, str], Alarm] = {}
         self.recent: deque[Alarm] = deque(maxlen=5)
         self._last_true: dict[tuple[str, str], float] = {}
@@ -52,7 +53,7 @@ class AlarmWatch:
             side, limit = "below", below
         else:
             return
-        shown, bound = (self._units.text(v, channel.table.quantity) for v in (value, limit))
+        shown, bound = (self._units().text(v, channel.table.quantity) for v in (value, limit))
         self.raise_(
             time, "limit", channel.name, f"{channel.name} reached {shown}, {side} its limit of {bound}."
         )
@@ -86,7 +87,7 @@ class AlarmWatch:
         if self._piston_is_moving(now, pressure.table.window):
             return
         if pressure.status.state == "leaking" and temperature.steady:
-            rate = self._units.difference(abs(pressure.status.rate or 0.0) * 3600, "pressure")
+            rate = self._units().difference(abs(pressure.status.rate or 0.0) * 3600, "pressure")
             message = f"The pressure is falling by {rate} an hour at steady temperature"
             self.raise_(now, "leak", "pressure", f"{message}: a likely leak, unless you are lowering it.")
 

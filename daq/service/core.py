@@ -24,7 +24,7 @@ from daq.store.events import RIG, Alarm
 from daq.store.health import network_warning
 from daq.store.live import Live, read_live
 from daq.store.records import Mark, Sample, Setup
-from daq.wording import duration
+from daq.wording import chosen_units, duration
 from instruments.errors import InstrumentError
 
 STALLED_AFTER = 30.0  # seconds between two steps; on Windows the monotonic clock runs on during sleep
@@ -111,7 +111,8 @@ class Service:
             for name in poller.channels:
                 self.channels[name].on_request = poller.instrument.on_request
         self.rig = RigMonitor(self.bench, self.channels, self.recorder)
-        self.alarms = AlarmWatch(self.bench, self.channels, self.recorder, self._announce)
+        self.alarms = AlarmWatch(self.bench, self.channels, self.recorder, self._announce, lambda: self.units)
+        self.units = chosen_units(self.store, self.bench)
         densitometer = next((poller for poller in self.pollers if "density" in poller.channels), None)
         self._measurements = Measurements(
             self.workbench, densitometer, lambda sample: self.on_measure(sample)
@@ -232,6 +233,7 @@ class Service:
 
     def _follow_people(self) -> None:
         now = self.clock.now()
+        self.units = chosen_units(self.store, self.bench)
         for name, channel in self.channels.items():
             if channel.manual:
                 after = now - 2 * channel.lifetime if channel.time is None else channel.time + 2e-6

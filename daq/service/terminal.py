@@ -11,7 +11,7 @@ from rich.text import Text
 
 from daq.service.core import Service
 from daq.store.events import Alarm
-from daq.wording import channel_title, channel_verdict, default_units, is_current, local_time, rig_verdict
+from daq.wording import channel_title, channel_verdict, is_current, local_time, rig_verdict
 
 _STYLES = {"good": "green", "wait": "yellow", "bad": "bold red", "idle": "dim"}
 _REDRAWN_EVERY = 0.5
@@ -20,7 +20,6 @@ _REDRAWN_EVERY = 0.5
 class TerminalStatus:
     def __init__(self, service: Service, *, announce_equilibrium: bool = True) -> None:
         self._service, self._announce_equilibrium = service, announce_equilibrium
-        self._units = default_units(service.bench)
         self._console = Console(highlight=False)
         self._display = (
             LiveDisplay(console=self._console, refresh_per_second=2) if self._console.is_terminal else None
@@ -63,14 +62,14 @@ class TerminalStatus:
     def _picture(self) -> Group:
         service, bench = self._service, self._service.bench
         live = service.live(service.clock.now())
-        rig = rig_verdict(bench, live, self._units)
+        rig = rig_verdict(bench, live, service.units)
         table = Table(box=None, show_header=False)
         for name, channel in bench.channels.items():
-            value, verdict = live.channels[name].value, channel_verdict(bench, live, name, self._units)
+            value, verdict = live.channels[name].value, channel_verdict(bench, live, name, service.units)
             shown = (
                 "—"
                 if value is None or not is_current(bench, live, name)
-                else self._units.text(value, channel.quantity)
+                else service.units.text(value, channel.quantity)
             )
             state = Text(f"{verdict.symbol} {verdict.word}", style=_STYLES[verdict.level])
             table.add_row(

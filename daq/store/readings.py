@@ -114,7 +114,10 @@ def for_plot(store: Store, channel: str, start: float, end: float) -> Trace:
             *(width, channel, int(start // width), int(end // width)),
         )
         table = np.array(rows, dtype=float).reshape(-1, 3)
-        times, values = np.repeat(table[:, 0], 2), table[:, 1:].ravel()
+        # High before low where the value is falling, or a smooth fall would be drawn as a saw.
+        ends, level = table[:, 1:], table[:, 1:].sum(axis=1)
+        falling = np.gradient(level) < 0 if len(level) > 1 else np.zeros(len(level), dtype=bool)
+        times, values = np.repeat(table[:, 0], 2), np.where(falling[:, None], ends[:, ::-1], ends).ravel()
     breaks = store.rows(
         "SELECT (start + end) / 2 FROM gaps WHERE channel = ? AND start <= ? AND end - start >= ? "
         "AND start >= coalesce((SELECT max(start) FROM gaps WHERE channel = ? AND start <= ?), 0) "

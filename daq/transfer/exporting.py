@@ -14,6 +14,8 @@ from analysis.fitting.result import FitResult
 from analysis.points import Points
 from analysis.report import write_report
 from analysis.units import DisplayUnits
+from daq.procedures.calibrations import curve_of
+from daq.procedures.equations import equation_of
 from daq.sources import points_of, systems
 from daq.store import events, readings
 from daq.store.database import Store
@@ -98,7 +100,7 @@ def provenance(store: Store, sets: Sequence[Points], units: DisplayUnits) -> lis
     ]
     return [
         ("Instruments", list({tuple(row.values()): row for row in rows}.values())),
-        ("Calibrations", [calibration_row(Calibration.get(store, number)) for number in used]),
+        ("Calibrations", [calibration_row(Calibration.get(store, number), units) for number in used]),
     ]
 
 
@@ -118,12 +120,13 @@ def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, An
         }
 
 
-def calibration_row(calibration: Calibration) -> dict[str, Any]:
+def calibration_row(calibration: Calibration, units: DisplayUnits) -> dict[str, Any]:
     return {
         "Calibration": calibration.label,
         "Kind": calibration.kind,
         "Made": local_time(calibration.time),
         "Due": local_time(calibration.due)[:10] if calibration.due else "",
         "Standards": len(calibration.basis.given),
+        "Curve": equation_of(curve_of(calibration), calibration.basis, units),
         "Note": calibration.note,
     }

@@ -11,6 +11,7 @@ from analysis.units import FACTORS, to_si
 from daq.figures import calibration_figures
 from daq.procedures import calibrations, samples
 from daq.procedures.calibrations import Draft
+from daq.procedures.equations import equation_of
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
 from dashboard import session
@@ -186,6 +187,7 @@ def _offer(name: str, workbench: Workbench, make: Callable[[], Draft]) -> None:
     for column, figure in zip(st.columns(2), figures, strict=True):
         with column:
             chart(figure, session.units(), height=300)
+    st.caption(plain(equation_of(draft.curve, draft.basis, session.units())))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         due = st.date_input("Due again on", None, key=f"due-{name}", format="YYYY-MM-DD", width=160)
         note = st.text_input("Note", key=f"note-{name}")

@@ -196,7 +196,7 @@ def _fit(
     try:
         with st.spinner("Fitting…"):
             result = remembered(
-                "files-fit", (kind, fingerprint(data), options), lambda: fit(kind, data, **options)
+                "files-fit", (kind, fingerprint(data), options, units), lambda: fit(kind, data, **options)
             )
     except InputError as error:
         st.error(_in_page_words(str(error)), icon=":material/error:")

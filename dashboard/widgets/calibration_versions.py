@@ -10,6 +10,7 @@ from analysis.points import VARIABLES
 from daq.figures import calibration_figures
 from daq.procedures import calibrations, recalibration
 from daq.procedures.derivation import in_force
+from daq.procedures.equations import equation_of
 from daq.procedures.recalibration import Move
 from daq.procedures.workbench import Workbench
 from daq.store.records import Calibration, Recalibration
@@ -30,6 +31,7 @@ def show_calibration(calibration: Calibration, key: str) -> None:
     for column, figure in zip(st.columns(2), figures, strict=True):
         with column:
             chart(figure, session.units(), height=260)
+    st.caption(plain(equation_of(curve, calibration.basis, session.units())))
 
 
 def show_versions(workbench: Workbench) -> None:
@@ -40,7 +42,7 @@ def show_versions(workbench: Workbench) -> None:
         n: "in force" if n in current else "withdrawn" if c.withdrawn else "replaced" for n, c in made.items()
     }
     table(
-        [calibration_row(c) | {"State": states[n]} for n, c in made.items()],
+        [calibration_row(c, session.units()) | {"State": states[n]} for n, c in made.items()],
         "No calibration has been made yet.",
     )
     if not made:

@@ -97,7 +97,7 @@ def show_comparison(
     if kind not in PROPERTIES:
         return
     shared = {name: value for name, value in options.items() if name not in OPTIONS_OF_ONE_MODEL}
-    name, inputs = f"{key}-comparison", (kind, fingerprint(points), shared)
+    name, inputs = f"{key}-comparison", (kind, fingerprint(points), shared, units)
     if not is_remembered(name, inputs) and not st.button("Compare all models", key=f"{key}-compare"):
         return
     try:

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from analysis.errors import InputError
+from analysis.phrasing import phrased_in, readers_units
 from analysis.units import FACTORS, parse_quantity
 from daq.procedures.runs import AlreadyRecorded
 from dashboard import session
@@ -29,7 +30,8 @@ def perform(name: str, action: Action) -> None:
     """Runs as a button's callback, before the page is drawn, and so at the moment of the click."""
     state = st.session_state
     try:
-        outcome = action()
+        with phrased_in(state.get("units", readers_units())):
+            outcome = action()
         message = ("success", outcome) if isinstance(outcome, str) else None
         state[f"{name}-round"] = _round(name) + 1
     except AlreadyRecorded as error:

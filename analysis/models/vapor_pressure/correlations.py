@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from analysis.components import Component
 from analysis.errors import InputError, suggest
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
+from analysis.phrasing import span
 from analysis.points import Array
 from analysis.units import parse_quantity
 
@@ -46,11 +47,11 @@ class VaporPressure:
             return f"The vapour pressure of {self.component} is only an estimate ({self.name}). {mend}"
         if self.covers(T):
             return None
-        low, high = f"{np.nanmin(T):.1f}", f"{np.nanmax(T):.1f}"
-        used = low if low == high else f"{low} to {high}"
+        held = span(self.range[0], self.range[1], "temperature", 4)
+        used = span(np.nanmin(T), np.nanmax(T), "temperature", 4)
         return (
-            f"The vapour pressure of {self.component} ({self.name}) holds from {self.range[0]:.1f} to "
-            f"{self.range[1]:.1f} K and is used at {used} K. {mend}"
+            f"The vapour pressure of {self.component} ({self.name}) holds from {held} "
+            f"and is used at {used}. {mend}"
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -34,7 +34,7 @@ class StillOperator(Operator[StillRig]):
         calibrations.save(self.desk(), calibrations.draft_composition(self.desk(), run, degree=2))
 
     def _measure_point(self, P: float, x1: float) -> Script:
-        self.narration = f"Boiling a charge near x1 = {x1:.2f} at {P / 1e3:.1f} kPa"
+        self.narration = f"Boiling a charge near x1 = {x1:.2f} at {self.service.units.text(P, 'pressure')}"
         self.rig.settings |= {"manostat": P, "charge": x1, "jacket": 4.0}
         yield from self.wait_until_ready()
         still.draw_samples(self.desk())

@@ -32,7 +32,7 @@ class ViewCellOperator(Operator[ViewCellRig]):
 
     def _find_bubble_point(self, T: float) -> Script:
         rig, gauge = self.rig, self.service.channels["pressure"]
-        self.narration = f"Bringing the bath to {T:.2f} K"
+        self.narration = f"Bringing the bath to {self.service.units.text(T, 'temperature')}"
         rig.settings |= {"bath": T, "piston": COMPRESS}
         yield from self.wait_until_ready()
         self.narration = "Lowering the pressure quickly, to see roughly where bubbles form"

@@ -90,7 +90,7 @@ def test_a_result_that_is_not_valid_leaves_the_sample_pending_with_the_cause(rig
 
 
 @pytest.mark.parametrize(
-    ("density", "T", "cause"), [(900.0, 293.15, "outside"), (844.5, 298.15, "holds at 293.15")]
+    ("density", "T", "cause"), [(900.0, 293.15, "0.9 g/cm³ is outside"), (844.5, 298.15, "holds at 293.15")]
 )
 def test_the_curve_is_not_read_outside_its_range_or_temperature(rig, density, T, cause):
     liquid, condensate = draw(rig)

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 import threading
 import time
@@ -60,6 +61,17 @@ def test_a_value_on_the_edge_of_a_limit_raises_one_alarm(bench):
     )
     rig.run(200)
     assert alarms(rig).count(("limit", "pressure")) == 1
+
+
+def test_an_alarm_speaks_in_the_units_chosen_on_the_dashboard(bench):
+    rig = bench(
+        with_channels(VIEW_CELL, temperature={"alarm_above": "323.15 K"}),
+        thermometer=lambda t: 300.0 if t < START + 20 else 333.15,
+    )
+    rig.store.set_state("units", {"temperature": "°C"})
+    rig.run(40)
+    (alarm,) = [alarm for alarm in events.standing_alarms(rig.store) if alarm.kind == "limit"]
+    assert re.fullmatch(r"temperature reached (60|59\.99)\S* °C, above its limit of 50 °C\.", alarm.message)
 
 
 @pytest.mark.parametrize(("cooling", "leak"), [(0.0, True), (0.01, False)])

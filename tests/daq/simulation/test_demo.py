@@ -66,7 +66,7 @@ def test_the_view_cell_campaign_recovers_the_paper_though_it_is_interrupted(
 
 def test_the_still_campaign_calibrates_and_recovers_the_papers_line(tmp_path, tieline_json):
     with Demo("still", path := tmp_path / "still.db", speed=np.inf) as demo:
-        run_until(demo, lambda: demo.operator.narration.endswith("53.3 kPa"))  # the first isobar is done
+        run_until(demo, lambda: demo.points_measured() == 15)  # the first isobar
     result = tieline_json("fit", "vle", path, "--model", "log-alpha")
     assert [fit["n"] for fit in result["fits"]] == [15]
     assert values(result, "m") == pytest.approx(M, abs=0.02)

@@ -126,6 +126,13 @@ def test_a_backup_made_during_writing_is_whole_and_never_overwrites(path, tmp_pa
     assert "never overwrites" in tieline("backup", path, tmp_path / "copy.db", code=2).output
 
 
+def test_a_steady_fall_is_plotted_as_one(tmp_path):
+    with Store(tmp_path / "a.db", create=True) as store:
+        readings.register_channel(store, "T", "temperature")
+        readings.append(store, [("T", 1.7e9 + 10 * i, 400 - i / 1000) for i in range(30_000)])
+        assert (np.diff(readings.for_plot(store, "T", *readings.extent(store)).values) <= 0).all()
+
+
 @pytest.mark.parametrize("seconds", [3000, 300_000])
 def test_a_plot_is_bounded_keeps_spikes_and_breaks_at_gaps(tmp_path, seconds):
     times = 1.7e9 + np.linspace(0, seconds, 30_000)
