@@ -50,6 +50,7 @@ class Points:
     citation: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()  # what the reader assumed or passed over; always shown to the user
+    counted: str = ""  # the substance that x1 counts, where the source names that one alone
 
     def __post_init__(self) -> None:
         columns = {name: np.asarray(values, dtype=float) for name, values in self.columns.items()}

@@ -13,6 +13,7 @@ from analysis.files import read_points
 from analysis.files.measured.composition import complement
 from analysis.files.options import ReadOptions
 from analysis.files.sets import SERVES
+from analysis.files.substances import name_list
 from analysis.points import VARIABLES, Array, Origin, Points
 from daq.procedures import calibrations, expansions
 from daq.procedures.runs import constants_of, identifiers
@@ -34,12 +35,14 @@ def load_points(
 ) -> Points:
     if not is_database(path):
         return read_points(path, options, kind=kind, components=components)
-    if options is not None and options != ReadOptions():
-        raise InputError(
-            f"{path} is a Tieline database; the options for reading data files do not apply to it."
-        )
+    refuse_file_options(path, options)
     with Store(path, read_only=True) as store:
         return _choose(store, kind, components)
+
+
+def refuse_file_options(database: str | Path, options: ReadOptions | None) -> None:
+    if options not in (None, ReadOptions()):
+        raise InputError(f"{database} is a Tieline database. Leave out the flags that describe a data file.")
 
 
 def _choose(store: Store, kind: str | None, components: str | Sequence[str] | None) -> Points:
@@ -65,10 +68,15 @@ def _choose(store: Store, kind: str | None, components: str | Sequence[str] | No
     if len({frozenset(run.identifiers) for run in own}) > 1:
         raise InputError(f"{store.path} holds several systems: {held}. Choose one with --components.")
     points = points_of(store, own, kind, wanted)
-    if left_out := [run.source for run in runs if run not in own]:
-        note = f"Left out, as not the lab's own: {', '.join(dict.fromkeys(left_out))}."
-        points = replace(points, notes=(*points.notes, note))
-    return points
+    notes = left_out([run for run in runs if run not in own])
+    return replace(
+        points, components=points.components or name_list(components), notes=(*points.notes, *notes)
+    )
+
+
+def left_out(runs: Sequence[Run]) -> list[str]:
+    sources = ", ".join(dict.fromkeys(run.source or f"run {run.id}" for run in runs))
+    return [f"Left out, as not the lab's own: {sources}."] if runs else []
 
 
 _KINDS_BY_RUN = "SELECT run, group_concat(DISTINCT kind) FROM point_records GROUP BY run"

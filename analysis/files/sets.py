@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.files.measured.composition import complement
-from analysis.files.substances import same_substance, spelled_alike
+from analysis.files.substances import name_list, same_substance, spelled_alike
 from analysis.points import Points
 
 # Points of these kinds can stand in for each other: both have T, P and x1.
@@ -116,8 +116,24 @@ def as_system(points: Points, components: Sequence[str], *, by_name: bool = Fals
     return None
 
 
+def in_order(points: Points, components: str | Sequence[str] | None) -> Points:
+    """The points with x1 counting the first of `components`, whichever their source counted."""
+    if not isinstance(points, Points):
+        raise InputError("A fit takes Points, from analysis.read_points or analysis.Points(columns).")
+    names = name_list(components)
+    if len(names) != 2:
+        return points
+    if len(points.components) == 2:
+        return as_system(points, names) or _renamed(points, names)
+    if not points.counted or same_substance(points.counted, names[0]):
+        return points
+    if not same_substance(points.counted, names[1]):
+        raise InputError(f"x1 counts {points.counted}, which is neither {names[0]} nor {names[1]}.")
+    return turned(replace(points, components=names[::-1], counted=""))
+
+
 def _renamed(points: Points, components: Sequence[str]) -> Points:
-    """A set chosen by number takes the names given, for substances that the tables know by no other."""
+    """The set takes the names given, for substances that the tables know by no other."""
     if len(points.components) not in (0, len(components)):
         raise InputError(f"That set is {describe(points)}. Give --components as many names.")
     if len(points.components) == 2 and any(map(same_substance, points.components[::-1], components)):

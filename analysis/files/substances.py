@@ -26,6 +26,11 @@ def same_substance(first: str, second: str) -> bool:
     return one is not None and other is not None and one.cas == other.cas
 
 
+def is_substance(word: str) -> bool:
+    """For a word in a header. The tables know "liquid" as a trade name."""
+    return word.casefold() != "liquid" and identity_of(word) is not None
+
+
 @lru_cache(maxsize=256)
 def identity_of(name: str) -> Identity | None:
     try:

@@ -10,6 +10,7 @@ from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
+from analysis.files.sets import in_order
 from analysis.fits.groups import group_points, usable_points
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, distinct_mixtures, take, warm
@@ -51,6 +52,7 @@ def fit_bubble(
         raise InputError(
             f"'{temperatures}' is not a choice of temperatures. {suggest(temperatures, TEMPERATURES)}"
         )
+    points = in_order(points, components)
     pair = resolve_pair(components or points.components, constants)
     mixture = Mixture(model, pair)
     usable, warnings = usable_points(points, ("T", "x1", "P"))

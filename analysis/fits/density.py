@@ -9,6 +9,7 @@ from scipy.special import fdtrc
 from analysis.components import resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
+from analysis.files.sets import in_order
 from analysis.fits import eos_volume
 from analysis.fits.excess_volume import Isotherm, excess_volumes
 from analysis.fitting.engine import fit_groups
@@ -47,6 +48,7 @@ def fit_density(
     by_eos = model == eos_volume.MODEL
     if by_eos and terms is not None:
         raise InputError(f"Only redlich-kister has terms, not {model}.")
+    points = in_order(points, components)
     names = components or (points.components if points.has("rho") or by_eos else ())
     pair = resolve_pair(names, constants) if names else ()
     isotherms, warnings = excess_volumes(points, pair, tolerance, uncertainties)

@@ -171,10 +171,16 @@ def _doubts(
     except InputError:
         return doubts
     found = [component.molar_mass / V for component, V in zip(components, volumes, strict=True)]
+    for component, own, typical in zip(components, found, usual, strict=True):
+        if not 0.5 < own / typical < 2:
+            doubts.append(
+                f"Pure {component.name} has {amount(own, 'density', 3)} here, but about "
+                f"{amount(typical, 'density', 2)} as a liquid. Check the unit of the densities."
+            )
     expected, measured = np.log(usual[0] / usual[1]), np.log(found[0] / found[1])
     if expected * measured < 0 and abs(expected - measured) > 0.06:
         doubts.append(
-            f"The density at x1 = 1, {found[0]:.0f} kg/m³, is more like that of {components[1].name} than of "
-            f"{components[0].name}. Name first the component that x1 counts."
+            f"The density at x1 = 1, {amount(found[0], 'density', 3)}, is more like that of "
+            f"{components[1].name} than of {components[0].name}. Name first the component that x1 counts."
         )
     return doubts

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.special import fdtri
 
 from analysis.errors import InputError
 from analysis.fits.boiling_curve import boiling_curve
@@ -20,6 +22,7 @@ from analysis.points import Array, Points
 _GRID = np.linspace(0, 1, 101)
 _JOINT = ("H", "L")
 _SAME = {"T": 0.001, "P": 0.01}  # relative
+_CLOSE_IN_Y, _CURVED_BY_CHANCE = 0.005, 0.01
 
 
 def _predict(values: Columns, rows: Columns) -> Columns:
@@ -125,9 +128,23 @@ class _Line:
             row = json_ready({name: column[index] for name, column in columns.items()})
             rows.append(row | (blank if row["log_alpha"] is None else next(fitted)))
         fit.points = rows
+        if fit.statistics.get("aad_y1", 0.0) > _CLOSE_IN_Y and self._is_curved():
+            fit.warnings.append(
+                "log α is curved here, so the line, its azeotrope and its slopes are biased. "
+                "Fit an activity model, such as nrtl."
+            )
         if self.m and 0 < -self.b / self.m < 1:
             self._add_azeotrope(fit, -self.b / self.m)
         return fit
+
+    def _is_curved(self) -> bool:
+        """Whether a parabola fits better than any line, by an F-test."""
+        x1 = self.solution.points["x1"]
+        measured, freedom = log_alpha(x1, self.solution.points["y1"]), len(x1) - 3
+        if freedom < 2 or len(np.unique(x1)) < 4:
+            return False
+        line, parabola = (np.sum((Polynomial.fit(x1, measured, n)(x1) - measured) ** 2) for n in (1, 2))
+        return bool((line - parabola) * freedom > parabola * fdtri(1, freedom, 1 - _CURVED_BY_CHANCE))
 
     def _add_azeotrope(self, fit: Fit, x1: float) -> None:
         at = np.array([x1])

@@ -9,6 +9,7 @@ import numpy as np
 from analysis.components import Component, resolve, split_names
 from analysis.components.component import Constants
 from analysis.errors import InputError
+from analysis.files.sets import in_order
 from analysis.fits.groups import usable_points
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
@@ -39,6 +40,7 @@ def fit_vapor_pressure(
 ) -> FitResult:
     """Only `wagner` and `zia-thodos` need the component, for its Tc and Pc."""
     equation = equation_named(model)
+    points = in_order(points, components)
     usable, warnings = usable_points(points, ["T", "P"])
     name = _pure_name(usable, components or points.components)
     result = FitResult("vapor-pressure", [], simulated=points.simulated, warnings=warnings)

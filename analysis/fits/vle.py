@@ -7,6 +7,7 @@ from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
+from analysis.files.sets import in_order
 from analysis.fits.activity import fit_activity
 from analysis.fits.groups import group_points, usable_points
 from analysis.fits.held_variable import held_variable
@@ -45,6 +46,7 @@ def fit_vle(
         raise InputError(f"Points are grouped by T or P, not by '{by}'.")
     if fit_alpha and model != "nrtl":
         raise InputError(f"Only nrtl has an alpha to fit, not {model}.")
+    points = in_order(points, components)
     check_vapor(vapor)
     if model == "log-alpha":
         if not points.has("y1") and len(points.included()):

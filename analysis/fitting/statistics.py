@@ -75,7 +75,7 @@ def find_outliers(residuals: Array, jacobian: Array, floor: Array) -> np.ndarray
     The worst is set aside and the test repeated, so that it cannot hide the next. A residual below `floor`
     is rounding, and is never flagged.
     """
-    flagged = np.zeros(len(residuals), dtype=bool)
+    flagged, first = np.zeros(len(residuals), dtype=bool), None
     norms = np.linalg.norm(jacobian, axis=0)
     jacobian = jacobian[:, norms > 0] / norms[norms > 0]
     while flagged.sum() < max(1, len(residuals) // 5):
@@ -91,4 +91,9 @@ def find_outliers(residuals: Array, jacobian: Array, floor: Array) -> np.ndarray
         if squares[worst] <= others * student(freedom, 1 - _OUTLIER_RISK / len(rest)) ** 2:
             break
         flagged[rest[worst]] = True
-    return flagged
+        first = rest[worst] if first is None else first
+    if first is None:
+        return flagged
+    # A later one that lies well on the curve as fitted can be judged once the first has been dealt with.
+    stands_out = (np.abs(residuals) >= np.median(np.abs(residuals))) | (np.arange(len(residuals)) == first)
+    return np.logical_and(flagged, stands_out)

@@ -34,7 +34,7 @@ class GammaPhi:
             if (Tc := component.get("Tc")) is not None and T.max() >= Tc:
                 raise InputError(
                     f"{component.name} is supercritical at {amount(T.max(), 'temperature')} and has no "
-                    "vapour pressure. Use an equation of state (fit bubble)."
+                    "vapour pressure. Unless that is mistyped, use an equation of state (fit bubble)."
                 )
         self.T, self.vapor = T, vapor
         self.correlations = [vapor_pressure_of(component, T) for component in components]

@@ -91,8 +91,7 @@ def display_units(text: str | None, data: Points | Pairs) -> DisplayUnits:
 
 
 def _stored_pairs(kind: Kind, source: Path, reading: ReadOptions) -> Pairs:
-    if reading != ReadOptions():
-        raise InputError(f"{source} is a Tieline database. Leave out the flags that describe a data file.")
+    sources.refuse_file_options(source, reading)
     with Store(source, read_only=True) as store:
         setup = Setup.last(store)
     simulated = setup is not None and setup.simulated

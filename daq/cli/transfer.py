@@ -102,10 +102,11 @@ def export_command(
 ) -> None:
     """Write points as a spreadsheet, ThermoML, a journal table or a report."""
     from analysis.files import read_point_sets
+    from analysis.phrasing import phrased_in
     from analysis.points import Points
     from daq.cli import fit_request
     from daq.procedures.runs import constants_of
-    from daq.sources import is_database, load_points
+    from daq.sources import is_database, load_points, refuse_file_options
     from daq.store.database import Store
     from daq.transfer import exporting
 
@@ -118,24 +119,27 @@ def export_command(
         with_fit = file_format not in ("csv", "thermoml") or "model" in settings
     with ExitStack() as cleanup:
         store = cleanup.enter_context(Store(source, read_only=True)) if is_database(source) else None
+        left_out: list[str] = []
         if store is None:
             sets = read_point_sets(source, options, kind=kind, components=components)
             sets = [points for points in sets if kind is None or points.origins[0].kind in (kind, "")] or sets
         elif components:
             sets = [load_points(source, options, kind=kind, components=components)]
         else:
-            sets = exporting.stored_sets(store, kind)
+            refuse_file_options(source, options)
+            sets, left_out = exporting.stored_sets(store, kind)
         if not sets and not readings:
             raise InputError(f"{source} holds no such points. For its raw readings, add --readings.")
         if store is not None:
             settings.setdefault("constants", constants_of(store))
-        results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
         units = fit_request.display_units(display_units, sets[0] if sets else Points({}))
+        with phrased_in(units):
+            results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
         progress = cleanup.enter_context(_progress("Writing"))
         notes += exporting.write(
             output, file_format, sets, results, units, store, with_readings=readings, progress=progress
         )
     read_notes = [note for points in sets for note in points.notes]
-    for note in dict.fromkeys(read_notes + notes):
+    for note in dict.fromkeys(left_out + read_notes + notes):
         click.echo(note)
     click.echo(f"Wrote {output}.")

@@ -16,7 +16,7 @@ from analysis.report import write_report
 from analysis.units import DisplayUnits
 from daq.procedures.calibrations import curve_of
 from daq.procedures.equations import equation_of
-from daq.sources import points_of, systems
+from daq.sources import left_out, points_of, systems
 from daq.store import events, readings
 from daq.store.database import Store
 from daq.store.records import Calibration, Point, Setup
@@ -26,13 +26,14 @@ Section = tuple[str, list[dict[str, Any]]]
 ReadingRow = tuple[float, str, str, float | None, str | None]
 
 
-def stored_sets(store: Store, only_kind: str | None = None) -> list[Points]:
-    """The lab's own points, a set per system and kind; imported ones only if it has no others."""
+def stored_sets(store: Store, only_kind: str | None = None) -> tuple[list[Points], list[str]]:
+    """The lab's own points, a set per system and kind, and notes; imported ones only if it has no others."""
     groups = [(kind, runs) for (kind, _), runs in systems(store).items() if only_kind in (None, kind)]
     own = [(kind, [run for run in runs if run.own]) for kind, runs in groups]
     if any(runs for _, runs in own):
-        return [points_of(store, runs, kind) for kind, runs in own if runs]
-    return [points_of(store, [run], kind) for kind, runs in groups for run in runs]
+        others = [run for _, runs in groups for run in runs if not run.own]
+        return [points_of(store, runs, kind) for kind, runs in own if runs], left_out(others)
+    return [points_of(store, [run], kind) for kind, runs in groups for run in runs], []
 
 
 def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:

@@ -21,15 +21,21 @@ class Imported(NamedTuple):
     already_there: int
 
     def __str__(self) -> str:
-        return f"Imported {self.added} points." + (
-            f" {self.already_there} were already there." if self.already_there else ""
+        kept = (
+            f" {self.already_there} were already there, and stay as they were; the History page says whether "
+            "they count as your own."
         )
+        return f"Imported {self.added} points." + kept * bool(self.already_there)
 
 
 def import_sets(
     store: Store, sets: Sequence[Points], *, own: bool = False, progress: Progress | None = None
 ) -> Imported:
     sets = by_kind([with_kinds(points) for points in sets])
+    if counted := next((points.counted for points in sets if points.counted), None):
+        raise InputError(
+            f'x1 counts {counted}. Name both components, as in --components "{counted} + OTHER".'
+        )
     keys = [[_identifier(store, name) for name in points.components] for points in sets]
     added = 0
     with store.transaction():
@@ -61,8 +67,15 @@ def _identifier(store: Store, name: str) -> str:
 
 
 def _signature(system: list[str], values: Iterable[float | None]) -> tuple[object, ...]:
-    # Ten digits, because a trip through other units moves the last ones.
-    return *system, *(None if value is None or math.isnan(value) else f"{value:.9e}" for value in values)
+    """The same whichever component is first. Rounded, since a trip through other units moves last digits."""
+
+    def digits(name: str, value: float) -> str:
+        if VARIABLES[name] != "fraction":
+            return f"{value:.9e}"
+        return f"{value if system == sorted(system) else 1 - value:.11f}"
+
+    pairs = zip(VARIABLES, values, strict=True)
+    return *sorted(system), *(None if v is None or math.isnan(v) else digits(name, v) for name, v in pairs)
 
 
 def _add(store: Store, points: Points, system: list[str], own: bool, progress: Progress | None) -> None:

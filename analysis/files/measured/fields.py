@@ -9,6 +9,7 @@ from decimal import Decimal
 from analysis.errors import InputError, suggest
 from analysis.files.measured.variables import QUANTITIES, Meaning, folded, meaning_of
 from analysis.files.spelling import Unit, find_unit, unit_of
+from analysis.files.substances import is_substance
 from analysis.files.tables.cells import Row
 from analysis.files.tables.headings import Heading, matching
 from analysis.files.tables.table import Table
@@ -100,8 +101,13 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
     given = table.given_unit(heading, variable)
     if not given and re.search(r"^10|[×x*·] ?10", heading.name):
         raise InputError(
-            f'{place} seems to be scaled. Give its unit with the factor, such as {flag}"1e-3 UNIT".'
+            f'{place} seems to be scaled. Give its unit with the factor: {flag}"1e-N UNIT" if the cells '
+            "are 10^N times the values."
         )
+    if quantity == "fraction" and heading.unit and not find_unit(heading.unit) and is_substance(heading.unit):
+        if variable not in table.options.columns:  # "x1 (water)"
+            meaning = meaning._replace(component=heading.unit)
+        heading = replace(heading, unit="")
     if not (given or heading.unit or quantity == "fraction"):
         raise InputError(f"{place} has no unit. Give {flag}UNIT, with one of {', '.join(FACTORS[quantity])}.")
     if variable.startswith("u_") and heading.name.startswith("U") and not given:
@@ -116,9 +122,19 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
         raise InputError(f"{place}: {error} Correct the header, or give {flag}UNIT.") from None
     if quantity == "fraction" and not unit.basis and re.search(r"(?i)\b(mass|weight|wt)\b", heading.name):
         unit = replace(unit, basis="mass")  # "Mass fraction of CO2, x1"
+    if variable[0] in "xy" and not (given or unit.basis) and (title := _mass_basis_above(table)):
+        raise InputError(
+            f"{place} stands under '{title}'. Say what it holds: {flag}massfrac, wt%, molfrac or mol%."
+        )
     if quantity == "pressure" and unit.gauge is None and "gauge" in heading.name.lower():
         raise InputError(f"{place} may be gauge or absolute. Give {flag}{unit.name}g or {flag}{unit.name}a.")
     return Field(meaning, heading, settle_unit(table, variable, unit, notes))
+
+
+def _mass_basis_above(table: Table) -> str | None:
+    """A title cell that is nothing but "mass fraction" or the like. It may span any of the columns."""
+    cells = (cell for row in table.titles for cell in row.cells if cell)
+    return next((c for c in cells if (unit := find_unit(c.rstrip("s"))) and unit.basis == "mass"), None)
 
 
 def settle_unit(table: Table, variable: str, unit: Unit, notes: list[str]) -> Unit:

@@ -11,7 +11,7 @@ from analysis.files.measured.composition import mole_fractions
 from analysis.files.measured.fields import Field, family, impossibility, settle_unit
 from analysis.files.measured.variables import QUANTITIES
 from analysis.files.spelling import Unit, unit_of
-from analysis.files.substances import same_substance
+from analysis.files.substances import is_substance, same_substance
 from analysis.files.tables.cells import Row, number_text
 from analysis.files.tables.table import Table
 from analysis.points import Array
@@ -110,8 +110,30 @@ def _is_second(table: Table, field: Field, components: Sequence[str], notes: lis
             f"{table.file}, {field.heading.title}: is '{name}' {' or '.join(components)}? Give "
             f"--map {variable}1={field.heading.index + 1} if it is the first, else {variable}2=."
         )
-    notes.append(f"Took {name} as component 1.")
-    return False
+    second = field.meaning.variable.endswith("2")
+    notes.append(f"Took {name} as component {1 + second}.")
+    return second
+
+
+def counted_substance(table: Table, fields: Sequence[Field], components: Sequence[str]) -> str:
+    """What x1 counts by the header alone. Refuses columns that may count different substances unawares."""
+    shares = [f for f in fields if f.unit.basis and not f.meaning.variable.startswith("u_")]
+    named = [f for f in shares if f.meaning.component and is_substance(f.meaning.component)]
+    if not named:
+        return ""
+    name, as_second = named[0].meaning.component, named[0].meaning.variable.endswith("2")
+    if not components:
+        firsts = [f.meaning.component for f in named if not f.meaning.variable.endswith("2")]
+        if not all(same_substance(first, firsts[0]) for first in firsts):
+            raise InputError(f"{table.file} counts {' and '.join(firsts)}. Name both with --components A,B.")
+        return firsts[0] if firsts else ""
+    bare = [f for f in shares if not f.meaning.component and f.meaning.variable not in table.options.columns]
+    if bare and len(components) == 2 and same_substance(name, components[not as_second]):
+        raise InputError(
+            f"{table.file}: {named[0].heading.title} counts {name}, and {bare[0].heading.title} does not say "
+            f"what it counts. Give --components in the file's order, {components[1]} first."
+        )
+    return ""
 
 
 def _composition_notes(field: Field, values: Array, components: Sequence[str]) -> list[str]:

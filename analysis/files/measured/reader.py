@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.fields import Field, family, find_meanings, lacking, make_field
-from analysis.files.measured.numbers import condition_value, given_value, read_fields
+from analysis.files.measured.numbers import condition_value, counted_substance, given_value, read_fields
 from analysis.files.measured.wide import Condition, block_conditions, wide_columns
 from analysis.files.sets import joined, likely_kind
 from analysis.files.tables.cells import Row, name_rows
@@ -104,6 +104,7 @@ class _Reader:
 
     def _set(self, rows: list[Row], components: tuple[str, ...]) -> Points:
         table, words, notes = self.table, self.words, list(self.notes)
+        counted = counted_substance(table, self.panes[0].fields, components)
         points = joined([self._pane(pane, rows, components, notes) for pane in self.panes])
         is_pure = np.array([origin.kind == "vapor-pressure" for origin in points.origins])
         x1 = points["x1"][is_pure & np.isfinite(points["x1"])]
@@ -123,6 +124,7 @@ class _Reader:
         return replace(
             points,
             components=components,
+            counted=counted,
             source=table.file,
             citation="; ".join(citations),
             simulated=any(words.is_yes(row, "simulated") for row in rows),

@@ -195,3 +195,11 @@ def test_a_predicted_liquid_split_is_reported(paper, fit):
 def test_bad_requests_are_refused(paper, fit, options, mend):
     with pytest.raises(InputError, match=mend):
         fit(paper.take(range(12)), **options)
+
+
+def test_a_point_that_lies_on_the_curve_is_no_outlier(paper, fit):
+    for isotherm in fit(paper).fits:
+        misses = [abs(point["P"] - point["P_calc"]) for point in isotherm.points]
+        assert all(
+            m >= np.median(misses) for m, p in zip(misses, isotherm.points, strict=True) if p["outlier"]
+        )

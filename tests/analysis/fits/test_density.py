@@ -129,3 +129,9 @@ def test_the_equation_of_state_is_one_of_the_models(warm):
 def test_densities_without_components_are_refused(warm):
     with pytest.raises(InputError, match="molar masses"):
         fit_density(warm)
+
+
+def test_densities_in_the_wrong_unit_are_said():
+    points = Points({"T": [298.15] * 3, "x1": [0, 0.5, 1], "rho": [0.688, 0.705, 0.735]})
+    (fit,) = fit_density(points, "MTBE,isooctane").fits
+    assert "Check the unit of the densities" in " ".join(fit.warnings)

@@ -133,3 +133,9 @@ def test_a_correlation_used_outside_its_range_is_said(kamihama):
 def test_bad_requests(kamihama, options, words):
     with pytest.raises(InputError, match=words):
         fit_vle(kamihama, **options)
+
+
+def test_a_curved_log_alpha_is_said_and_a_straight_one_is_not(kamihama, examples):
+    straight = read_points(examples / "propanol_propylacetate_vle.csv")
+    for points, curved in [(kamihama, True), (straight, False)]:
+        assert any("curved" in text for fit in fit_vle(points).fits for text in fit.warnings) == curved

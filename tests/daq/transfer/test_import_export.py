@@ -147,3 +147,18 @@ def test_the_report_has_instruments_and_exclusions_and_no_export_overwrites_a_da
     report = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("heise-dxd", "k12", "&lt;b&gt;leak"))
     assert "destroy" in tieline("export", measured, "--format", "csv", "--output", measured, code=2).output
+
+
+def test_an_export_says_what_it_leaves_out_and_refuses_flags_that_it_would_ignore(
+    measured, tmp_path, examples, tieline
+):
+    tieline("import", examples / "propanol_propylacetate_vle.csv", "--db", measured)
+    command = "export", measured, "--format", "csv", "--output", tmp_path / "a.csv"
+    assert "not the lab's own: propanol_propylacetate_vle.csv" in tieline(*command).output
+    assert "Leave out the flags" in tieline(*command, "--where", "T=313.15", code=2).output
+
+
+def test_points_imported_without_names_are_exported_under_those_given(tmp_path, examples, tieline):
+    tieline("import", examples / "co2_dmf_bubble.csv", "--db", tmp_path / "a.db")
+    tieline("export", tmp_path / "a.db", *CO2_DMF, "--format", "thermoml", "--output", tmp_path / "a.xml")
+    assert len(read_points(tmp_path / "a.xml", components=["CO2", "DMF"])) == 96
