@@ -7,9 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from analysis.components import resolve
+from analysis.errors import InputError
 from analysis.fits.groups import group_points
 from analysis.fits.held_variable import held_variable
 from analysis.fitting.result import Fit, FitResult
+from analysis.models.vapor_pressure.correlations import vapor_pressure_of
 from analysis.points import VARIABLES, Array, Points
 from analysis.units import DisplayUnits
 
@@ -45,6 +48,9 @@ def budgets(points: Points, fits: Sequence[FitResult] = ()) -> list[Budget]:
             unknown = ~np.isfinite(slope) | (slope == 0)
             if unknown.any():
                 slope[unknown] = _measured_slopes(points, variable, along, conditions[0])[unknown]
+            if (unknown := ~np.isfinite(slope)).any() and {variable, along} == {"T", "P"}:
+                rise = _rise_of_pressure(points)
+                slope[unknown] = (rise if variable == "P" else 1 / rise)[unknown]
             slopes[along] = slope
     return [_budget(points, index, variable, conditions, slopes) for index in range(len(points))]
 
@@ -190,6 +196,23 @@ def _measured_slopes(points: Points, variable: str, along: str, held: str) -> Ar
         else:
             slopes[index] = _local_slope(levels[known], across[known], level)
     return slopes
+
+
+def _rise_of_pressure(points: Points) -> Array:
+    """dP/dT at constant x1 from the vapour pressures, taking the activity coefficients as constant."""
+    T, unknown = points["T"], np.full(len(points), np.nan)
+    if len(points.components) != 2 or not points.has("y1"):
+        return unknown
+    try:
+        pair = resolve(points.components)
+        if any(np.nanmax(T) >= component.require("Tc") for component in pair):
+            return unknown
+        curves = [vapor_pressure_of(component, T) for component in pair]
+    except InputError:
+        return unknown
+    first, second = (np.log(curve(T + _STEPS["T"]) / curve(T)) / _STEPS["T"] for curve in curves)
+    rise: Array = points["P"] * (points["y1"] * first + (1 - points["y1"]) * second)
+    return rise
 
 
 def _curve(group: Points, variable: str) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """The bench's state in words, the same in the terminal and on the page."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -37,6 +38,11 @@ def channel_title(name: str) -> str:
     return "vapour space" if name == "vapor_temperature" else name
 
 
+def weighings_text(weighings: Sequence[tuple[float, float]], units: DisplayUnits) -> str:
+    pairs = (" → ".join(units.number(m, "mass", 1e-6) for m in pair) for pair in weighings)
+    return f"{', '.join(pairs)} {units.mass}"
+
+
 def default_units(bench: Bench | None) -> DisplayUnits:
     return DisplayUnits(pressure="kPa" if bench is not None and bench.rig == "still" else "MPa")
 
@@ -66,7 +72,9 @@ def channel_verdict(bench: Bench, live: Live, name: str, units: DisplayUnits) ->
         if bench.is_manual(name):
             return Verdict("wait", "✎", "type a reading", age)
         return Verdict("bad", "✕", "no reading", age)
-    if state.status is None:
+    # A dial's bubble pressures are no trend.
+    is_dial = bench.is_manual(name) and bench.rig == "view-cell" and name == "pressure"
+    if state.status is None or (is_dial and name not in bench.must_settle):
         return (
             Verdict("idle", "○", "typed", age) if bench.is_manual(name) else Verdict("good", "●", "reading")
         )

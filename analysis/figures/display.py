@@ -110,6 +110,8 @@ def limits(one: Shown, shown: list[Shown], axis: Axis) -> tuple[Array, Array]:
         margin = (top - bottom) / 4
         floor = max(bottom - margin, 0.0) if bottom >= 0 and axis.quantity == "pressure" else bottom - margin
         low, high = np.maximum(low, floor), np.minimum(high, top + margin)
+        if axis.quantity == "fraction":
+            low, high = np.clip(low, 0, 1), np.clip(high, 0, 1)
     return np.maximum(low, bottom / 2) if axis.log else low, high
 
 

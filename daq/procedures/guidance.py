@@ -2,6 +2,7 @@
 
 from daq.procedures import samples, view_cell
 from daq.procedures.derivation import in_force, system_target
+from daq.procedures.marks import is_spent
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
 from daq.store import requests
@@ -26,7 +27,11 @@ def next_step(workbench: Workbench, live: Live | None) -> str:
     if bench.rig == "density":
         return "Add a mixture. Excess volumes need both pure liquids too."
     if live.rig.state == "ready":
-        return "Draw the samples." if bench.rig == "still" else _at_ready_cell(workbench, live, run.id)
+        return (
+            _at_ready_still(workbench, live)
+            if bench.rig == "still"
+            else _at_ready_cell(workbench, live, run.id)
+        )
     for name in live.rig.waiting_for:
         status = live.channels[name].status
         due = status is not None and status.next_reading is not None and status.next_reading <= 0
@@ -39,6 +44,13 @@ def next_step(workbench: Workbench, live: Live | None) -> str:
     if bench.rig == "still" and system_target(run) not in in_force(store):
         return "While you wait, make the composition calibration on the Calibrations page."
     return "Wait, with the cell compressed to one phase." if bench.rig == "view-cell" else "Keep it boiling."
+
+
+def _at_ready_still(workbench: Workbench, live: Live) -> str:
+    for name in ("pressure", "temperature"):
+        if is_spent(workbench, name, live.channels[name].time or 0.0, live.time):
+            return f"Type a fresh reading of the {name}, then draw the samples."
+    return "Draw the samples."
 
 
 def _at_ready_cell(workbench: Workbench, live: Live, run_id: int) -> str:

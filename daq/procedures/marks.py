@@ -58,14 +58,14 @@ def add_mark(
 
 
 def _logged(workbench: Workbench, name: str, at: float, live: Live | None) -> Observation:
-    """What was typed for the point before must not pass for this one: the bench has probably moved on."""
     observation = workbench.settled(name, at, live)
-    finished = "discarded = '' AND (point IS NOT NULL OR id IN (SELECT mark FROM samples))"
-    before = Mark.last(workbench.store, finished) if workbench.bench.is_manual(name) else None
-    if (
-        before is not None
-        and at - before.time >= SAME_CLICK
-        and (observation.end or 0.0) <= before.time + 1e-3
-    ):
+    if is_spent(workbench, name, observation.end or 0.0, at):
         raise InputError(f"The {name} has not been typed since the last point. Type what it shows now.")
     return observation
+
+
+def is_spent(workbench: Workbench, name: str, typed_at: float, now: float) -> bool:
+    """What was typed for the point before must not pass for this one: the bench has probably moved on."""
+    finished = "discarded = '' AND (point IS NOT NULL OR id IN (SELECT mark FROM samples))"
+    before = Mark.last(workbench.store, finished) if workbench.bench.is_manual(name) else None
+    return before is not None and now - before.time >= SAME_CLICK and typed_at <= before.time + 1e-3

@@ -14,6 +14,7 @@ class Move(NamedTuple):
     point: Point
     changes: dict[str, tuple[float, float]]  # by variable: before, after
     refusal: str = ""  # why the point has to stay as it is
+    flagged: bool = False  # it stays uncalibrated, and gets a flag that says so
 
 
 def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> list[Move]:
@@ -36,7 +37,11 @@ def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> li
         if calibration.target not in reader.used:
             continue
         if outside := [flag for flag in reader.flags if f"outside the range of {calibration.label}," in flag]:
-            moves.append(Move(point, {}, outside[0].removesuffix(", and is uncalibrated")))
+            # With an earlier calibration it keeps that. With none, it must not pass for calibrated.
+            bare = calibration.target not in point.calibrations or any(
+                flag.startswith(f"{calibration.target} is outside the range") for flag in point.flags
+            )
+            moves.append(Move(point, {}, outside[0].removesuffix(", and is uncalibrated"), flagged=bare))
             continue
         pairs = {name: (getattr(point, name), columns[name]) for name in VARIABLES if name in columns}
         moves.append(Move(point, {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}))
@@ -47,7 +52,11 @@ def apply(workbench: Workbench, calibration_id: int, since: float = 0.0) -> Reca
     store = workbench.store
     with store.transaction():
         calibration = Calibration.get(store, calibration_id)
-        moved = [move.point for move in preview(workbench, calibration_id, since) if not move.refusal]
+        moved = [
+            move.point
+            for move in preview(workbench, calibration_id, since)
+            if move.flagged or not move.refusal
+        ]
         if not moved:
             raise InputError(f"No point is left to which {calibration.label} applies.")
         for point in moved:

@@ -66,26 +66,26 @@ def finish_point(workbench: Workbench) -> Point:
 def discard_mark(workbench: Workbench, mark_id: int, reason: str) -> None:
     if not reason.strip():
         raise InputError("Give a reason for setting the mark aside.")
-    _revise_mark(workbench, mark_id, f"mark {mark_id} set aside: {reason}", discarded=reason.strip())
+    revise_mark(workbench, mark_id, f"mark {mark_id} set aside: {reason}", discarded=reason.strip())
 
 
 def restore_mark(workbench: Workbench, mark_id: int) -> None:
     if Mark.get(workbench.store, mark_id).point is None:
         raise InputError("Only a mark that was part of a point can be restored. Mark the bubble again.")
-    _revise_mark(workbench, mark_id, f"mark {mark_id} restored", discarded="")
+    revise_mark(workbench, mark_id, f"mark {mark_id} restored", discarded="")
 
 
 def use_kink(workbench: Workbench, mark_id: int, kink: Observation | None) -> None:
     """Lets the kink of the P-V trace stand in for the operator's mark; None goes back to the mark."""
     choice = "its kink" if kink else "the operator's value"
-    _revise_mark(workbench, mark_id, f"mark {mark_id} now uses {choice}", kink=kink or "null")
+    revise_mark(workbench, mark_id, f"mark {mark_id} now uses {choice}", kink=kink or "null")
 
 
 def repeats_of(workbench: Workbench, point_id: int) -> list[Mark]:
     return Mark.where(workbench.store, "point = ? AND discarded = ''", point_id)
 
 
-def _revise_mark(workbench: Workbench, mark_id: int, why: str, **columns: object) -> None:
+def revise_mark(workbench: Workbench, mark_id: int, why: str, **columns: object) -> None:
     store = workbench.store
     with store.transaction():
         mark = Mark.get(store, mark_id).change(store, **columns)

@@ -64,6 +64,7 @@ class Service:
         self.store = cleanup.enter_context(Store(source.database, create=True))
         _refuse_mixing(self.store, self.simulated)
         before, stored = read_live(self.store), readings.extent(self.store)
+        self._watched_until = before.time if before else 0.0
         self.clock = clock_from(max(before.time if before else 0.0, stored[1] if stored else 0.0) + 1e-3)
         self.pollers = pollers_for(source, self.clock)
         for poller in self.pollers:
@@ -239,7 +240,8 @@ class Service:
                 after = now - 2 * channel.lifetime if channel.time is None else channel.time + 2e-6
                 for time, value in zip(*readings.between(self.store, name, after, now), strict=True):
                     channel.accept(float(time), float(value))
-                    self.alarms.check_limits(channel, now, float(value))
+                    if time > self._watched_until:  # an earlier service has judged the older ones
+                        self.alarms.check_limits(channel, now, float(value))
         if self.bench.rig == "still" and (draw := Mark.last(self.store, "discarded = ''")):
             self.rig.restart_hold(draw.time)  # drawing disturbs the still
 

@@ -50,7 +50,11 @@ def _composition(workbench: Workbench) -> None:
         st.markdown(f"**Standards of {plain(run.system)}**")
         standards = calibrations.standards(workbench, run)
         with st.container():
-            sample_queue(workbench, [standard for standard in standards if standard.reading is None])
+            sample_queue(
+                workbench,
+                [standard for standard in standards if standard.reading is None],
+                name="standard-queue",
+            )
         with st.expander("Add a standard", expanded=True):
             add_mixture(workbench, "standard")
         measured = {standard.id: standard for standard in standards if standard.reading is not None}
@@ -142,7 +146,8 @@ def _degree(name: str, usual: int) -> int:
 
 def _pairs_area(name: str, label: str) -> str:
     hint = "One pair a line; two columns pasted from a spreadsheet will do. Ctrl+Enter shows the curve."
-    return st.text_area(as_label(label), key=f"pairs-{name}", height=200, placeholder=hint)
+    # The label names the units, so pairs typed in other units are never read in these.
+    return st.text_area(as_label(label), key=f"pairs-{name}-{label}", height=200, placeholder=hint)
 
 
 def _reference_uncertainty(quantity: str) -> Callable[[], float]:

@@ -4,13 +4,15 @@ from typing import Any
 
 import streamlit as st
 
-from daq.procedures.runs import revise_run
+from daq.procedures.corrections import correct_loading
+from daq.procedures.runs import Weighings, revise_run
 from daq.store.records import Point, Run
 from daq.wording import local_time
 from dashboard import session
 from dashboard.widgets.forms import Form, show_outcome
 from dashboard.widgets.point_details import describe_point
 from dashboard.widgets.tables import table
+from dashboard.widgets.weighing import weighing_fields
 
 
 def show() -> None:
@@ -37,6 +39,8 @@ def show() -> None:
             )
             form.submit("Save", lambda: revise_run(store, run.id, note(), st.session_state[own_key]))
         show_outcome("run-note")
+        if run.composition is not None:
+            _correct_weighings(run, run.composition.weighings)
     rows = [
         {
             "Point": point.id,
@@ -48,6 +52,17 @@ def show() -> None:
         for point in points[run.id]
     ]
     table(rows, "This run has no points.")
+
+
+def _correct_weighings(run: Run, recorded: Weighings) -> None:
+    def correct() -> str:
+        correct_loading(session.workbench(), run.id, weighings())
+        return "Corrected. This loading's points are recomputed, and their histories keep the old weighings."
+
+    with st.expander("Correct the weighings"), Form("weighings", run.id).show(enter_submits=False) as form:
+        weighings = weighing_fields(form, run.components, recorded)
+        form.submit("Correct", correct)
+    show_outcome("weighings")
 
 
 def _row(run: Run, points: list[Point]) -> dict[str, Any]:

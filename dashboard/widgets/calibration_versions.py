@@ -61,19 +61,19 @@ def show_versions(workbench: Workbench) -> None:
     table(
         [row for move in moves for row in _rows(move)], "Nothing: every point it applies to already uses it."
     )
-    if count := sum(not move.refusal for move in moves):
+    if count := sum(move.flagged or not move.refusal for move in moves):
 
         def apply() -> str:
             applied = recalibration.apply(workbench, chosen, since)
-            return f"Recomputed {len(applied.previous)} points from their raw readings."
+            return f"Recomputed {_points(len(applied.previous))} from the raw readings."
 
-        button(f"Apply to {count} old points", f"apply-{chosen}", apply, outcome="applied")
+        button(f"Apply to {count} old point{'s' * (count != 1)}", f"apply-{chosen}", apply, outcome="applied")
     show_outcome("applied")
     for applied in reversed(Recalibration.where(store, "undone IS NULL")):
         with st.container(horizontal=True, vertical_alignment="center"):
             label = made[applied.calibration].label
             st.markdown(
-                plain(f"{local_time(applied.time)}: {label} applied to {len(applied.previous)} points.")
+                plain(f"{local_time(applied.time)}: {label} applied to {_points(len(applied.previous))}.")
             )
             button(
                 "Undo",
@@ -81,6 +81,10 @@ def show_versions(workbench: Workbench) -> None:
                 partial(recalibration.undo, workbench, applied.id),
                 outcome="applied",
             )
+
+
+def _points(count: int) -> str:
+    return f"{count} point{'s' * (count != 1)}"
 
 
 def _rows(move: Move) -> list[dict[str, Any]]:
@@ -94,5 +98,5 @@ def _rows(move: Move) -> list[dict[str, Any]]:
             "After": units.number(after, quantity, digits),
         }
         rows.append({"Point": number, "Variable": name, **values, "Change": change})
-    stays = f"stays: {move.refusal}" if move.refusal else "none"
+    stays = f"stays{', flagged' * move.flagged}: {move.refusal}" if move.refusal else "none"
     return rows or [{"Point": number, "Variable": "", "Before": "", "After": "", "Change": stays}]

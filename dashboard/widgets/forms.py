@@ -143,7 +143,7 @@ class Form:
         **options: Any,
     ) -> Field:
         units, key = session.units(), self.key(label, quantity)
-        shown = "" if value is None else f"{units.from_si(value, quantity, difference=difference):.8g}"
+        shown = "" if value is None else f"{units.from_si(value, quantity, difference=difference):.10g}"
         st.text_input(as_label(with_unit(label, quantity)), shown, key=key, autocomplete="off", **options)
 
         def read() -> float | None:

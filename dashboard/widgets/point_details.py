@@ -6,14 +6,15 @@ from typing import Any
 import streamlit as st
 
 from analysis.budget import budget_rows
+from analysis.errors import InputError
 from analysis.fits.expansion import NoKink
 from analysis.fitting.result import FitResult
 from analysis.points import VARIABLES, Points
 from daq.figures import trace_figure
-from daq.procedures import expansions, points, view_cell
+from daq.procedures import corrections, expansions, points, view_cell
 from daq.procedures.workbench import Workbench
 from daq.store.records import Calibration, Mark, Observation, Point, PointChange, Run, Sample, Setup
-from daq.wording import local_time
+from daq.wording import local_time, weighings_text
 from dashboard import session
 from dashboard.widgets.calibration_versions import show_calibration
 from dashboard.widgets.chart import chart
@@ -140,10 +141,7 @@ def _raw(observation: Observation) -> str:
     units = session.units()
     text = units.text(observation.value, observation.quantity, observation.uncertainty)
     if observation.weighings:
-        masses = ", ".join(
-            " → ".join(units.number(m, "mass", 1e-6) for m in pair) for pair in observation.weighings
-        )
-        return f"{text} (weighed: {masses} {units.mass})"
+        return f"{text} (weighed: {weighings_text(observation.weighings, units)})"
     return text + (
         " (typed)"
         if observation.typed
@@ -166,6 +164,7 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
             st.markdown(plain(f"{local_time(mark.time)}, {verdict}: {values}.{aside}"))
             if point.kind == "bubble":
                 _mark_actions(workbench, mark)
+            _correction(workbench, mark)
     show_outcome("repeat")
     for name in ("x1", "y1", "rho"):
         for observation in point.evidence.repeats.get(name, []):
@@ -174,6 +173,26 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
         if st.toggle(plain(f"Measure again: {describe_sample(sample)}"), key=f"again-{sample.id}"):
             sample_actions(workbench, sample, name="remeasure")
     show_outcome("remeasure")
+
+
+def _correction(workbench: Workbench, mark: Mark) -> None:
+    typed = [name for name in ("pressure", "temperature") if getattr(mark, name).typed]
+    if not typed or mark.discarded or not session.can_change():
+        return
+
+    def correct() -> str:
+        values = {name: value for name, field in fields.items() if (value := field()) is not None}
+        if not values:
+            raise InputError("Type the right value.")
+        with workbench.store.transaction():
+            for name, value in values.items():
+                corrections.correct_mark(workbench, mark.id, name, value)
+        return "Corrected. The point's history keeps the old value."
+
+    titles = {"pressure": "Right pressure (absolute)", "temperature": "Right temperature"}
+    with st.popover("Correct a typo"), Form("repeat", mark.id).show() as form:
+        fields = {name: form.number(titles[name], name, required=False) for name in typed}
+        form.submit("Correct", correct)
 
 
 def _mark_actions(workbench: Workbench, mark: Mark) -> None:
@@ -195,7 +214,7 @@ def _mark_actions(workbench: Workbench, mark: Mark) -> None:
             offer("Use the kink", partial(view_cell.use_kink, workbench, mark.id, kink))
         except NoKink as reason:
             st.caption(plain(reason))
-    offer("Set aside", partial(view_cell.discard_mark, workbench, mark.id, "set aside by the operator"))
+    offer("Set aside", partial(view_cell.discard_mark, workbench, mark.id, "by the operator"))
 
 
 def _traces(workbench: Workbench, point: Point, marks: list[Mark], run: Run) -> None:

@@ -57,8 +57,10 @@ def add_mixture(workbench: Workbench, role: Role) -> None:
     show_outcome(name)
 
 
-def sample_queue(workbench: Workbench, waiting: list[Sample], *, main: bool = False) -> None:
-    """The samples in any order, the oldest offered first."""
+def sample_queue(
+    workbench: Workbench, waiting: list[Sample], *, main: bool = False, name: str = "sample"
+) -> None:
+    """The samples in any order. After one of a draw its other is offered; otherwise the oldest."""
     for request in requests.pending(workbench.store, "measure"):
         busy = Sample.get(workbench.store, request.details["sample"])
         st.info(plain(f"Measuring the {busy.label}…"), icon=":material/hourglass_top:")
@@ -70,11 +72,15 @@ def sample_queue(workbench: Workbench, waiting: list[Sample], *, main: bool = Fa
         by_id = {sample.id: sample for sample in waiting}
         label = f"{len(waiting)} waiting" if len(waiting) > 1 else "Waiting"
         texts = {number: describe_sample(sample) for number, sample in by_id.items()}
-        if st.session_state.get("sample-choice") not in by_id:
-            st.session_state["sample-choice"] = waiting[0].id
+        state = st.session_state
+        if state.get("sample-choice") not in by_id:
+            last, draw = state.get("sample-chosen", (None, None))
+            same_draw = (sample.id for sample in waiting if draw is not None and sample.mark == draw)
+            state["sample-choice"] = last if last in by_id else next(same_draw, waiting[0].id)
         chosen = st.selectbox(label, list(by_id), format_func=texts.__getitem__, key="sample-choice")
-        sample_actions(workbench, by_id[chosen], main=main)
-    show_outcome("sample")
+        state["sample-chosen"] = chosen, by_id[chosen].mark  # the box forgets while a measurement hides it
+        sample_actions(workbench, by_id[chosen], main=main, name=name)
+    show_outcome(name)
 
 
 def sample_actions(workbench: Workbench, sample: Sample, *, main: bool = False, name: str = "sample") -> None:

@@ -10,17 +10,20 @@ from dashboard import session
 from dashboard.widgets.forms import Field, Form, perform, show_outcome
 
 
-def weighing_fields(form: Form, names: Sequence[str]) -> Callable[[], Weighings]:
+def weighing_fields(
+    form: Form, names: Sequence[str], recorded: Weighings | None = None
+) -> Callable[[], Weighings]:
     has_balance = "mass" in (bench := session.workbench().bench).channels and not bench.is_manual("mass")
     st.caption("Each component's vessel, before and after. Leave a pair empty for a pure liquid.")
     pairs: list[list[Field]] = []
-    for name in names:
+    for number, name in enumerate(names):
         pairs.append([])
-        for column, moment in zip(st.columns(2), ("before", "after"), strict=True):
+        masses = recorded[number] if recorded else (None, None)
+        for column, moment, mass in zip(st.columns(2), ("before", "after"), masses, strict=True):
             with column:
                 label = f"{name} {moment}"
-                pairs[-1].append(form.number(label, "mass", required=False))
-                if has_balance:
+                pairs[-1].append(form.number(label, "mass", mass, required=False))
+                if has_balance and not recorded:
                     key = form.key(label, "mass")
                     action = ("balance", lambda key=key: _read_balance(key))
                     st.form_submit_button("Read balance", key=f"{key}-read", on_click=perform, args=action)

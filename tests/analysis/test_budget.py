@@ -87,3 +87,15 @@ def test_a_densitys_slope_with_temperature_is_the_measured_one(examples):
     )
     effect = budgets(points, [fit_density(points)])[11].effects["u(T)"]
     assert effect == pytest.approx(0.01 * (820.72 - 800.09) / 20, rel=0.01)  # pure MEK, Kim & Bae
+
+
+def test_a_lone_isobar_gets_its_slope_with_pressure_from_the_vapour_pressures(examples):
+    options = ReadOptions(values={"u_T": "0.05 K", "u_P": "0.5 Torr"})
+    names = ["1-propanol", "propyl acetate"]
+    every = read_points(examples / "propanol_propylacetate_vle.csv", options, components=names)
+    at_400_torr = abs(every["P"] - 53329) < 100
+    measured = [
+        budget.effects["u(P)"] for budget, own in zip(budgets(every), at_400_torr, strict=True) if own
+    ]
+    alone = [budget.effects["u(P)"] for budget in budgets(every.take(at_400_torr))]
+    assert alone[1:-1] == pytest.approx(measured[1:-1], rel=0.1)  # against Shim & Kim's other isobars

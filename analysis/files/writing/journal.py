@@ -150,7 +150,8 @@ class Journal:
             f"other variables are multiplied by the curve's slope. {combined} is their root sum of squares."
         )
         if lacking := list(dict.fromkeys(part for budget in found for part in budget.lacking)):
-            footnote += text(f" Not known for every point: {', '.join(lacking)}.")
+            footnote += text(f" It is too small where these are not known: {', '.join(lacking)}.")
+            self.notes.append(f"The budget for {_system(points)} lacks {', '.join(lacking)}.")
         caption = text(f"{_SIMULATED * points.simulated}Uncertainty budget for {_system(points)}.")
         self.tables.append(JournalTable(caption, columns, footnote))
 

@@ -34,6 +34,7 @@ def test_applying_shows_what_moves_recomputes_from_raw_readings_and_can_be_undon
     assert "outside the range" in refused.refusal
     applied = [recalibration.apply(cell.workbench, calibration.id) for calibration in (first, second)]
     assert [point.P for point in Point.where(cell.store)] == pytest.approx([4.8e6, 12e6])  # not 4.7
+    assert "uncalibrated" in Point.get(cell.store, outside.id).flags[-1]
     with pytest.raises(InputError, match="Undo that first"):
         recalibration.undo(cell.workbench, applied[0].id)
     for one in reversed(applied):

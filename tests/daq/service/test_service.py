@@ -63,6 +63,20 @@ def test_a_value_on_the_edge_of_a_limit_raises_one_alarm(bench):
     assert alarms(rig).count(("limit", "pressure")) == 1
 
 
+def test_a_restart_does_not_raise_an_old_typed_reading_as_a_new_alarm(bench):
+    rig = bench(
+        with_channels(VIEW_CELL, pressure={"instrument": "manual", "alarm_above": "25 MPa"})
+        | {"instruments": {"thermometer": INSTRUMENTS["thermometer"]}}
+    )
+    for pressure in (29.2e6, 2.92e6):
+        rig.run(5)
+        rig.workbench.type_readings({"pressure": pressure})
+    rig.run(60)
+    rig.restart()
+    rig.run(10)
+    assert alarms(rig).count(("limit", "pressure")) == 1
+
+
 def test_an_alarm_speaks_in_the_units_chosen_on_the_dashboard(bench):
     rig = bench(
         with_channels(VIEW_CELL, temperature={"alarm_above": "323.15 K"}),

@@ -60,6 +60,12 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
 
             me.click_point(2)
             me.sees("at equilibrium: 6.990")
+            me.page.get_by_role("button", name="Correct a typo").nth(1).click()
+            me.fill({"Right pressure (absolute) / MPa": 6.98})
+            me.page.keyboard.press("Enter")
+            me.sees("at equilibrium: 6.980")
+            me.settle()
+            me.page.get_by_text("Raw values, before any calibration.").click()
             me.submit(
                 "Exclude",
                 {"Reason for excluding it": "sticky **piston**"},
@@ -82,6 +88,18 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
             ]:
                 me.open(page)
                 me.sees(text)
+            me.page.get_by_label("Tieline's reading and the reference").fill("10 10.3")
+            me.page.keyboard.press("Control+Enter")
+            me.settle()
+            me.button("Settings").click()
+            me.choose("Pressure unit", "MPa")
+            me.page.keyboard.press("Escape")
+            expect(me.page.get_by_label("both absolute, in MPa")).to_have_value("")
+            me.open("History")
+            me.page.get_by_text("Correct the weighings").click()
+            me.submit(
+                "Correct", {"DMF after / g": loading(0)["Component 2 after / g"] + 1}, then="Corrected."
+            )
             assert all(url.startswith((f"http://127.0.0.1:{port}", "blob:", "data:")) for url in me.requested)
 
             me.open("Bench")
@@ -90,7 +108,7 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
             me.sees("NOT LIVE")
     assert [(point.P, point.excluded) for point in stored(tmp_path, Point)] == [
         (pytest.approx(4.905e6), False),
-        (pytest.approx(6.96e6), False),
+        (pytest.approx(6.955e6), False),
     ]
 
 
