@@ -1,10 +1,10 @@
 """A still run, from its calibration to a journal table."""
 
-import re
 import time
 
 import pytest
 
+from daq.procedures import still
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
 from daq.store.records import Point, Sample
@@ -70,11 +70,15 @@ def test_with_instruments(tmp_path, visit):
         write_bench_file(rig.document, tmp_path / "bench.toml")
         with served(tmp_path, "run", "bench.toml") as (_, port), Store(tmp_path / "bench.db") as store:
             calibrate(Workbench(store), [(x1, 1000 * density) for x1, density in STANDARDS])
+            # An older draw is still waiting, and must not be offered between this one's two samples.
+            still.draw_samples(Workbench(store), 101325.0, 370.0, at=time.time() - 60)
             me = visit(port)
             me.sees("Next: Draw the samples.")
             me.button("Draw samples").click()
+            me.choose("4 waiting", "liquid of draw 2, at 293.15 K")
+            me.settle()
             for role, density in [("liquid", 842.3), ("condensate", 840.1)]:
-                me.sees(re.compile("2 waiting" if role == "liquid" else "^Waiting$"))
+                me.sees("4 waiting" if role == "liquid" else "3 waiting")
                 rig.truth["densitometer"] = density
                 me.button("It is in the tube").click()
                 wait_for(lambda role=role: Sample.last(store, "role = ?", role).reading, "the density")
