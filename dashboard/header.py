@@ -22,11 +22,16 @@ from dashboard.widgets.text import tag
 _ALARMS_SHOWN = 3
 _CHIME_RATE = 16000
 _CHIME_LASTS = 2  # refreshes
+# Streamlit leaves timing marks at every refresh, and the browser would keep them all night.
+_FORGET_MARKS = """<script>
+window.tielineForgets ??= setInterval(() => { performance.clearMarks(); performance.clearMeasures(); }, 2000);
+</script>"""
 
 
 def show_header(*, with_banner: bool) -> None:
     st.session_state["drawn"] = _what_the_page_shows()
     with st.container(key="header-buttons", horizontal=True, width="content"):
+        st.html(_FORGET_MARKS, width="content", unsafe_allow_javascript=True)
         with st.container(horizontal=True, width="content"):
             alarms = _alarms()
             if any(alarm.acknowledged is None for alarm in alarms):

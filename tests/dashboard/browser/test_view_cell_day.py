@@ -104,6 +104,7 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
 
             me.open("Bench")
             me.sees("Next: Point 2 is flagged")
+            me.page.wait_for_function("performance.getEntriesByType('mark').length < 10")  # no pile-up
             assert press_ctrl_c(process) == 0
             me.sees("NOT LIVE")
     assert [(point.P, point.excluded) for point in stored(tmp_path, Point)] == [
