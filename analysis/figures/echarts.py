@@ -71,7 +71,9 @@ def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
     common = {"name": axis_title(axis, units), "nameLocation": "middle", "nameGap": gap}
     common |= {"axisLine": {"onZero": False}}
     if axis.quantity == "clock":
-        return common | {"type": "time", "axisLabel": {"hideOverlap": True}}
+        # The axis's moving ends are measured though never drawn, and Chromium keeps each text it measures.
+        few_texts = {"millisecond": ".{SSS}"}
+        return common | {"type": "time", "axisLabel": {"hideOverlap": True, "formatter": few_texts}}
     labels = {"formatter": "%.8g", "hideOverlap": True}
     return common | {"type": "log" if axis.log else "value", "scale": True, "axisLabel": labels}
 
