@@ -97,7 +97,8 @@ def sample_actions(workbench: Workbench, sample: Sample, *, main: bool = False, 
         return
     if "density" in bench.channels and not bench.is_manual("density"):
         measure = partial(samples.request_measurement, workbench, sample.id)
-        button("It is in the tube: measure", f"{name}-measure-{sample.id}", measure, main=main, outcome=name)
+        label = f"{sample.label.capitalize()} is in the tube: measure"
+        button(label, f"{name}-measure-{sample.id}", measure, main=main, outcome=name)
         with st.expander("Type a reading instead"):
             _typed_reading(workbench, sample, name, main=False)
     else:

@@ -64,9 +64,11 @@ def test_with_every_channel_manual(tmp_path, visit):
 
 
 def test_with_instruments(tmp_path, visit):
-    quick = {name: entry | {"interval": "0.1 s"} for name, entry in STILL["instruments"].items()}
+    quick = {name: entry | {"interval": "0.5 s"} for name, entry in STILL["instruments"].items()}
     truth = {"gauge": 101325.0, "thermometer": 367.95, "jacket": 371.95}
-    with Emulated(HURRIED | {"instruments": quick}, lambda: 60 * time.monotonic(), **truth) as rig:
+    # Long enough that a busy machine's stall is not taken for a silent instrument.
+    document = with_channels(HURRIED, pressure={"window": "4 s"}, temperature={"window": "4 s"})
+    with Emulated(document | {"instruments": quick}, lambda: 60 * time.monotonic(), **truth) as rig:
         write_bench_file(rig.document, tmp_path / "bench.toml")
         with served(tmp_path, "run", "bench.toml") as (_, port), Store(tmp_path / "bench.db") as store:
             calibrate(Workbench(store), [(x1, 1000 * density) for x1, density in STANDARDS])
@@ -76,11 +78,10 @@ def test_with_instruments(tmp_path, visit):
             me.sees("Next: Draw the samples.")
             me.button("Draw samples").click()
             me.choose("4 waiting", "liquid of draw 2, at 293.15 K")
-            me.settle()
             for role, density in [("liquid", 842.3), ("condensate", 840.1)]:
                 me.sees("4 waiting" if role == "liquid" else "3 waiting")
                 rig.truth["densitometer"] = density
-                me.button("It is in the tube").click()
+                me.button(f"{role} of draw 2 is in the tube").click()
                 wait_for(lambda role=role: Sample.last(store, "role = ?", role).reading, "the density")
             me.sees("1 point; the latest is point 1")
             me.sees_point(1)

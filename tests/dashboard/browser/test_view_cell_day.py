@@ -13,8 +13,9 @@ from tests.commands import TIELINE, free_port, is_listening, press_ctrl_c, wait_
 from tests.daq.stepped import INSTRUMENTS, VIEW_CELL, Emulated, with_channels, write_bench_file
 from tests.dashboard.browser.driving import logging, served
 
-QUICK = {name: entry | {"interval": "0.1 s"} for name, entry in INSTRUMENTS.items()}
-HURRIED = with_channels(VIEW_CELL, pressure={"window": "2 s"}, temperature={"window": "2 s"})
+# Five intervals of silence end a verdict, so quicker polls would let a busy machine's stall do that.
+QUICK = {name: entry | {"interval": "0.5 s"} for name, entry in INSTRUMENTS.items()}
+HURRIED = with_channels(VIEW_CELL, pressure={"window": "4 s"}, temperature={"window": "4 s"})
 
 
 def loading(co2_grams, **more):
