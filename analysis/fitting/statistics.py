@@ -75,7 +75,8 @@ def find_outliers(residuals: Array, jacobian: Array, floor: Array) -> np.ndarray
     The worst is set aside and the test repeated, so that it cannot hide the next. A residual below `floor`
     is rounding, and is never flagged.
     """
-    flagged, first = np.zeros(len(residuals), dtype=bool), None
+    flagged = np.zeros(len(residuals), dtype=bool)
+    reported = np.zeros_like(flagged)
     norms = np.linalg.norm(jacobian, axis=0)
     jacobian = jacobian[:, norms > 0] / norms[norms > 0]
     while flagged.sum() < max(1, len(residuals) // 5):
@@ -90,10 +91,8 @@ def find_outliers(residuals: Array, jacobian: Array, floor: Array) -> np.ndarray
         others = max(float(left @ left - squares[worst]), 0.0) / freedom
         if squares[worst] <= others * student(freedom, 1 - _OUTLIER_RISK / len(rest)) ** 2:
             break
-        flagged[rest[worst]] = True
-        first = rest[worst] if first is None else first
-    if first is None:
-        return flagged
-    # A later one that lies well on the curve as fitted can be judged once the first has been dealt with.
-    stands_out = (np.abs(residuals) >= np.median(np.abs(residuals))) | (np.arange(len(residuals)) == first)
-    return np.logical_and(flagged, stands_out)
+        point = rest[worst]
+        # A later one that lies well on the curve as fitted can be judged once the first has been dealt with.
+        reported[point] = not flagged.any() or abs(residuals[point]) >= np.median(np.abs(residuals))
+        flagged[point] = True
+    return reported

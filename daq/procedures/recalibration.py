@@ -16,6 +16,10 @@ class Move(NamedTuple):
     refusal: str = ""  # why the point has to stay as it is
     flagged: bool = False  # it stays uncalibrated, and gets a flag that says so
 
+    @property
+    def is_recomputed(self) -> bool:
+        return self.flagged or not self.refusal
+
 
 def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> list[Move]:
     store = workbench.store
@@ -52,11 +56,7 @@ def apply(workbench: Workbench, calibration_id: int, since: float = 0.0) -> Reca
     store = workbench.store
     with store.transaction():
         calibration = Calibration.get(store, calibration_id)
-        moved = [
-            move.point
-            for move in preview(workbench, calibration_id, since)
-            if move.flagged or not move.refusal
-        ]
+        moved = [move.point for move in preview(workbench, calibration_id, since) if move.is_recomputed]
         if not moved:
             raise InputError(f"No point is left to which {calibration.label} applies.")
         for point in moved:

@@ -18,7 +18,7 @@ from dashboard.refits import latest_fit
 from dashboard.widgets.fit_panel import show_fit_in_brief
 from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.point_details import inspect
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import counted, plain
 
 ACTIONS = {"view-cell": view_cell, "still": still, "density": density}
 _CHARTS_HEIGHT = 410
@@ -84,7 +84,7 @@ def _live_fit(workbench: Workbench, run: Run | None) -> None:
         return
     points = points_of(store, runs, run.kind, run.identifiers)
     last = points.origins[-1]
-    st.caption(plain(f"{len(points)} point{'s' * (len(points) > 1)}; the latest is {last.label}."))
+    st.caption(plain(f"{counted(len(points), 'point')}; the latest is {last.label}."))
     options = st.session_state.get(f"options-{run.kind}", {}) | {"constants": constants_of(store)}
     result = clicked = None
     with st.container():

@@ -20,7 +20,7 @@ from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import button, show_outcome
 from dashboard.widgets.tables import table
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import counted, plain
 
 
 def show_calibration(calibration: Calibration, key: str) -> None:
@@ -61,30 +61,25 @@ def show_versions(workbench: Workbench) -> None:
     table(
         [row for move in moves for row in _rows(move)], "Nothing: every point it applies to already uses it."
     )
-    if count := sum(move.flagged or not move.refusal for move in moves):
+    if count := sum(move.is_recomputed for move in moves):
 
         def apply() -> str:
             applied = recalibration.apply(workbench, chosen, since)
-            return f"Recomputed {_points(len(applied.previous))} from the raw readings."
+            return f"Recomputed {counted(len(applied.previous), 'point')} from the raw readings."
 
-        button(f"Apply to {count} old point{'s' * (count != 1)}", f"apply-{chosen}", apply, outcome="applied")
+        button(f"Apply to {counted(count, 'old point')}", f"apply-{chosen}", apply, outcome="applied")
     show_outcome("applied")
     for applied in reversed(Recalibration.where(store, "undone IS NULL")):
         with st.container(horizontal=True, vertical_alignment="center"):
             label = made[applied.calibration].label
-            st.markdown(
-                plain(f"{local_time(applied.time)}: {label} applied to {_points(len(applied.previous))}.")
-            )
+            moved = counted(len(applied.previous), "point")
+            st.markdown(plain(f"{local_time(applied.time)}: {label} applied to {moved}."))
             button(
                 "Undo",
                 f"undo-{applied.id}",
                 partial(recalibration.undo, workbench, applied.id),
                 outcome="applied",
             )
-
-
-def _points(count: int) -> str:
-    return f"{count} point{'s' * (count != 1)}"
 
 
 def _rows(move: Move) -> list[dict[str, Any]]:

@@ -20,7 +20,7 @@ from analysis.units import DisplayUnits
 from dashboard.widgets.chart import PreparedChart
 from dashboard.widgets.memory import fingerprint, is_remembered, remembered
 from dashboard.widgets.model_choice import model_choice
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import counted, plain
 
 __all__ = ["model_choice", "show_comparison", "show_fit", "show_fit_in_brief"]
 
@@ -70,7 +70,9 @@ def show_fit(
         if panel.warnings:
             st.warning(_bullets(panel.warnings[:_WARNINGS_IN_VIEW]), icon=":material/warning:")
         if rest := panel.warnings[_WARNINGS_IN_VIEW:]:
-            st.expander(_count(len(rest), "more warning"), icon=":material/warning:").markdown(_bullets(rest))
+            st.expander(counted(len(rest), "more warning"), icon=":material/warning:").markdown(
+                _bullets(rest)
+            )
     st.html(panel.numbers)
     for title, markup in panel.folded.items():
         st.expander(title).html(markup)
@@ -193,15 +195,11 @@ def _badges(result: FitResult, verdicts: Sequence[findings.Verdict], warnings: i
     badges = (
         (failed, "red", "cancel", f"FAIL: {', '.join(failed)}"),
         (findings.unsolved_points(result), "red", "cancel", "unsolved points"),
-        (warnings, "orange", "warning", _count(warnings, "warning")),
-        (passed, "green", "check_circle", f"{_count(passed, 'check')} passed"),
+        (warnings, "orange", "warning", counted(warnings, "warning")),
+        (passed, "green", "check_circle", f"{counted(passed, 'check')} passed"),
         (verdicts and not failed and not passed, "gray", "help", "no check applies yet"),
     )
     return " ".join(f":{colour}-badge[:material/{icon}: {text}]" for due, colour, icon, text in badges if due)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _bullets(texts: Sequence[str]) -> str:

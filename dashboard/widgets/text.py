@@ -16,6 +16,10 @@ def plain(text: object) -> str:
     return re.sub(r"\s*\n\s*", "  \n", escaped)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def tag(classes: str, text: object, element: str = "div") -> str:
     """HTML that shows `text` as it was typed."""
     return f'<{element} class="{classes}">{escape(str(text))}</{element}>'
