@@ -9,11 +9,10 @@ import numpy as np
 
 from analysis.components import resolve
 from analysis.errors import InputError
-from analysis.fits.groups import group_points
-from analysis.fits.held_variable import held_variable
-from analysis.fitting.result import Fit, FitResult
+from analysis.fitting.result import FitResult
 from analysis.models.vapor_pressure.correlations import vapor_pressure_of
 from analysis.points import VARIABLES, Array, Points
+from analysis.points.groups import group_points, held_variable
 from analysis.units import DisplayUnits
 
 _STEPS = {"T": 0.01, "P": 10.0, "x1": 1e-4}
@@ -65,15 +64,14 @@ def budget_rows(
     variable, conditions = roles(points)
 
     def titled(name: str, of: str) -> str:
-        unit = units.unit(VARIABLES[of])
-        return f"{name} [{unit}]" if unit else name
+        return units.heading(name, VARIABLES[of])
 
     def shown(part: float | None) -> str:
-        return "" if part is None else units.difference(part, VARIABLES[variable]).split(" ")[0]
+        return "" if part is None else units.size(part, VARIABLES[variable])
 
     rows = []
     for index, (origin, budget) in enumerate(zip(points.origins, found, strict=True)):
-        row = {"point": origin.label + " (excluded)" * origin.excluded}
+        row = {"point": f"{origin.label} (excluded)" if origin.excluded else origin.label}
         for name in (*conditions, variable):
             value, uncertainty = points[name][index], points[f"u_{name}"][index]
             row[titled(name, name)] = (
@@ -112,13 +110,13 @@ def _budget(
 ) -> Budget:
     own, total = _own_parts(points, index, variable)
     effects: dict[str, float] = {}
-    lacking = [f"u({variable})" + " in full" * bool(own)] if math.isnan(total) else []
+    lacking = [f"u({variable}) in full" if own else f"u({variable})"] if math.isnan(total) else []
     for along in conditions:
         parts, uncertainty = _own_parts(points, index, along)
         if math.isnan(uncertainty):
             lacking.append(f"u({along})")
         elif math.isnan(slope := abs(float(slopes[along][index]))):
-            lacking += [f"the slope with {along}"] * (uncertainty > 0)
+            lacking += [f"the slope with {along}"] if uncertainty > 0 else []
         elif "weighing" in parts:
             effects |= {f"u({along}): {cause}": slope * part for cause, part in parts.items()}
         else:
@@ -141,26 +139,22 @@ def _fitted_slopes(points: Points, results: Sequence[FitResult], variable: str, 
     # A density model holds at one temperature only: it knows nothing of thermal expansion.
     if variable in ("rho", "VE") and along == "T":
         return slopes
-    for fit in (fit for result in results for fit in result.fits if fit.predict):
-        rows = np.flatnonzero(np.isnan(slopes) & _fitted_by(fit, points, variable))
-        if not len(rows) or not fit.predict:
+    places = {origin.key: place for place, origin in enumerate(points.origins)}
+    for fit in (fit for result in results for fit in result.fits):
+        rows = np.array([places.get(outcome.origin.key, -1) for outcome in fit.table.outcomes], dtype=int)
+        wanted = (rows >= 0) & np.isnan(slopes[rows])
+        if not wanted.any() or not fit.predict:
             continue
-        part = points.take(rows)
+        # The fit's own points: their x1 may count the other component, which only turns the slope's sign.
+        part = fit.table.take(wanted).to_points()
         top = 1.0 if along == "x1" else np.inf
         ends = [np.clip(part[along] + sign * _STEPS[along], part[along] / 2, top) for sign in (-1, 1)]
         low, high = (
             fit.predict(replace(part, columns={**part.columns, along: end})).get(f"{variable}_calc", np.nan)
             for end in ends
         )
-        slopes[rows] = (high - low) / (ends[1] - ends[0])
+        slopes[rows[wanted]] = (high - low) / (ends[1] - ends[0])
     return slopes
-
-
-def _fitted_by(fit: Fit, points: Points, variable: str) -> Array:
-    """Points are known by their numbers, since the fits given may be of other sets too."""
-    names = [name for name in dict.fromkeys(("T", "x1", variable)) if points.has(name)]
-    fitted = {tuple(point.get(name) for name in names) for point in fit.points}
-    return np.array([key in fitted for key in zip(*(points[name].tolist() for name in names), strict=True)])
 
 
 def _measured_slopes(points: Points, variable: str, along: str, held: str) -> Array:

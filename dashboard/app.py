@@ -5,10 +5,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from analysis.phrasing import phrased_in
 from analysis.points import Points
 from daq.transfer.importing import import_sets
 from dashboard import session
+from dashboard.bench.panels import panel_of
 from dashboard.header import show_header
 from dashboard.views import bench, calibrations, files, fits, history, log, samples
 from dashboard.widgets.forms import no_traceback
@@ -20,7 +20,7 @@ def _files() -> None:
 
 def _import(sets: list[Points]) -> str:
     apart = " To fit them together with the points measured here, mark their run as your own under History."
-    return str(import_sets(session.store(), sets)) + apart * (session.setup() is not None)
+    return str(import_sets(session.store(), sets)) + (apart if session.setup() else "")
 
 
 def _pages() -> dict[str, Callable[[], None]]:
@@ -28,7 +28,7 @@ def _pages() -> dict[str, Callable[[], None]]:
     setup = session.setup()
     if setup is None:
         return {"Files": _files, "Fits": fits.show, "History": history.show}
-    has_samples = setup.bench.rig == "still" or "density" in setup.bench.channels
+    has_samples = panel_of(setup.bench).draws_samples or "density" in setup.bench.channels
     return {
         "Bench": bench.show,
         "Fits": fits.show,
@@ -42,7 +42,7 @@ def _pages() -> dict[str, Callable[[], None]]:
 
 st.set_page_config(page_title="Tieline", layout="wide")
 st.html(Path(__file__).with_name("style.css"))
-with no_traceback(), phrased_in(session.units()):
+with no_traceback():
     pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
     page = st.navigation(list(pages.values()), position="top")
     show_header(with_banner=page.title == "Bench")

@@ -6,18 +6,17 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from analysis.phrasing import phrased_in
 from analysis.units import FACTORS
-from daq.simulation.panel import read_panel
+from daq.display.status import local_time, rig_verdict
 from daq.store import events
+from daq.store.demo_panel import read_panel
 from daq.store.events import Alarm
 from daq.store.live import read_live
-from daq.wording import local_time, rig_verdict
 from dashboard import refits, session
 from dashboard.bench.demo import takeover_button
 from dashboard.bench.status import banner_and_tiles
 from dashboard.widgets.forms import button, no_traceback, perform
-from dashboard.widgets.text import tag
+from dashboard.widgets.text import say, tag
 
 _ALARMS_SHOWN = 3
 _CHIME_RATE = 16000
@@ -55,7 +54,7 @@ def _what_the_page_shows() -> tuple[object, ...]:
 # Each timed fragment costs the browser a pass over the whole page, so this one does several jobs.
 @st.fragment(run_every=1)
 def _watch(with_banner: bool) -> None:
-    with no_traceback(), phrased_in(session.units()):
+    with no_traceback():
         if st.session_state["drawn"] != _what_the_page_shows() or refits.has_news():
             st.rerun()
         _status(with_banner)
@@ -79,7 +78,9 @@ def _status(with_banner: bool) -> None:
     for alarm in alarms[:_ALARMS_SHOWN]:
         state = "bad" if alarm.cleared is None else "idle"
         over = "" if alarm.cleared is None else f" Over at {local_time(alarm.cleared)}."
-        markup += tag(f"alarm {state}", f"⚠ {local_time(alarm.time)}: {alarm.message}{over}")
+        markup += tag(
+            f"alarm {state}", f"⚠ {local_time(alarm.time)}: {say(alarm.notice or alarm.message)}{over}"
+        )
     if len(alarms) > _ALARMS_SHOWN:
         markup += tag("", "More alarms are on the Log page.")
     _show_live(f"<div>{markup}</div>" + (banner_and_tiles(session.workbench(), live) if with_banner else ""))

@@ -3,14 +3,13 @@
 import threading
 from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextvars import copy_context
 from typing import Any
 
 import streamlit as st
 
-from analysis.fits.kinds import fit
 from analysis.fitting.result import FitResult
-from analysis.phrasing import readers_units
+from analysis.kinds import KINDS
+from analysis.kinds.fitting import fit, unfitted
 from analysis.points import Points
 
 _KEPT = 8
@@ -26,10 +25,10 @@ def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) ->
     columns = tuple((variable, values.tobytes()) for variable, values in points.columns.items())
     request = kind, points.components, repr(options)
     origins = tuple((origin.id, origin.excluded) for origin in points.origins)
-    key = request, columns, points.notes, origins, readers_units()
+    key = request, columns, points.notes, origins
     with _lock:
         if key not in _results or _results[key].cancelled():
-            _results[key] = _workers.submit(copy_context().run, _fit_with_curves, kind, points, options)
+            _results[key] = _workers.submit(_fit_with_curves, kind, points, options)
         _results.move_to_end(key)
         future = _results[key]
         while len(_results) > _KEPT:
@@ -53,7 +52,7 @@ def has_news() -> bool:
 
 
 def _fit_with_curves(kind: str, points: Points, options: dict[str, Any]) -> FitResult:
-    result = fit(kind, points, **options)
+    result = fit(kind, points, **options) if KINDS[kind].fit else unfitted(kind, points)
     for one in result.fits:
         if one.curve is not None:
             one.curve()

@@ -11,10 +11,10 @@ from pathlib import Path
 import streamlit as st
 
 from analysis.units import DisplayUnits
+from daq.display.status import chosen_units
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
 from daq.store.records import Setup
-from daq.wording import chosen_units
 
 _WRONG_PASSWORD_DELAY = 1.0
 _one_guess_at_a_time = threading.Lock()

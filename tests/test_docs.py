@@ -21,8 +21,7 @@ def blocks(page):
     return [(language, re.sub(f"(?m)^{indent}", "", code)) for indent, language, code in found]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch, examples, tieline):
+def run_examples(page, tmp_path, monkeypatch, examples, tieline):
     shutil.copytree(examples, tmp_path, dirs_exist_ok=True)
     shutil.copytree(examples, tmp_path / "analysis" / "examples")
     monkeypatch.chdir(tmp_path)
@@ -35,6 +34,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch, examples, tieline):
                 tieline(*shlex.split(line, comments=True)[1:])
 
 
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch, examples, tieline):
+    run_examples(page, tmp_path, monkeypatch, examples, tieline)
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_and_flag_is_in_the_manual(name):
     assert f"tieline {name}" in MANUAL
@@ -44,12 +48,15 @@ def test_every_command_and_flag_is_in_the_manual(name):
 
 def test_every_bench_key_is_in_the_manual():
     page = (ROOT / "docs" / "first-bench.md").read_text(encoding="utf-8")
-    keys = {
-        key
-        for table in (*schema.Table.__subclasses__(), schema.InstrumentEntry)
-        for key in table.model_fields
-    }
+    tables = [field.annotation for field in schema.bench_model().model_fields.values()]
+    tables += [schema.bench_model(), schema.Channel, schema.InstrumentEntry]
+    keys = {key for table in tables for key in getattr(table, "model_fields", ())}
     assert [key for key in keys if not re.search(rf"[`.\[]{key}[`.]", page)] == []
+
+
+def test_every_file_that_the_manual_names_exists():
+    named = re.findall(r"`((?:analysis|daq|dashboard|instruments|tests)/[\w/.-]+)`", MANUAL)
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
-from analysis.phrasing import amount, span
+from analysis.notices import Amount
 from analysis.points import Array
 
 _ICE_POINT = 273.15
@@ -35,18 +35,18 @@ class PlatinumCurve:
         name = "A platinum thermometer" + (" used below 0 °C" if terms == 4 else "")
         T, R = standards(temperatures, resistances, terms, name)
         if T.min() < 70:
-            raise InputError(f"{T.min():g} K is below a platinum curve's reach. Was it meant in °C?")
+            raise InputError("calibration.platinum-too-cold", T=T.min())
         regression = Regression.fit(_basis(T, terms), R)
         limits = float(T.min()), float(T.max())
         if (_slope(regression, np.linspace(*limits, 50)) <= 0).any():
-            raise InputError("The resistance must rise with temperature. Check the standards for a slip.")
+            raise InputError("calibration.resistance-falls")
         return cls(regression, limits, regression.residuals / _slope(regression, T))
 
     @classmethod
     def standard(cls, r0: float = 100.0) -> "PlatinumCurve":
         """The IEC 60751 curve. It knows nothing of a given sensor's error, so it has no uncertainty."""
         if not r0 > 0:
-            raise InputError(f"R0 must be above zero, not {r0:g} ohm. A Pt100 has 100 ohm.")
+            raise InputError("calibration.r0-not-positive", r0=r0)
         regression = Regression(r0 * _IEC_60751 * _SCALES, np.zeros((4, 4)), np.empty(0), None)
         return cls(regression, (_ICE_POINT - 200, _ICE_POINT + 850), np.empty(0))
 
@@ -59,14 +59,14 @@ class PlatinumCurve:
     def resistance(self, T: float) -> float:
         low, high = self._reach()
         if not low <= T <= high:
-            raise self._refusal(amount(T, "temperature", 7), low > T)
+            raise self._refusal(Amount(T, "temperature"), low > T)
         return self._resistance(T)
 
     def temperature(self, R: float) -> tuple[float, float | None]:
         """The temperature in K, and the curve's standard uncertainty there."""
         low, high = self._reach()
         if not self._resistance(low) <= R <= self._resistance(high):
-            raise self._refusal(f"{R:.7g} ohm", self._resistance(low) > R)
+            raise self._refusal(Amount(R, "resistance"), self._resistance(low) > R)
         T = float(brentq(lambda T: self._resistance(T) - R, low, high, xtol=1e-10))
         uncertainty = self.regression.uncertainty(_basis(T, len(self.regression.coefficients)))
         return T, None if uncertainty is None else uncertainty / float(_slope(self.regression, T))
@@ -81,13 +81,11 @@ class PlatinumCurve:
         floor = 0.0 if "C" in self.coefficients else _BELOW_ICE
         return max(low - margin, floor), high + margin
 
-    def _refusal(self, reading: str, too_low: bool) -> OutOfRange:
-        needs_c = too_low and "C" not in self.coefficients
-        return OutOfRange(
-            f"{reading} is outside the calibration, {span(*self.range, 'temperature')}. "
-            "Check the leads, or add a standard that reaches it."
-            + (" Reading below 0 °C takes a standard below 0 °C." if needs_c else "")
-        )
+    def _refusal(self, reading: Amount, too_low: bool) -> OutOfRange:
+        code = "calibration.platinum-outside"
+        if too_low and "C" not in self.coefficients:
+            code = "calibration.platinum-below-ice"
+        return OutOfRange(code, reading=reading, range=Amount(self.range[0], "temperature", self.range[1]))
 
     def to_dict(self) -> dict[str, Any]:
         residuals = self.residuals.tolist()

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
-from analysis.phrasing import amount, span
+from analysis.notices import Amount
 from analysis.points import Array
 
 
@@ -34,7 +34,7 @@ class PolynomialCurve:
     @classmethod
     def fit(cls, x: ArrayLike, y: ArrayLike, degree: int) -> "PolynomialCurve":
         if degree < 1:
-            raise InputError(f"The degree of a calibration must be 1 or more, not {degree}.")
+            raise InputError("calibration.degree-too-low", degree=degree)
         x, y = standards(x, y, degree + 1, f"A polynomial of degree {degree}")
         limits = float(x.min()), float(x.max())
         return cls(Regression.fit(_basis(x, limits, degree), y), limits)
@@ -85,10 +85,7 @@ class PolynomialCurve:
         low, high = self.range
         end = min(max(x, low), high)
         if not abs(x - end) <= end_margin(high - low, self._uncertainty_of_x(end, None)):
-            raise OutOfRange(
-                f"{x:.7g} is outside the calibration, which covers {low:.7g} to {high:.7g}. "
-                "Add a standard that reaches it."
-            )
+            raise OutOfRange("calibration.outside-standards", x=x, low=low, high=high)
         return float(self.polynomial(x)), self.regression.uncertainty(self.basis(x))
 
     def band(self, x: ArrayLike) -> Array:
@@ -116,9 +113,9 @@ class PolynomialCurve:
         if not found:
             reach = self.polynomial(np.array(knots))
             raise OutOfRange(
-                f"{amount(y, quantity, 7)} is outside the calibration, which covers readings from "
-                f"{span(reach.min(), reach.max(), quantity, 7)}. "
-                "Check the sample and its temperature, or add a standard that reaches it."
+                "calibration.reading-outside",
+                reading=Amount(y, quantity),
+                range=Amount(reach.min(), quantity, up_to=reach.max()),
             )
         return [Root(float(x), self._uncertainty_of_x(x, u_y)) for x in sorted(found)]
 

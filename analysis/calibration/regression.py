@@ -11,8 +11,6 @@ from scipy.special import stdtrit
 from analysis.errors import InputError
 from analysis.points import Array
 
-NO_UNCERTAINTY = "The curve passes exactly through its standards, so its uncertainty is unknown. Add more."
-
 
 class OutOfRange(InputError):
     """A reading that the calibration does not cover."""
@@ -27,16 +25,14 @@ def standards(x: ArrayLike, y: ArrayLike, needed: int, curve: str) -> tuple[Arra
     """Two checked columns, with at least `needed` different values of x."""
     first, second = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     if first.ndim != 1 or first.shape != second.shape:
-        raise InputError("Each standard needs exactly one reading.")
+        raise InputError("calibration.unpaired")
     missing = np.flatnonzero(~np.isfinite(first + second))
     if len(missing):
-        raise InputError(f"Standard {missing[0] + 1} lacks a value. Fill it in or leave the standard out.")
+        raise InputError("calibration.standard-lacks-value", number=missing[0] + 1)
     if (found := len(np.unique(first))) < needed:
-        raise InputError(f"{curve} needs at least {needed} different standards, and has {found}. Add more.")
+        raise InputError("calibration.too-few-standards", curve=curve, needed=needed, found=found)
     if np.ptp(second) == 0:
-        raise InputError(
-            "Every standard gave the same value. Check that the right column or channel is read."
-        )
+        raise InputError("calibration.all-same-value")
     return first, second
 
 
@@ -53,7 +49,7 @@ class Regression:
     def fit(cls, basis: Array, values: Array) -> "Regression":
         left, singular, right = np.linalg.svd(basis, full_matrices=False)
         if singular[-1] < 1e-12 * singular[0]:
-            raise InputError("The standards lie too close together for this curve. Spread them out.")
+            raise InputError("calibration.standards-too-close")
         root = right.T / singular
         coefficients = root @ (left.T @ values)
         coefficients += root @ (

@@ -24,7 +24,7 @@ class TubeCurve:
         periods, densities = standards(periods, densities, 2, "A vibrating tube")
         line = PolynomialCurve.fit(periods**2, densities, 1)
         if np.min(periods) <= 0 or line.coefficients[1] <= 0:
-            raise InputError("The denser fluid must have the longer period. Were the fluids swapped?")
+            raise InputError("calibration.fluids-swapped")
         return cls(line)
 
     @property
@@ -48,8 +48,7 @@ class TubeCurve:
             return self.line.predict(period * abs(period))
         except OutOfRange:
             raise OutOfRange(
-                f"A period of {period:.8g} s is outside the tube's calibration, {self.range[0]:.8g} to "
-                f"{self.range[1]:.8g} s. Check the filling, or add a reference fluid that reaches it."
+                "calibration.period-outside", period=period, low=self.range[0], high=self.range[1]
             ) from None
 
     def to_dict(self) -> dict[str, Any]:

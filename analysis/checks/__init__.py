@@ -8,15 +8,16 @@ from analysis.checks.area import check_area
 from analysis.checks.end_point import end_point
 from analysis.checks.fredenslund import check_fredenslund
 from analysis.checks.infinite_dilution import check_infinite_dilution
+from analysis.checks.measured_group import MeasuredGroup, NotApplicable
 from analysis.checks.point import check_point
-from analysis.checks.series import NotApplicable, Series
 from analysis.checks.van_ness import check_van_ness
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.fitting.result import Check
+from analysis.notices import Notice
 from analysis.points import Points
 
-CONSISTENCY_CHECKS: dict[str, Callable[[Series], Check]] = {
+CONSISTENCY_CHECKS: dict[str, Callable[[MeasuredGroup], Check]] = {
     "area": check_area,
     "van-ness": check_van_ness,
     "fredenslund": check_fredenslund,
@@ -28,7 +29,7 @@ CONSISTENCY_CHECKS: dict[str, Callable[[Series], Check]] = {
 def run_checks(points: Points, components: Sequence[Component], vapor: str = "ideal") -> dict[str, Check]:
     """All six verdicts on one group of included points. They judge the data, whatever model is fitted."""
     if not components:
-        reason = "It needs vapour pressures: name the two components."
+        reason = Notice("checks.needs-components")
         return _not_applicable(["end-point", *CONSISTENCY_CHECKS], reason)
     numbers = b"".join(points[name].tobytes() for name in ("T", "P", "x1", "y1"))
     key = (numbers, repr(components), tuple(origin.label for origin in points.origins))
@@ -51,17 +52,17 @@ class _Request:
 @lru_cache(maxsize=64)
 def _consistency(request: _Request) -> dict[str, Check]:
     try:
-        series = Series(request.points, request.components, request.vapor)
+        series = MeasuredGroup(request.points, request.components, request.vapor)
     except (NotApplicable, InputError) as reason:
-        return _not_applicable(CONSISTENCY_CHECKS, str(reason))
+        return _not_applicable(CONSISTENCY_CHECKS, reason.notice)
     verdicts = {}
     for name, check in CONSISTENCY_CHECKS.items():
         try:
             verdicts[name] = check(series)
         except NotApplicable as reason:
-            verdicts |= _not_applicable([name], str(reason))
+            verdicts |= _not_applicable([name], reason.notice)
     return verdicts
 
 
-def _not_applicable(names: Iterable[str], reason: str) -> dict[str, Check]:
+def _not_applicable(names: Iterable[str], reason: Notice) -> dict[str, Check]:
     return dict.fromkeys(names, Check("not-applicable", reason))

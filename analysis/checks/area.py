@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from analysis.checks.series import NotApplicable, Series
+from analysis.checks.measured_group import MeasuredGroup, NotApplicable
 from analysis.fitting.result import Check
+from analysis.notices import Notice
 
 _ISOTHERMAL_LIMIT = 2.0
 _HERINGTON_LIMIT = 10.0
 _NEARLY_IDEAL = 0.05
 
 
-def check_area(series: Series) -> Check:
+def check_area(series: MeasuredGroup) -> Check:
     series.require_ends(0.2)
     curves = [curve(np.linspace(0.001, 0.999, 500)) for curve in series.smooth_ln_ratio]
     ln_ratio = min(curves, key=lambda values: abs(values.mean()))
     net, total = ln_ratio.mean(), np.abs(ln_ratio).mean()
     if total < _NEARLY_IDEAL:
-        raise NotApplicable("The mixture is so nearly ideal that both areas are mostly scatter.")
+        raise NotApplicable("checks.nearly-ideal")
     imbalance = 100 * abs(net) / total
-    finding = f"The areas of ln(γ1/γ2) above and below zero differ by {imbalance:.1f} %"
-    advice = "look at the composition analysis and both vapour pressures"
+    finding = Notice("checks.areas", imbalance=imbalance)
+    advice = Notice("checks.areas-advice")
     if series.isothermal:
         return series.verdict(imbalance, _ISOTHERMAL_LIMIT, finding, advice)
     # The pure ends belong to the boiling range, whether or not they were measured.
@@ -28,5 +29,5 @@ def check_area(series: Series) -> Check:
     )
     T = np.append(series.T, ends[0])
     allowance = 150 * (np.nanmax(T) - np.nanmin(T)) / np.nanmin(T)
-    finding += f", of which the boiling range excuses {allowance:.1f} %"
+    finding = Notice("checks.areas-excused", finding=finding, allowance=allowance)
     return series.verdict(max(imbalance - allowance, 0.0), _HERINGTON_LIMIT, finding, advice)

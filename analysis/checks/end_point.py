@@ -17,7 +17,7 @@ from analysis.fitting.result import Check
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.vapor_pressure import vapor_pressure_of
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
 
 _PURE = 1e-6
@@ -36,7 +36,7 @@ class _End:
     miss: float
     allowed: float
     measured: bool
-    caveat: str
+    doubtful: bool  # the vapour pressure is itself estimated or extrapolated
 
 
 def end_point(points: Points, components: Sequence[Component]) -> Check:
@@ -45,30 +45,27 @@ def end_point(points: Points, components: Sequence[Component]) -> Check:
     T, P, x1, u_P = (points[name][known] for name in ("T", "P", "x1", "u_P"))
     outcomes = [_judge(components[1], x1, T, P, u_P), _judge(components[0], 1 - x1, T, P, u_P)]
     ends = [outcome for outcome in outcomes if isinstance(outcome, _End)]
-    skipped = "; ".join(outcome for outcome in outcomes if isinstance(outcome, str))
+    skipped = [outcome for outcome in outcomes if isinstance(outcome, Notice)]
     if not ends:
-        return Check("not-applicable", f"Neither end can be judged: {skipped}.")
+        return Check("not-applicable", Notice("checks.no-end", skipped=skipped))
     worst = max(ends, key=lambda end: abs(end.miss) / end.allowed)
     if abs(worst.miss) <= worst.allowed:
-        names = " and ".join(end.name for end in ends)
-        rest = f" ({skipped})" if skipped else ""
-        return Check(
-            "pass", f"The series meets the vapour pressure of {names}{rest}.", abs(worst.miss), worst.allowed
-        )
+        code = "checks.one-end-met" if skipped else "checks.ends-met"
+        message = Notice(code, names=[end.name for end in ends], skipped=skipped)
+        return Check("pass", message, abs(worst.miss), worst.allowed)
     if all(abs(end.miss) <= end.allowed for end in ends if end.measured) and (
         fitted := _sharp_turn(points.take(known), components)
     ):
         name, worst_miss = fitted
-        message = f"A {name} curve through both vapour pressures meets every point within {_SHARP_TURN:.0%}."
+        message = Notice("checks.sharp-turn", name=name, sharp_turn=_SHARP_TURN)
         return Check("pass", message, worst_miss * worst.vapor_pressure, _SHARP_TURN * worst.vapor_pressure)
-    suspects = (
-        "trapped air, a gauge offset or piston friction" if worst.miss > 0 else "a gauge offset or a leak"
-    )
-    message = (
-        f"At pure {worst.name} the series {'lies' if worst.measured else 'extrapolates to'} "
-        f"{amount(abs(worst.miss), 'pressure', 3)} {'above' if worst.miss > 0 else 'below'} the vapour "
-        f"pressure of {amount(worst.vapor_pressure, 'pressure', 3)}{worst.caveat}: look for {suspects}, and "
-        "check the thermometer, the purity and which component x1 counts."
+    message = Notice(
+        "checks.end-above" if worst.miss > 0 else "checks.end-below",
+        name=worst.name,
+        lies=Notice("checks.end-measured" if worst.measured else "checks.end-extrapolated"),
+        miss=Amount(abs(worst.miss), "pressure"),
+        pressure=Amount(worst.vapor_pressure, "pressure"),
+        caveat=Notice("checks.end-doubtful") if worst.doubtful else "",
     )
     return Check("fail", message, abs(worst.miss), worst.allowed)
 
@@ -89,31 +86,31 @@ def _sharp_turn(points: Points, components: Sequence[Component]) -> tuple[str, f
     return None
 
 
-def _judge(component: Component, distance: Array, T: Array, P: Array, u_P: Array) -> _End | str:
+def _judge(component: Component, distance: Array, T: Array, P: Array, u_P: Array) -> _End | Notice:
     """One end's miss, or why it cannot be judged. `distance` is the other component's mole fraction."""
     name = component.name
     if not len(T):
-        return f"no point near pure {name}"
+        return Notice("checks.end-empty", name=name)
     nearest = int(distance.argmin())
     if T[nearest] >= (component.get("Tc") or np.inf):
-        return f"{name} is supercritical"
+        return Notice("checks.end-supercritical", name=name)
     if distance[nearest] > _FARTHEST:
-        return f"no point has more than {1 - _FARTHEST:.0%} {name}"
+        return Notice("checks.end-too-far", share=1 - _FARTHEST, name=name)
     try:
         correlation = vapor_pressure_of(component, T[nearest])
     except InputError:
-        return f"no vapour pressure is known for {name}"
+        return Notice("checks.end-unknown", name=name)
     saturation = correlation(T)
     excess = P - saturation
     usable = np.isfinite(excess)
     if not usable[nearest]:
-        return f"no vapour pressure is known for {name} at this temperature"
+        return Notice("checks.end-unknown-here", name=name)
 
     measured = distance[nearest] < _PURE
     if measured:
         miss, doubt = float(excess[usable & (distance < _PURE)].mean()), 0.0
     elif len(np.unique(distance[usable].round(4))) < _FEWEST:
-        return f"it takes {_FEWEST} compositions to extrapolate to {name}"
+        return Notice("checks.end-too-few", fewest=_FEWEST, name=name)
     else:
         miss, doubt = _extrapolate(distance[usable], excess[usable])
     vapor_pressure, span = float(saturation[nearest]), float(np.ptp(np.append(excess[usable], 0.0)))
@@ -121,9 +118,8 @@ def _judge(component: Component, distance: Array, T: Array, P: Array, u_P: Array
     floor = max(_ALLOWANCE * span, (5 if doubtful else 1) * _ALLOWANCE * vapor_pressure)
     allowed = max(floor, doubt, 2 * float(np.nan_to_num(u_P[nearest])))
     if abs(miss) <= allowed and doubt > max(floor, span / 3):
-        return f"the points bend or scatter too much to extrapolate to {name}"
-    caveat = " (itself estimated or extrapolated)" if doubtful else ""
-    return _End(name, vapor_pressure, miss, allowed, bool(measured), caveat)
+        return Notice("checks.end-scattered", name=name)
+    return _End(name, vapor_pressure, miss, allowed, bool(measured), doubtful)
 
 
 def _extrapolate(distance: Array, excess: Array) -> tuple[float, float]:

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.polynomial.legendre import legder, legval
 
-from analysis.checks.series import Series
+from analysis.checks.measured_group import MeasuredGroup
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Unknown
 from analysis.fitting.result import Check
 from analysis.models.activity.model import ActivityModel, Values
+from analysis.notices import Notice
 from analysis.points import Array
 
 _TERMS = 4
@@ -27,7 +28,7 @@ class LegendreSeries(ActivityModel):
         return x2**2 * (reduced + x1 * slope), x1**2 * (reduced - x2 * slope)
 
 
-def check_fredenslund(series: Series) -> Check:
+def check_fredenslund(series: MeasuredGroup) -> Check:
     # Without points near the ends, pressure alone says little about y.
     series.require_ends(0.3)
     model = LegendreSeries(series.components).bubble_model("legendre", series.system)
@@ -35,9 +36,7 @@ def check_fredenslund(series: Series) -> Check:
     (solution,) = fit_groups(model, [({}, series.points)], "relative", fix=spare)
     dP, dy = series.percent_misses(solution)
     if dP >= 1:
-        finding = f"No smooth curve meets the pressures, which are missed by {dP:.2f} % on average"
-        return series.verdict(
-            dP / 100, 0.01, finding, "look at the gauge, the thermometer and the liquid's analysis"
-        )
-    finding = f"The y predicted from T, P and x alone misses the measured y by {dy / 100:.4f} on average"
-    return series.verdict(dy / 100, 0.01, finding, "look at how the vapour is sampled and analysed")
+        finding = Notice("checks.pressures-missed", dP=dP)
+        return series.verdict(dP / 100, 0.01, finding, Notice("checks.pressures-advice"))
+    finding = Notice("checks.vapour-missed", dy=dy / 100)
+    return series.verdict(dy / 100, 0.01, finding, Notice("checks.vapour-advice"))

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from analysis.checks.series import Series
+from analysis.checks.measured_group import MeasuredGroup
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.result import Check
 from analysis.models.activity.nrtl import Nrtl
+from analysis.notices import Notice
 
 
-def check_van_ness(series: Series) -> Check:
+def check_van_ness(series: MeasuredGroup) -> Check:
     series.require_span()
     model = replace(
         Nrtl(series.components).bubble_model("nrtl", series.system),
@@ -21,6 +22,6 @@ def check_van_ness(series: Series) -> Check:
         dP, dy = series.percent_misses(solution)
         if max(dP, dy) < 1:
             break
-    finding = f"NRTL fitted to P and y together misses P by {dP:.2f} % and y by {dy / 100:.4f} on average"
-    advice = "look for condensation or entrainment in the vapour sample, and at the gauge and thermometer"
+    finding = Notice("checks.model-misses", dP=dP, dy=dy / 100)
+    advice = Notice("checks.model-advice")
     return series.verdict(max(dP, dy), 1.0, finding, advice)

@@ -4,17 +4,26 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from analysis.components.constants_file import KEYS, Entry, read_entries
 from analysis.components.library import Constant, look_up
 from analysis.components.names import Identity, identify, split_names
 from analysis.errors import InputError
+from analysis.notices import Notice
 from analysis.units import STANDARD_ATMOSPHERE
 
 Constants = str | Path | Mapping[str, Any] | None
 _UNIT_HINTS = {"temperature": '"… K"', "pressure": '"… MPa"', "molar_volume": '"… cm3/mol"'}
 _UNIT_HINTS["molar_mass"] = '"… g/mol"'
+
+
+class ComponentUsed(TypedDict):
+    name: str
+    known_as: str | None
+    cas: str | None
+    formula: str | None
+    constants: dict[str, dict[str, Any]]  # the fields of each `Constant`
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,24 +52,24 @@ class Component:
     def require(self, key: str) -> float:
         value = self.get(key)
         if value is None:
-            other = " (or Tb, to have it estimated)" if key == "omega" else ""
-            raise InputError(
-                f"No {key} is known for {self.name}. Add {key} = {_UNIT_HINTS.get(KEYS[key][0] or '', '…')}"
-                f'{other} under ["{self.name}"] in a constants file.'
-            )
+            code = "components.omega-unknown" if key == "omega" else "components.constant-unknown"
+            raise InputError(code, key=key, name=self.name, example=_UNIT_HINTS.get(KEYS[key][0] or "", "…"))
         return value
 
-    def to_dict(self, keys: Sequence[str] = ("molar_mass", "Tc", "Pc", "omega", "Tb")) -> dict[str, Any]:
+    def to_dict(self, keys: Sequence[str] = ("molar_mass", "Tc", "Pc", "omega", "Tb")) -> ComponentUsed:
         """The identity, and the constants named by `keys` with their sources."""
         constants = {key: dict(vars(constant)) for key in keys if (constant := self._constant(key))}
         known_as = self.identity.name if self.identity else None
-        identity = {"name": self.name, "known_as": known_as, "cas": self.cas, "formula": self.formula}
-        return identity | {"constants": constants}
+        return ComponentUsed(
+            name=self.name, known_as=known_as, cas=self.cas, formula=self.formula, constants=constants
+        )
 
     def estimates(self, keys: Sequence[str]) -> list[str]:
         """A warning for each of these constants that is an estimate."""
         return [
-            f"{key} of {self.name}, {constant.value:.5g}, is estimated: {constant.source}."
+            Notice(
+                "components.estimated", key=key, name=self.name, value=constant.value, source=constant.source
+            )
             for key in keys
             if (constant := self._constant(key)) and constant.estimated
         ]
@@ -84,7 +93,7 @@ class Component:
         if Tb is None or Tc is None or Pc is None:
             return None
         if Tb >= Tc:
-            raise InputError(f"Tb of {self.name} ({Tb:g} K) is not below its Tc ({Tc:g} K). Check both.")
+            raise InputError("components.boils-above-critical", name=self.name, Tb=Tb, Tc=Tc)
         return Constant(ambrose_walton_omega(Tb, Tc, Pc), "Ambrose-Walton estimate from Tb, Tc and Pc", True)
 
 
@@ -106,12 +115,9 @@ def resolve(components: str | Sequence[str], constants: Constants = None) -> tup
         # A table that names nothing is most likely a misspelling of the component left without one.
         for entry in entries:
             if entry.identity is None and entry not in matches and "molar_mass" not in entry.constants:
-                raise InputError(
-                    f"The constants table [{entry.name}] names no known substance. Mend its spelling; "
-                    "or, for a substance of your own, give its molar_mass."
-                )
+                raise InputError("components.table-names-nothing", entry=entry.name)
     if len({component.cas or component.name.casefold() for component in resolved}) < len(resolved):
-        raise InputError(f"{' and '.join(names)} are the same substance. Name different components.")
+        raise InputError("components.same-substance", names=names)
     return resolved
 
 
@@ -119,11 +125,8 @@ def resolve_pair(components: str | Sequence[str] | None, constants: Constants) -
     """Like `resolve`, for a fit that needs exactly two."""
     resolved = resolve(components or (), constants if components else None)
     if len(resolved) != 2:
-        named = f"{len(resolved)} named ({'; '.join(c.name for c in resolved)})" if resolved else "none named"
-        raise InputError(
-            f'This fit needs two components, with {named}. Give them as --components "CO2 + DMF", '
-            "the one that x1 counts first."
-        )
+        code = "components.needs-two" if resolved else "components.none-named"
+        raise InputError(code, count=len(resolved), names=[component.name for component in resolved])
     return resolved[0], resolved[1]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from analysis.components.library import Constant
 from analysis.components.names import Identity, identify
 from analysis.errors import InputError, suggest
-from analysis.units import parse_quantity
+from analysis.quantities import parse_quantity
 
 # Each key's quantity (None for a plain number) and the range outside which it must be a slip, in SI.
 KEYS: dict[str, tuple[str | None, float, float]] = {
@@ -47,7 +47,7 @@ def read_entries(constants: str | Path | Mapping[str, Any] | None) -> list[Entry
     for entry in entries:
         key = entry.identity.cas if entry.identity else entry.name.casefold()
         if seen.setdefault(key, entry.name) != entry.name:
-            raise InputError(f"{source}: [{seen[key]}] and [{entry.name}] are one substance. Keep one table.")
+            raise InputError("components.two-tables", source=source, first=seen[key], second=entry.name)
     return entries
 
 
@@ -55,21 +55,16 @@ def _load(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise InputError(
-            f"Cannot read the constants file {path}: {error.strerror}. Check the path."
-        ) from error
+        raise InputError("components.file-unreadable", path=path, strerror=error.strerror) from error
     except UnicodeDecodeError as error:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from error
+        raise InputError("components.not-utf8", file=path.name) from error
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path.name} is not valid TOML: {error}. Put values with units, and names with spaces or "
-            'commas, in quotes: ["propyl acetate"], Tc = "549.7 K".'
-        ) from error
+        raise InputError("components.not-toml", file=path.name, error=error) from error
 
 
 def _entry(name: str, table: Any, source: str) -> Entry:
     if not isinstance(table, Mapping):
-        raise InputError(f"{source}: '{name}' belongs under a substance's heading, such as [CO2].")
+        raise InputError("components.key-outside-table", source=source, name=name)
     constants, extras = {}, {}
     identity = None
     for key, value in table.items():
@@ -81,13 +76,17 @@ def _entry(name: str, table: Any, source: str) -> Entry:
             elif key not in SUBTABLES:
                 known = [*KEYS, "cas", *SUBTABLES]
                 same = [other for other in known if other.casefold() == str(key).casefold()]
-                raise InputError(f"unknown key. {suggest(same[0] if same else str(key), known)}")
+                raise InputError(
+                    "components.unknown-key", suggestion=suggest(same[0] if same else str(key), known)
+                )
             elif isinstance(value, Mapping):
                 extras[key] = dict(value)
             else:
-                raise InputError(f"write it as a table, [{name}.{key}].")
+                raise InputError("components.needs-table", name=name, key=key)
         except InputError as error:
-            raise InputError(f"{source}, [{name}] {key}: {error}") from error
+            raise InputError(
+                "components.bad-entry", source=source, name=name, key=key, error=error
+            ) from error
     try:
         return Entry(name, identity or identify(name), constants, extras)
     except InputError:
@@ -100,9 +99,7 @@ def _number(value: Any, quantity: str | None, lowest: float, highest: float) -> 
     elif isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         number = float(value)
     else:
-        raise InputError(f"{value!r} is not a plain number. Write it without quotes or a unit.")
+        raise InputError("components.not-plain-number", value=repr(value))
     if not lowest <= number <= highest:
-        raise InputError(
-            f"{value} is not a possible value. Check the number{' and unit' if quantity else ''}."
-        )
+        raise InputError("components.impossible-value", value=value)
     return number

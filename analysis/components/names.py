@@ -7,6 +7,7 @@ from functools import cache
 
 from analysis.components.aliases import ALIASES, AMBIGUOUS
 from analysis.errors import InputError
+from analysis.notices import Notice
 
 _CAS = r"\d{2,7}-\d\d-\d"
 _REFRIGERANT = r"(?:R|HFC|HCFC|CFC|HFO|HCFO)[- ]?(C?\d{2,4}[a-z]{0,3}(?:\(?[EZ]\)?)?)"
@@ -53,13 +54,11 @@ def identify(name: str) -> Identity:
     if refrigerant := re.fullmatch(_REFRIGERANT, folded, re.IGNORECASE):
         folded = "r" + re.sub(r"[()]", "", refrigerant[1])
     if folded in AMBIGUOUS:
-        raise InputError(f"'{name}' could be {AMBIGUOUS[folded]}. Write the full name or the CAS number.")
+        raise InputError("components.ambiguous", name=name, meanings=AMBIGUOUS[folded])
     cas = ALIASES.get(folded) or (_refrigerants().get(folded) if refrigerant else None)
     if re.fullmatch(_CAS, folded):
         if not check_CAS(folded):
-            raise InputError(
-                f"'{name}' is not a CAS number: its check digit is wrong. Look for a typing error."
-            )
+            raise InputError("components.check-digit", name=name)
         cas = folded
     database = get_pubchem_db()
     if cas:
@@ -77,10 +76,7 @@ def identify(name: str) -> Identity:
     if not found or (short and found.common_name.casefold() != folded):
         raise InputError(_unknown(name, folded, short))
     if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", found.common_name.casefold()):
-        raise InputError(
-            f"'{name}' does not say which isomer. Write it in full, such as '{found.common_name}', "
-            "or give the CAS number."
-        )
+        raise InputError("components.which-isomer", name=name, common_name=found.common_name)
     return Identity(found.CASs, found.common_name, found.formula, found.MW / 1e3)
 
 
@@ -91,13 +87,9 @@ def _refrigerants() -> dict[str, str]:
     return {str(code).casefold(): str(cas) for cas, code in heos_data["ID"].items()}
 
 
-def _unknown(name: str, folded: str, short: bool) -> str:
+def _unknown(name: str, folded: str, short: bool) -> Notice:
     from chemicals.miscdata import heos_data
 
     common = [*ALIASES, *(str(known).casefold() for known in (*heos_data["ID"], *heos_data["name"]))]
     close = [] if short else get_close_matches(folded, common, n=1, cutoff=0.8)
-    hint = f" Did you mean '{close[0]}'?" if close else ""
-    return (
-        f"Unknown component '{name}'.{hint} Write its full name or CAS number, "
-        "or give its constants in a constants file."
-    )
+    return Notice("components.unknown-but-close" if close else "components.unknown", name=name, close=close)

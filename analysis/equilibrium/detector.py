@@ -21,7 +21,7 @@ _LARGEST = 1e30  # beyond this a number is an instrument's overflow code
 class _Plateau:
     start: float
     level: float
-    leash: float  # how far the latest readings may stray from the level
+    allowed_drift: float  # how far the latest readings may stray from the level
     last_at_level: float
 
 
@@ -63,7 +63,7 @@ class Detector:
         elif was_stuck:
             self._history = History(self.window)
             self._start_afresh(time)
-        elif self._plateau and abs(self._spikes.level - self._plateau.level) > self._plateau.leash:
+        elif self._plateau and abs(self._spikes.level - self._plateau.level) > self._plateau.allowed_drift:
             self._leave(self._plateau, time)
         elif closed and self._review_is_due(time):
             self._review(time)
@@ -122,8 +122,8 @@ class Detector:
         if self._plateau and not self._lasts(self._plateau, line, now):
             self._leave(self._plateau, now)
         elif not self._plateau and self._has_settled(bins, recent, line, now):
-            leash = self.tolerance + max(4 * line.noise, self.tolerance / 4)
-            self._plateau = _Plateau(now, line.mean, leash, now)
+            allowed_drift = self.tolerance + max(4 * line.noise, self.tolerance / 4)
+            self._plateau = _Plateau(now, line.mean, allowed_drift, now)
         elif not self._plateau and now >= self._next_diagnosis:
             state = self._diagnose(bins, line, now)
             if state != self._status.state:

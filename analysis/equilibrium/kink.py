@@ -15,7 +15,6 @@ from analysis.points import Array
 _FEW = 60  # up to this many readings are used one by one; more are pooled along the curve
 _POOLS = 120  # across the range of each axis
 _LEAST_RATIO = 2.0  # of the slopes on either side
-_BOTH_SIDES = f"Take at least {FEWEST} readings above the bubble point and {FEWEST} well below it."
 
 
 class NoKink(InputError):
@@ -37,21 +36,18 @@ def find_kink(volume: ArrayLike, pressure: ArrayLike) -> Kink:
     """Readings may come in any order and any units; a piston's position serves as a volume."""
     volumes, pressures = np.asarray(volume, dtype=float), np.asarray(pressure, dtype=float)
     if volumes.ndim != 1 or volumes.shape != pressures.shape:
-        raise InputError("Give one volume for each pressure.")
+        raise InputError("equilibrium.unpaired")
     rows = np.flatnonzero(np.isfinite(volumes) & np.isfinite(pressures))
     rows = rows[np.argsort(volumes[rows], kind="stable")]
     volumes, pressures = volumes[rows], pressures[rows]
     if len(np.unique(volumes)) < 2 * FEWEST:
-        raise NoKink(f"There are too few different volumes to show a kink. {_BOTH_SIDES}")
+        raise NoKink("equilibrium.few-volumes")
 
     v, p = _pooled(volumes, pressures)
     floor = max(_rounding(pressures), 1e-6 * float(np.ptp(p)))
     falling = _falling(v, p, max(_noise(v, p), floor))
     if falling.sum() < max(2 * FEWEST, len(p) / 2) or p[falling][0] <= p[falling][-1]:
-        raise NoKink(
-            "The pressure does not fall as the volume grows, so there is no kink. "
-            "Check the columns, and that a piston's position grows with the volume."
-        )
+        raise NoKink("equilibrium.pressure-rises")
     v, p = v[falling], p[falling]
     at, liquid, two_phase = _locate(v, p, floor)
 
@@ -155,7 +151,7 @@ def _meet(volume: Array, pressure: Array, bend: int, floor: float) -> tuple[floa
         at = _crossing(liquid, two_phase, float(volume[bend]))
         split = int(volume.searchsorted(at))
         if not FEWEST - 1 <= split <= len(volume) - FEWEST + 1:
-            raise NoKink(f"No kink shows within these readings. {_BOTH_SIDES}")
+            raise NoKink("equilibrium.no-kink")
         end, start = max(split - margin // 2, FEWEST), min(split + margin // 2, len(volume) - FEWEST)
         if len(tried) > 3:
             break
@@ -182,7 +178,7 @@ def _crossing(liquid: Branch, two_phase: Branch, near: float) -> float:
     for _ in range(8):
         closing = float(liquid.slope(near) - two_phase.slope(near))
         if closing >= 0:
-            raise NoKink(f"The pressure never turns from a steep fall to a gentle one. {_BOTH_SIDES}")
+            raise NoKink("equilibrium.never-turns")
         near -= float(liquid.curve(near) - two_phase.curve(near)) / closing
     return near
 
@@ -192,15 +188,15 @@ def _require_kink(at: float, liquid: Branch, two_phase: Branch, volume: Array, p
     scatter = max(liquid.scatter, two_phase.scatter)
     departure = (steep - gentle) * min(at - liquid.volume[-1], two_phase.volume[-1] - at)
     if steep < _LEAST_RATIO * abs(gentle) or departure < 10 * scatter:
-        raise NoKink(f"The slope of pressure against volume does not change clearly. {_BOTH_SIDES}")
+        raise NoKink("equilibrium.slope-unclear")
     if gentle * (two_phase.volume[-1] - at) < -5 * scatter:
-        raise NoKink("The pressure is still recovering from its dip. Go on expanding slowly.")
+        raise NoKink("equilibrium.still-in-dip")
     # A liquid's compressibility changes little, so its branch is nearly straight all the way to the kink.
     chords = (pressure[volume < at] - liquid.curve(at)) / (at - volume[volume < at])
     straight = steep > 0.6 * np.median(chords)
     kinked = sum(branch.scatter**2 * len(branch.volume) for branch in (liquid, two_phase))
     if not straight or _smooth_misfit(liquid, two_phase) < 3 * kinked:
-        raise NoKink(f"The pressure follows a smooth curve, with no kink. {_BOTH_SIDES}")
+        raise NoKink("equilibrium.smooth-curve")
 
 
 def _smooth_misfit(liquid: Branch, two_phase: Branch) -> float:

@@ -32,7 +32,7 @@ def plateau_mean(times: ArrayLike, values: ArrayLike, resolution: float | None =
     readings = np.asarray(values, dtype=float)[np.argsort(np.asarray(times, dtype=float), kind="stable")]
     readings = readings[np.isfinite(readings)]
     if not len(readings):
-        raise InputError("There is no reading to average. Wait for one, or type one.")
+        raise InputError("equilibrium.nothing-to-average")
     readings = _without_spikes(readings, resolution or 0.0)
     if resolution is None:
         resolution = smallest_step(readings) if len(np.unique(readings)) < len(readings) else 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.equilibrium.detector import FEWEST_READINGS, Detector
 from analysis.equilibrium.mean import plateau_mean, smallest_step
 from analysis.equilibrium.status import Status
+from analysis.notices import Notice
 from analysis.points import Array
 
 _SPIKE = 5.0  # tolerances from the median; a plateau's own scatter is under one
@@ -35,16 +36,13 @@ def cautions(times: Array, values: Array, detector: Detector) -> list[str]:
     """Where the settings do not suit the log."""
     times = np.unique(times[np.isfinite(values)])
     if len(times) < 2 or times[-1] - times[0] < detector.window + detector.hold:
-        return ["The log is shorter than the window and the hold, so it can show no plateau."]
-    found = []
+        return [Notice("equilibrium.log-too-short")]
+    found: list[str] = []
     interval = float(np.median(np.diff(times)))
     if interval * (FEWEST_READINGS - 1) > detector.window:
-        found.append(
-            f"Readings are {interval:g} s apart, too few to fill a window. "
-            f"Use a window of {10 * interval:g} s or more."
-        )
+        found.append(Notice("equilibrium.readings-sparse", interval=interval, window=10 * interval))
     if (step := _resolution(values) or 0.0) > 1.01 * detector.tolerance:
-        found.append(f"The readings move in steps of {step:.3g}, which is coarser than the tolerance.")
+        found.append(Notice("equilibrium.readings-coarse", step=step))
     return found
 
 

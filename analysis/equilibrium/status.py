@@ -32,9 +32,9 @@ class Status:
 def check_settings(tolerance: float, window: float, hold: float) -> None:
     for name, value in (("tolerance", tolerance), ("window", window)):
         if not (math.isfinite(value) and value > 0):
-            raise InputError(f"The {name} must be a number above zero, not {value:g}.")
+            raise InputError("equilibrium.setting-not-positive", name=name, value=value)
     if not (math.isfinite(hold) and hold >= 0):
-        raise InputError(f"The hold must be zero or more seconds, not {hold:g}.")
+        raise InputError("equilibrium.hold-negative", hold=hold)
 
 
 def duration(seconds: float) -> str:

@@ -1,5 +1,1 @@
 """Each figure is defined once, for the dashboard and for files."""
-
-from analysis.figures.diagrams import figures_for
-
-__all__ = ["figures_for"]

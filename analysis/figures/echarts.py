@@ -39,11 +39,12 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
     legend = [_legend_entry(one) for one in legend_entries(shown)]
     has_legend = len(legend) > 1 or any(one.series.conditions for one in shown)
     zoom = {"type": "inside", "filterMode": "none", "zoomOnMouseWheel": "ctrl", "moveOnMouseMove": False}
+    stamp = SIMULATED if figure.simulated else ""
     return {
         "animation": False,
         "title": [
             {"text": figure.title, "left": 0, "top": 0, "padding": 2, "textStyle": {"fontSize": 14}},
-            {"text": SIMULATED * figure.simulated, "left": "right", "top": 2, "padding": [2, 18], **_STAMP},
+            {"text": stamp, "left": "right", "top": 2, "padding": [2, 18], **_STAMP},
         ],
         "legend": {
             "show": has_legend,

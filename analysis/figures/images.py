@@ -47,7 +47,7 @@ _DRAWING = threading.Lock()
 def image_format(path: str | Path) -> str:
     suffix = Path(path).suffix.lower().lstrip(".")
     if suffix not in FORMATS:
-        raise InputError(f"Cannot tell how to draw '{Path(path).name}'. End its name in .png, .svg or .pdf.")
+        raise InputError("files.image-format", file=Path(path).name)
     return suffix
 
 

@@ -6,11 +6,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from analysis.files.sets import as_system, system_of
-from analysis.fits.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points
+from analysis.fitting.model import distinct_mixtures
+from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.models.relative_volatility import log_alpha
 from analysis.points import Array, Points
+from analysis.points.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points
+from analysis.points.sets import as_system, system_of
+
+_DEVIATIONS = {"dP%": "P_percent", "dT": "T", "dy1": "y1", "dVE": "VE", "drho": "rho"}
 
 
 @dataclass(frozen=True)
@@ -18,8 +22,8 @@ class Layer:
     """Points of one colour. `layer["P"]` is a column, and `layer["dP"]` is measured less calculated."""
 
     name: str
-    conditions: Mapping[str, float]
-    rows: Sequence[Mapping[str, Any]]  # as in `Fit.points`
+    conditions: Mapping[str, float] = field(default_factory=dict)
+    table: PointTable = field(default_factory=PointTable)
     curve: Curve | None = None
     colour: int | None = 0
     source: int | None = None  # as in `Series`
@@ -29,10 +33,10 @@ class Layer:
             measured = name[1:].removesuffix("%")
             deviation = self[measured] - self[f"{measured}_calc"]
             return 100 * deviation / self[measured] if name.endswith("%") else deviation
-        return np.array([row.get(name) for row in self.rows], dtype=float)
+        return self.table[name]
 
     def where(self, mask: Any) -> "Layer":
-        return replace(self, rows=[row for row, kept in zip(self.rows, mask, strict=True) if kept])
+        return replace(self, table=self.table.take(mask))
 
 
 @dataclass(frozen=True)
@@ -44,16 +48,16 @@ class Layers:
 
     @property
     def measured(self) -> Layer:
-        return Layer("", {}, [row for group in self.groups for row in group.rows])
+        return Layer("", {}, PointTable.stacked([group.table for group in self.groups]))
 
 
 def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequence[Points] = ()) -> Layers:
-    own = (layer for fit in result.fits for layer in _groups(result, fit))
+    own = (layer for fit in result.fits for layer in _groups(fit))
     groups = [replace(layer, colour=index) for index, layer in enumerate(own)]
     left_out = (
         None if excluded is None else _aligned(result, excluded.take([o.excluded for o in excluded.origins]))
     )
-    rows = _rows(result, left_out) if left_out else []
+    rows = _compared(result, left_out) if left_out else PointTable()
     literature = [
         replace(layer, colour=_colour_at(layer.conditions, groups), source=index)
         for index, points in enumerate(overlay)
@@ -64,14 +68,15 @@ def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequen
 
 def _aligned(result: FitResult, points: Points) -> Points | None:
     """The points with the fit's component 1 first, or None if they are of another system."""
-    names = [component["name"] for component in result.components]
+    names = result.names
     return as_system(points, names) if names and points.components and len(points) else points
 
 
 def _source_name(points: Points) -> str:
     """The start of a citation tells a reader more than a file's name does, unless it is only a DOI."""
     name = points.citation if points.citation[:1].isalpha() else points.source or system_of(points)
-    return (name if len(name) <= 24 else name[:23] + "…") + " (simulated)" * points.simulated
+    name = name if len(name) <= 24 else name[:23] + "…"
+    return f"{name} (simulated)" if points.simulated else name
 
 
 def _literature_layers(result: FitResult, points: Points) -> list[Layer]:
@@ -79,17 +84,17 @@ def _literature_layers(result: FitResult, points: Points) -> list[Layer]:
     own, name = _aligned(result, points.included()), _source_name(points)
     if not own:
         return []
-    if result.kind not in ("bubble", "vle", "density"):
-        return [Layer(name, {}, _rows(result, own))]
+    if not any(fit.group or distinct_mixtures(fit.table["x1"]) for fit in result.fits):
+        return [Layer(name, {}, _compared(result, own))]
     held: Literal["T", "P"] = "P" if list(result.fits[0].group) == ["P"] else "T"
     matched: list[Layer] = []
     others: list[Layer] = []
     for conditions, part in group_points(own.take(np.isfinite(own[held])), held):
         level = conditions[held]
         near = any(_near(held, level, fit.group.get(held, level)) for fit in result.fits)
-        (matched if near else others).append(Layer(name, conditions, _rows(result, part)))
+        (matched if near else others).append(Layer(name, conditions, _compared(result, part)))
     if len(others) > 1:
-        others = [Layer(f"{name}, other {held}", {}, [row for layer in others for row in layer.rows])]
+        others = [Layer(f"{name}, other {held}", {}, PointTable.stacked([layer.table for layer in others]))]
     return [*matched, *others]
 
 
@@ -114,16 +119,10 @@ def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[
             found.append(about | {"statistics": {}, "remark": "another system: not shown"})
         for layer in _literature_layers(result, points):
             statistics: dict[str, float] = {}
-            for column, key in {
-                "dP%": "P_percent",
-                "dT": "T",
-                "dy1": "y1",
-                "dVE": "VE",
-                "drho": "rho",
-            }.items():
+            for column, key in _DEVIATIONS.items():
                 if len(misses := layer[column][np.isfinite(layer[column])]):
                     statistics |= {f"aad_{key}": np.abs(misses).mean(), f"bias_{key}": misses.mean()}
-            about = {"source": layer.name, "group": layer.conditions, "n": len(layer.rows)}
+            about = {"source": layer.name, "group": layer.conditions, "n": len(layer.table)}
             found.append(about | {"statistics": statistics, "remark": None if statistics else "no fit there"})
     return found
 
@@ -133,10 +132,10 @@ def _near(name: str, values: Any, level: float) -> Any:
     return ~(np.abs(values - level) > tolerance)
 
 
-def _groups(result: FitResult, fit: Fit) -> list[Layer]:
+def _groups(fit: Fit) -> list[Layer]:
     curve = fit.curve() if fit.curve else None
-    whole = Layer("" if fit.group else "measured", fit.group, fit.points, curve)
-    if fit.group or result.kind != "bubble" or curve is None:
+    whole = Layer("" if fit.group else "measured", fit.group, fit.table, curve)
+    if fit.group or curve is None or not {"T", "x1"} <= curve.columns.keys():
         return [whole]
     # One fit across temperatures is still drawn an isotherm at a time.
     T = curve.columns["T"]
@@ -149,12 +148,12 @@ def _groups(result: FitResult, fit: Fit) -> list[Layer]:
         )
         next_point = curve.next_point if curve.next_point and curve.next_point["T"] == level else None
         layers.append(
-            Layer("", {"T": level}, whole.where(nearest == index).rows, Curve(columns, band, next_point))
+            Layer("", {"T": level}, whole.where(nearest == index).table, Curve(columns, band, next_point))
         )
     return layers
 
 
-def _rows(result: FitResult, points: Points) -> list[dict[str, Any]]:
+def _compared(result: FitResult, points: Points) -> PointTable:
     """Points that were not fitted, in the shape of those that were."""
     columns = {name: values.copy() for name, values in points.columns.items()}
     for fit in result.fits:
@@ -172,8 +171,4 @@ def _rows(result: FitResult, points: Points) -> list[dict[str, Any]]:
         mass = points["x1"] * M1 + (1 - points["x1"]) * M2
         derived = columns["VE_calc"] + mass * (1 / points["rho"] - 1 / columns["rho_calc"])
         columns["VE"] = np.where(np.isnan(points["VE"]), derived, points["VE"])
-    return [
-        {name: values[i] for name, values in columns.items()}
-        | {"label": f"{origin.label}: {origin.reason}" if origin.reason else origin.label, "id": origin.id}
-        for i, origin in enumerate(points.origins)
-    ]
+    return PointTable.of(points).adding(columns)

@@ -27,8 +27,8 @@ def axis_of(layers: Layers, name: str) -> Axis:
     result = layers.result
     if name not in AXES:
         return Axis(result.details.get("columns", {}).get("x" if name == "V" else name, name))
-    if name == "x1" and result.components:
-        return replace(AXES[name], label=f"x₁ ({result.components[0]['name']})")
+    if name == "x1" and result.names:
+        return replace(AXES[name], label=f"x₁ ({result.names[0]})")
     return AXES[name]
 
 
@@ -61,7 +61,7 @@ def diagram(
 
 def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figure:
     """Excluded points are left off: one gross error would flatten all the others."""
-    column, measured = f"d{y}" + "%" * percent, axis_of(layers, y)
+    column, measured = f"d{y}%" if percent else f"d{y}", axis_of(layers, y)
     series = []
     for layer in [*layers.groups, *layers.literature]:
         series += points(layer, x, column, "points")
@@ -78,10 +78,11 @@ def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figur
 def points(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
     """The layer's points that have both columns, if any. Bars are the standard uncertainty of y."""
     own = layer.where(np.isfinite(layer[x] + layer[y]))
-    if not own.rows:
+    if not own.table:
         return []
     half_width = own[f"u_{y.removeprefix('d')}"]
-    clickable = own.source is None and any(row["id"] is not None for row in own.rows)
+    origins = [outcome.origin for outcome in own.table.outcomes]
+    clickable = own.source is None and any(origin.id is not None for origin in origins)
     return [
         Series(
             own.name,
@@ -90,8 +91,8 @@ def points(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
             style,
             own.colour,
             half_width if style == "points" and np.isfinite(half_width).any() else None,
-            [row["id"] for row in own.rows] if clickable else (),
-            [row["label"] for row in own.rows],
+            [origin.id for origin in origins] if clickable else (),
+            [f"{o.label}: {o.reason}" if o.reason else o.label for o in origins],
             own.conditions,
             own.source,
         )
@@ -99,8 +100,8 @@ def points(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
 
 
 def marks(layer: Layer, x: str, y: str) -> list[Series]:
-    outliers = replace(layer.where([row["outlier"] for row in layer.rows]), name="outlier")
-    unsolved = replace(layer.where([row["unsolved"] for row in layer.rows]), name="unsolved")
+    outliers = replace(layer.where([outcome.outlier for outcome in layer.table.outcomes]), name="outlier")
+    unsolved = replace(layer.where(layer.table.unsolved), name="unsolved")
     return points(outliers, x, y, "rings") + points(unsolved, x, y, "flags")
 
 

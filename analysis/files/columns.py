@@ -12,7 +12,9 @@ from analysis.files.options import ReadOptions
 from analysis.files.tables.cells import Row, name_rows, plain
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
+from analysis.notices import Notice
 from analysis.points import Array
+from analysis.points.pairs import Pairs
 
 
 @dataclass(frozen=True)
@@ -56,14 +58,22 @@ def read_expansion(
             raise lacking(table, [variable], constant=False)
         if len(columns) > 1:
             titles = " and ".join(heading.title for _, heading in columns)
-            raise InputError(
-                f"{table.file}: {titles} both hold {variable}. Choose with --map {variable}=COLUMN."
-            )
+            raise InputError("files.two-columns", file=table.file, titles=titles, variable=variable)
         found[variable] = columns[0]
     rows, notes = _complete_rows(table, [heading for _, heading in found.values()])
     pressure = make_field(table, *found["P"], notes)
     pressures = np.array([pressure.read(table, row) for row in rows])
     return _numbers(table, rows, found["V"][1]), pressures, _labels(rows), tuple(notes)
+
+
+def read_pairs(path: Path, options: ReadOptions, columns: Sequence[str]) -> Pairs:
+    """A calibration from two named columns or, with none named, an expansion."""
+    if not columns:
+        volume, pressure, labels, notes = read_expansion(path, options)
+        return Pairs(volume, pressure, labels, ("V, in the file's unit", "P"), notes)
+    x, y = read_columns(path, columns, options)
+    titles = [f"{column.name} [{column.unit}]" if column.unit else column.name for column in (x, y)]
+    return Pairs(x.values, y.values, x.labels, (titles[0], titles[1]), x.notes)
 
 
 def _complete_rows(table: Table, headings: list[Heading]) -> tuple[list[Row], list[str]]:
@@ -75,11 +85,9 @@ def _complete_rows(table: Table, headings: list[Heading]) -> tuple[list[Row], li
             complete.append(row)
     titles = " and ".join(heading.title for heading in headings)
     if not complete:
-        raise InputError(f"No row of {table.file} has numbers in {titles}. Choose other columns.")
-    notes = (
-        [f"Left out {name_rows(incomplete)}, for lack of a number in one of {titles}."] if incomplete else []
-    )
-    return complete, table.notes() + notes
+        raise InputError("files.no-complete-row", file=table.file, titles=titles)
+    notes = [Notice("files.rows-incomplete", rows=name_rows(incomplete), titles=titles)] if incomplete else []
+    return complete, [*table.notes(), *notes]
 
 
 def _numbers(table: Table, rows: list[Row], heading: Heading) -> Array:

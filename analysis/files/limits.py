@@ -18,6 +18,5 @@ XML_DEPTH = 50
 def check_size(path: Path, size: int, limit: int, what: str) -> None:
     if size > limit:
         raise InputError(
-            f"{path.name} is {size / MEGABYTE:.0f} MB, and the limit for {what} is {limit // MEGABYTE} MB. "
-            "Split it into smaller files."
+            "files.too-large", file=path.name, size=size / MEGABYTE, what=what, most=limit // MEGABYTE
         )

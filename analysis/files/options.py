@@ -38,20 +38,20 @@ class ReadOptions:
     dataset: int | None = None  # which of a file's several sets of points, from 1
 
     def __post_init__(self) -> None:
-        for flag, value, allowed in (
-            ("--decimal", self.decimal, DECIMAL_MARKS),
-            ("--date-order", self.date_order, DATE_ORDERS),
+        for option, value, allowed in (
+            ("decimal", self.decimal, DECIMAL_MARKS),
+            ("date-order", self.date_order, DATE_ORDERS),
         ):
             if value is not None and value not in allowed:
-                raise InputError(f"{flag} is one of {', '.join(allowed)}, not '{value}'.")
+                raise InputError("files.bad-choice", option=option, allowed=allowed, value=value)
         if (
             self.delimiter
             and self.delimiter not in DELIMITERS
             and not re.fullmatch(r'[^"\w\r\n]', self.delimiter)
         ):
-            raise InputError(f"--delimiter is one of {', '.join(DELIMITERS)}, or one punctuation mark.")
+            raise InputError("files.bad-delimiter", delimiters=list(DELIMITERS))
         if self.interval is not None and not 0 < self.interval < float("inf"):
-            raise InputError("--interval is the time between rows in seconds, above zero.")
+            raise InputError("files.bad-interval")
         row_ranges(self.rows)
         row_ranges(self.skip_rows)
 
@@ -63,6 +63,6 @@ def row_ranges(text: str | None) -> list[range]:
         match = re.fullmatch(r"\s*(\d{1,12})\s*(?:([-–:])\s*(\d{0,12}))?\s*", part)
         last = match and int((match[3] or 10**12) if match[2] else match[1])
         if not match or not last or last < int(match[1]):
-            raise InputError(f"'{text}' does not name rows. Write them as 7, or 5-40, or 5-40,45-.")
+            raise InputError("files.bad-rows", text=text)
         ranges.append(range(int(match[1]), last + 1))
     return ranges

@@ -12,6 +12,7 @@ from analysis.files.options import ReadOptions
 from analysis.files.reading import read_point_sets
 from analysis.files.tables.table import Table, open_source
 from analysis.files.tables.workbook import Workbook
+from analysis.notices import Notice
 from analysis.points import Points
 
 _SHOWN_ROWS = 30
@@ -34,7 +35,7 @@ class Preview:
     rows: dict[int, list[str]] = field(default_factory=dict)  # the file's first rows, by their numbers
     columns: list[PreviewColumn] = field(default_factory=list)
     sets: list[Points] = field(default_factory=list)
-    error: str | None = None
+    error: Notice | None = None
 
 
 def preview(
@@ -52,7 +53,7 @@ def preview(
             _look_at_table(path, options, shown)
         shown.sets = read_point_sets(path, options, kind=kind, components=components)
     except InputError as error:
-        shown.error = str(error)
+        shown.error = error.notice
     return shown
 
 

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from analysis.components.matching import name_list
 from analysis.errors import InputError, suggest
 from analysis.files.formats import file_format
 from analysis.files.measured.reader import table_sets
 from analysis.files.options import Progress, ReadOptions
-from analysis.files.sets import as_system, choose_points, numbered
-from analysis.files.substances import name_list
 from analysis.files.tables.table import Table
 from analysis.files.thermoml.reader import thermoml_sets
-from analysis.points import KINDS, Points
+from analysis.kinds import POINT_KINDS
+from analysis.points import Points
+from analysis.points.sets import as_system, choose_points, numbered
 
 
 def read_points(
@@ -25,7 +26,8 @@ def read_points(
     """The points of one system, in SI. `kind` and `components` choose it where the file holds several."""
     path, options, names = Path(path), options or ReadOptions(), name_list(components)
     sets = _all_sets(path, options, None, kind, names)
-    return choose_points(sets, path.name, kind=kind, components=names, dataset=options.dataset)
+    kinds = POINT_KINDS[kind].accepts if kind else ()
+    return choose_points(sets, path.name, kinds=kinds, components=names, dataset=options.dataset)
 
 
 def read_point_sets(
@@ -48,13 +50,10 @@ def read_point_sets(
 def _all_sets(
     path: Path, options: ReadOptions, progress: Progress | None, kind: str | None, components: Sequence[str]
 ) -> list[Points]:
-    if kind is not None and kind not in KINDS:
-        raise InputError(f"'{kind}' is not a kind of point. {suggest(kind, KINDS)}")
+    if kind is not None and kind not in POINT_KINDS:
+        raise InputError("files.unknown-kind", kind=kind, suggestion=suggest(kind, POINT_KINDS))
     if file_format(path) != "xml":
         return table_sets(Table(path, options, progress), kind, components)
     if replace(options, dataset=None) != ReadOptions():
-        raise InputError(
-            f"{path.name} is XML, and options for rows, columns and units apply only to tables. "
-            "Choose its data with --components or --dataset."
-        )
+        raise InputError("files.xml-with-options", file=path.name)
     return thermoml_sets(path, progress, components)

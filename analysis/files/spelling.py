@@ -2,26 +2,14 @@
 
 import re
 import unicodedata
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
 
 from analysis.errors import InputError
-from analysis.units import FACTORS, canonical_unit, to_si
+from analysis.quantities import parse_unit
+from analysis.units import FACTORS, unit_named
 
-_WORDS = {
-    r"k90|kelvins?|°k|degk": "K",
-    r"[o˚̊]c|deg(rees?)?c(elsius)?|celsius|c90": "°C",
-    r"of|deg(rees?)?f|fahrenheit": "°F",
-    r"kg/cm2": "kgf/cm²",
-    r"g/cc": "g/cm³",
-    r"sec(ond)?s?|초": "s",
-    r"msec|milliseconds?": "ms",
-    r"min(ute)?s?|분": "min",
-    r"h(ou)?rs?": "h",
-    r"days?": "d",
-}
 # Pattern: basis of the composition, and its scale.
 _COMPOSITIONS = {
     r"mole?frac(tion)?|mol/mol": ("mole", "1"),
@@ -37,7 +25,7 @@ _MULTIPLE = re.compile(r"(?:10\^(-?\d\d?)|1e(-?\d\d?)|(0\.\d*[1-9]|10{1,3}(?= ))
 
 
 @dataclass(frozen=True)
-class Unit:
+class FileUnit:
     """Converts in decimal arithmetic, so that 2.11 MPa and 2110 kPa are the same number to the last bit."""
 
     name: str
@@ -58,7 +46,7 @@ class Unit:
 
 
 @lru_cache(maxsize=1024)
-def find_unit(text: str) -> Unit | None:
+def find_unit(text: str) -> FileUnit | None:
     """The unit that `text` spells, of whatever quantity."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub("10^", text))
     text = re.sub(r"[()\[\]{}]", "", re.sub("[−–—]", "-", text)).strip()
@@ -71,7 +59,7 @@ def find_unit(text: str) -> Unit | None:
     text = re.sub(r"[\s_^]|\.(?!\d)", "", text)
     for pattern, (basis, factor) in _COMPOSITIONS.items():
         if re.fullmatch(pattern, text.lower()):
-            return Unit(text, "fraction", Decimal(factor), basis=basis)
+            return FileUnit(text, "fraction", Decimal(factor), basis=basis)
     if unit := _physical(text):
         return replace(unit, gauge=False) if text.lower() in ("psia", "bara") else unit
     if marked := re.fullmatch(r"(?i)(.+?),?(g|gauge|gage|a|abs|absolute)", text):
@@ -81,25 +69,19 @@ def find_unit(text: str) -> Unit | None:
     return None
 
 
-def _physical(text: str) -> Unit | None:
-    text = next((name for pattern, name in _WORDS.items() if re.fullmatch(pattern, text.lower())), text)
-    for quantity in FACTORS:
-        with suppress(InputError):
-            return table_unit(text, quantity)
-    return None
+def _physical(text: str) -> FileUnit | None:
+    return next((table_unit(text, quantity) for quantity in FACTORS if unit_named(text, quantity)), None)
 
 
-def table_unit(text: str, quantity: str) -> Unit:
+def table_unit(text: str, quantity: str) -> FileUnit:
     """One of the units that `analysis.units` lists."""
     if quantity == "fraction":
-        return Unit("", quantity)
-    name = canonical_unit(text, quantity)
-    return Unit(
-        name, quantity, Decimal(repr(FACTORS[quantity][name])), Decimal(repr(to_si(0.0, name, quantity)))
-    )
+        return FileUnit("", quantity)
+    unit = parse_unit(text, quantity)
+    return FileUnit(unit.name, quantity, Decimal(repr(unit.factor)), Decimal(repr(unit.offset)))
 
 
-def unit_of(text: str, quantity: str) -> Unit:
+def unit_of(text: str, quantity: str) -> FileUnit:
     """Like `find_unit`, for a unit that has to be one of `quantity`."""
     unit = find_unit(text)
     if unit and unit.quantity == quantity:
@@ -107,7 +89,5 @@ def unit_of(text: str, quantity: str) -> Unit:
     if quantity != "fraction":
         return table_unit(text, quantity)
     if text not in ("", "1"):
-        raise InputError(
-            f"'{text}' is not a unit of composition. Use molfrac, mol%, massfrac, wt% or mol/kg."
-        )
-    return Unit("", quantity)
+        raise InputError("files.not-composition-unit", text=text)
+    return FileUnit("", quantity)

@@ -14,6 +14,7 @@ from analysis.files.tables.cells import Row, is_moment, name_rows, plain
 from analysis.files.tables.dates import Moments
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
+from analysis.notices import Notice
 from analysis.points import Array
 
 _TIME_NAME = re.compile(r"(?i)(elapsed|unix|run|rel(ative)?)?[ _]?(time|timestamp|elapsed|zeit|temps|시간)|t")
@@ -43,11 +44,11 @@ def read_trace(
     rows, readings = np.array(numbers), np.array(values)
     gaps = rows[np.isnan(readings)].tolist()
     if len(gaps) == len(rows):
-        raise InputError(f"{table.file}, {heading.title} holds no numbers. Choose another column.")
+        raise InputError("files.trace-empty", file=table.file, column=heading.title)
     times = clock.seconds(rows)
     notes = table.notes() + clock.notes
     if gaps:
-        notes.append(f"No reading in {name_rows(gaps)}: taken as a gap.")
+        notes.append(Notice("files.gaps", rows=name_rows(gaps)))
     return Trace(times, readings, table.given_unit(heading) or plain(heading.unit), tuple(notes))
 
 
@@ -66,13 +67,13 @@ class _Clock:
         if self._moments:
             try:
                 self._moments.add(" ".join(row.cells[heading.index] for heading in self._columns))
-            except ValueError as error:
-                raise self._table.error(row, self._columns[0], str(error)) from None
+            except InputError as error:
+                raise self._table.error(row, self._columns[0], error.notice) from None
         elif self._columns:
             # A sentinel such as --missing 0 is about readings, not times.
             text = self._table.number_text(row, self._columns[0], sentinels=False)
             if text is None:
-                raise self._table.error(row, self._columns[0], "the time is missing. Fill it in")
+                raise self._table.error(row, self._columns[0], Notice("files.time-missing"))
             self._numbers.append(float(text))
 
     def seconds(self, rows: np.ndarray) -> Array:
@@ -86,17 +87,14 @@ class _Clock:
         if self._moments:
             try:
                 times, notes = self._moments.seconds()
-            except ValueError as error:
-                raise InputError(f"{place}: {error}.") from None
+            except InputError as error:
+                raise InputError("files.bad-times", place=place, error=error) from None
             self.notes += notes
         else:
             times = (np.array(self._numbers) - self._numbers[0]) * self._seconds_per_unit(place)
         if len(back := np.flatnonzero(np.diff(times) < 0)):
             row = rows[back[0] + 1]
-            raise InputError(
-                f"{place}: time runs backwards at row {row}. If the clock was reset or the rows are not in "
-                f"order, sort them or read one part with --rows, such as --rows {row}-."
-            )
+            raise InputError("files.time-backwards", place=place, row=row)
         return times
 
     def _seconds_per_unit(self, place: str) -> float:
@@ -104,19 +102,17 @@ class _Clock:
         unit = self._table.given_unit(heading, "time") or heading.unit
         if not unit and (bare := find_unit(heading.name)) and bare.quantity == "time":
             unit = heading.name
-        mend = f"--unit {heading.index + 1}=min (or ms, s, h, d)"
+        mend = Notice("files.time-unit", column=heading.index + 1)
         if not unit and 35_000 < self._numbers[0] < 70_000 and any(time % 1 for time in self._numbers):
-            raise InputError(
-                f"{place} has no unit, and could be Excel's dates, which count days. Give {mend}."
-            )
+            raise InputError("files.excel-dates", place=place, mend=mend)
         if not unit and self._numbers[0] > 1e11:
-            raise InputError(f"{place} has no unit and is too large for seconds. Give {mend}.")
+            raise InputError("files.time-too-large", place=place, mend=mend)
         if not unit:
-            self.notes.append(f"Took {heading.title} as the time in seconds; if it is not, give {mend}.")
+            self.notes.append(Notice("files.taken-as-seconds", column=heading.title, mend=mend))
         try:
             return float(unit_of(unit or "s", "time").factor)
         except InputError as error:
-            raise InputError(f"{place}: {error} Give {mend}.") from None
+            raise InputError("files.bad-time-unit", place=place, error=error, mend=mend) from None
 
     def _holds_moments(self, heading: Heading) -> bool:
         return 2 * sum(is_moment(row.cells[heading.index]) for row in self._table.sample) > len(
@@ -137,10 +133,7 @@ class _Clock:
             sample = [float(table.number_text(row, first, sentinels=False) or "nan") for row in table.sample]
             if (np.diff(sample) > 0).all():
                 return [first]
-        raise InputError(
-            f"{table.file} has no column that is plainly the time. Name it with --time-column, "
-            "or give the seconds between rows with --interval."
-        )
+        raise InputError("files.no-time-column", file=table.file)
 
     def _with_other_parts(self, heading: Heading) -> list[Heading]:
         """Date, time of day and AM or PM may each have a column of their own."""

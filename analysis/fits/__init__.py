@@ -1,1 +1,1 @@
-"""One module for each kind of fit. kinds.py lists them."""
+"""One module for each kind of fit. `analysis.kinds` ties each to its kind of point."""

@@ -9,14 +9,14 @@ import numpy as np
 from analysis.components import Component
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model
-from analysis.fitting.result import Curve, Fit, FitResult, json_ready
+from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
-from analysis.models.activity import ACTIVITY_MODELS, ActivityModel
-from analysis.models.activity.model import Values
+from analysis.models.activity import ACTIVITY_MODELS
+from analysis.models.activity.model import ActivityModel, Values
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.relative_volatility import log_alpha
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
 
 _GRID = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2  # finer at the ends, where the curves bend most
@@ -49,17 +49,15 @@ def fit_activity(
     result = FitResult("vle", [_Mixture(solution, liquid, system).to_fit() for solution in solutions])
     keys = (*liquid.constants, *(("Tc", "Pc", "omega") if system.estimates_virial else ()))
     result.components = [component.to_dict(keys) for component in components]
-    result.details = system.to_dict() | liquid.details()
+    result.details = system.details() | liquid.details()
     result.warnings = [*system.warnings(), *(text for own in components for text in own.estimates(keys))]
     highest = max(points["P"].max() for _, points in groups)
     if highest > _VIRIAL_UP_TO:
-        limit = amount(_VIRIAL_UP_TO, "pressure", 3)
         result.warnings.append(
-            f"Above {limit} the {vapor} vapour is poor. Use an equation of state (fit bubble)."
+            Notice("fits.vapour-poor", pressure=Amount(_VIRIAL_UP_TO, "pressure"), vapor=vapor)
         )
     elif highest > _IDEAL_UP_TO and vapor == "ideal":
-        limit = amount(_IDEAL_UP_TO, "pressure", 3)
-        result.warnings.append(f"Above {limit} an ideal vapour errs by several per cent. Try the virial one.")
+        result.warnings.append(Notice("fits.try-virial", pressure=Amount(_IDEAL_UP_TO, "pressure")))
     return result
 
 
@@ -94,17 +92,13 @@ class _Mixture:
         if points.has("y1"):
             columns |= {"gamma1": measured[0], "gamma2": measured[1]}
             columns["log_alpha"] = log_alpha(points["x1"], points["y1"])
-        for index, row in enumerate(fit.points):
-            row |= json_ready({name: column[index] for name, column in columns.items()})
+        fit.table = fit.table.adding(columns)
         if self.isobaric:
             count = len(self.solution.free_names)
             fit.statistics |= deviation_statistics("T", points["T"], columns["T_calc"], count)
         fit.details["liquid_split"] = self.liquid.splits(points["T"], self.solution.values)
         if fit.details["liquid_split"]:
-            fit.warnings.append(
-                "These parameters predict that the liquid splits into two, where the curve is not valid. "
-                "Look for a cloudy liquid; if it is clear, try wilson, which cannot split."
-            )
+            fit.warnings.append(Notice("fits.split"))
         return fit
 
     def predict(self, points: Points) -> dict[str, Array]:
@@ -149,7 +143,7 @@ class _Mixture:
             if not len(crossings):
                 return None
             if len(crossings) > 1 and not attempt:
-                warnings.append(f"The model has a second azeotrope, near x1 = {x1[crossings[-1]]:.2f}.")
+                warnings.append(Notice("fits.second-azeotrope", x1=x1[crossings[-1]]))
             bracket = slice(crossings[0], crossings[0] + 2)
             x1 = np.linspace(x1[bracket][0], x1[bracket][1], 101)
         before, after = excess[bracket]

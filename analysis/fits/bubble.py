@@ -10,19 +10,19 @@ from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
-from analysis.files.sets import in_order
-from analysis.fits.groups import group_points, usable_points
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, distinct_mixtures, take, warm
 from analysis.fitting.result import Check, Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
 from analysis.models.eos.diagram import Features, closed_curves, survey
-from analysis.models.eos.mixture import MODELS, Mixture
-from analysis.phrasing import amount
+from analysis.models.eos.mixture import Mixture
+from analysis.notices import Amount, Notice
 from analysis.points import Points
+from analysis.points.groups import group_points, usable_points
+from analysis.points.sets import for_fit
 
-__all__ = ["DEFAULT_MODEL", "DEFAULT_OBJECTIVE", "MODELS", "TEMPERATURES", "fit_bubble"]
+POINT_KINDS = ("bubble", "vle")  # a still's points serve where there are no bubble points
 
 DEFAULT_MODEL = "pr-vdw2"
 # A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
@@ -50,26 +50,23 @@ def fit_bubble(
     """
     if temperatures not in TEMPERATURES:
         raise InputError(
-            f"'{temperatures}' is not a choice of temperatures. {suggest(temperatures, TEMPERATURES)}"
+            "fits.unknown-temperatures",
+            temperatures=temperatures,
+            suggestion=suggest(temperatures, TEMPERATURES),
         )
-    points = in_order(points, components)
-    pair = resolve_pair(components or points.components, constants)
+    points = for_fit(points, components, POINT_KINDS)
+    pair = resolve_pair(components or points.components, constants or points.constants)
     mixture = Mixture(model, pair)
     usable, warnings = usable_points(points, ("T", "x1", "P"))
     isotherms = group_points(usable, "T", tolerance)
 
     scattered = len(isotherms) > 0.7 * len(usable) and distinct_mixtures(usable["x1"]) > 2
     if temperatures == "each" and scattered:
-        warnings.append(
-            "Most points have a temperature of their own, so each is fitted alone. "
-            "To fit them together, use --temperatures constant."
-        )
+        warnings.append(Notice("fits.scattered-temperatures"))
     T_ref = None
     if temperatures == "linear":
         if len(isotherms) < 2:
-            raise InputError(
-                "Parameters linear in temperature need at least two isotherms. Fit each on its own."
-            )
+            raise InputError("fits.linear-needs-two")
         T_ref = round((isotherms[0][0]["T"] + isotherms[-1][0]["T"]) / 2, 2)
     groups = isotherms if temperatures == "each" else [({}, usable)]
     solutions = fit_groups(
@@ -93,6 +90,7 @@ def fit_bubble(
         points.simulated,
         [*warnings, *_about_components(mixture, isotherms)],
         {"temperatures": temperatures},
+        points,
     )
 
 
@@ -113,28 +111,29 @@ def _fit(
         (group["T"], own.split) for (group, _), own in zip(isotherms, features, strict=True) if own.split
     ]
     fit.details["liquid_split"] = bool(splits)
-    for T, (low, high) in splits:
-        where = f"x1 = {low:.2f}" if f"{low:.2f}" == f"{high:.2f}" else f"x1 = {low:.2f} to {high:.2f}"
-        fit.warnings.append(
-            f"The model predicts a liquid split at {amount(T, 'temperature')}, around {where}; its curve is "
-            "not a stable equilibrium there. Look for a second liquid in the cell, or try another mixing "
-            "rule."
-        )
+    for T, split in splits:
+        ends = list(dict.fromkeys(f"{x1:.2f}" for x1 in split))
+        fit.warnings.append(Notice("fits.split-at", temperature=Amount(T, "temperature"), ends=ends))
     return fit
 
 
 def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
     """One check's verdict on several isotherms."""
-    if len(checks) == 1:
-        return checks[0]
-    verdict = min((check.verdict for check in checks), key=("fail", "pass", "not-applicable").index)
-    alike = [i for i, check in enumerate(checks) if check.verdict == verdict]
-    shown = max(alike, key=lambda i: (checks[i].value or 0.0) / (checks[i].threshold or 1.0))
-    if verdict == "not-applicable":
-        return checks[shown]
-    count = f"{len(alike)} of {len(checks)} isotherms {verdict}"
-    at = amount(isotherms[shown][0]["T"], "temperature")
-    return replace(checks[shown], message=f"{count}; at {at}: {checks[shown].message}")
+    worst, (group, _) = max(zip(checks, isotherms, strict=True), key=lambda pair: pair[0].gravity)
+    if len(checks) == 1 or worst.verdict == "not-applicable":
+        return worst
+    count = sum(check.verdict == worst.verdict for check in checks)
+    return replace(
+        worst,
+        message=Notice(
+            "checks.over-isotherms",
+            count=count,
+            total=len(checks),
+            verdict=worst.verdict,
+            temperature=Amount(group["T"], "temperature"),
+            message=worst.message,
+        ),
+    )
 
 
 def _curve(solution: Solution, diagrams: Callable[[], list[Columns]], span: np.ndarray) -> Curve:
@@ -161,7 +160,7 @@ def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:
     ]
     if mixture.cubic.uses_kappa1:
         warnings += [
-            f"No kappa1 is given for {component.name}, so PRSV uses 0. Give it in the constants file."
+            Notice("fits.no-kappa1", component=component.name)
             for component in mixture.components
             if component.get("kappa1") is None
         ]
@@ -170,8 +169,5 @@ def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:
     trends = [np.cov(p["x1"], p["P"])[0, 1] for _, p in isotherms if len(p) > 2 and np.ptp(p["x1"]) > 0.05]
     if not 1 / 1.4 < ratio < 1.4 and trends and all(trend * (ratio - 1) > 0 for trend in trends):
         heavy = first if ratio > 1 else second
-        warnings.append(
-            f"The pressure rises with the share of {heavy.name}, which is much the less volatile. "
-            f"Check that x1 counts {first.name}; if not, name the components the other way round."
-        )
+        warnings.append(Notice("fits.order-suspect", heavy=heavy.name, first=first.name))
     return warnings

@@ -8,15 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.calibration import PolynomialCurve
-from analysis.calibration.regression import NO_UNCERTAINTY
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.result import Curve, Fit, FitResult, Parameter
 from analysis.fitting.solution import Solution
+from analysis.notices import Notice
 from analysis.points import Array, Origin, Points
-
-MODELS = ("polynomial",)
-DEFAULT_MODEL = "polynomial"
 
 
 def fit_calibration(
@@ -51,18 +48,17 @@ def fit_calibration(
     points = Points({}, tuple(Origin(label) for label in labels))
     (solution,) = fit_groups(model, [({}, points)], objective, fix=fix, uncertainties=uncertainties)
     fit = solution.to_fit()
+    is_exact = not fix and curve.scatter is None and objective != "likelihood"
     if not fix:
         _to_powers(fit, curve.to_powers @ curve.regression.root, solution.covariance)
-        if curve.scatter is None and objective != "likelihood":
+        if is_exact:
             fit.parameters = {name: replace(own, stderr=None) for name, own in fit.parameters.items()}
-            fit.statistics["sigma_y"], fit.warnings = np.nan, [NO_UNCERTAINTY]
+            fit.statistics["sigma_y"], fit.warnings = np.nan, [Notice("calibration.no-uncertainty")]
     if curve.turning_points:
-        fit.warnings.append(
-            f"The curve turns at x = {curve.turning_points[0]:.4g}, so a reading can have two roots."
-        )
-    fit.points = [{"x": at} | row for at, row in zip(columns["x"].tolist(), fit.points, strict=True)]
+        fit.warnings.append(Notice("calibration.turns", x=curve.turning_points[0]))
+    fit.table = replace(fit.table, columns={"x": columns["x"], **fit.table.columns})
     fit.details["range"] = list(curve.range)
-    fit.curve = partial(_curve, solution, np.linspace(*curve.range, 101), NO_UNCERTAINTY not in fit.warnings)
+    fit.curve = partial(_curve, solution, np.linspace(*curve.range, 101), not is_exact)
     fit.predict = lambda others: {"y_calc": solution.predict({"x": others["x1"]})["y"]}
     return FitResult("calibration", [fit])
 

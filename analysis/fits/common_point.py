@@ -23,9 +23,7 @@ def fit_common_point(
     lines = [line for line in solutions if distinct_mixtures(line.points["x1"]) >= 2]
     if len(lines) < 2 and not (lines and len(fix) == 2):
         if fix:
-            raise InputError(
-                "H and L belong to the joint fit, which needs two isobars. Fix both, or m and b."
-            )
+            raise InputError("fits.joint-needs-two")
         return None
     owner = np.repeat(np.arange(len(lines)), [len(line.points) for line in lines])
     points = Points(

@@ -9,7 +9,6 @@ from scipy.special import fdtrc
 from analysis.components import resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
-from analysis.files.sets import in_order
 from analysis.fits import eos_volume
 from analysis.fits.excess_volume import Isotherm, excess_volumes
 from analysis.fitting.engine import fit_groups
@@ -17,8 +16,11 @@ from analysis.fitting.model import distinct_mixtures
 from analysis.fitting.result import Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.redlich_kister import redlich_kister
+from analysis.notices import Notice
 from analysis.points import Points
+from analysis.points.sets import for_fit
 
+POINT_KINDS = ("density",)
 MODELS = ("redlich-kister", eos_volume.MODEL)
 DEFAULT_MODEL = "redlich-kister"
 DEFAULT_OBJECTIVE = "absolute"
@@ -42,15 +44,15 @@ def fit_density(
 ) -> FitResult:
     """From densities and the two components, or from VE itself. Without `terms`, an F-test chooses them."""
     if model not in MODELS:
-        raise InputError(f"'{model}' is not a model for density. {suggest(model, MODELS)}")
+        raise InputError("fits.unknown-model", model=model, kind="density", suggestion=suggest(model, MODELS))
     if terms is not None and not 1 <= terms <= _MOST_TERMS:
-        raise InputError(f"Redlich-Kister takes 1 to {_MOST_TERMS} terms, not {terms}.")
+        raise InputError("fits.term-count", most=_MOST_TERMS, terms=terms)
     by_eos = model == eos_volume.MODEL
     if by_eos and terms is not None:
-        raise InputError(f"Only redlich-kister has terms, not {model}.")
-    points = in_order(points, components)
+        raise InputError("fits.terms-not-here", model=model)
+    points = for_fit(points, components, POINT_KINDS)
     names = components or (points.components if points.has("rho") or by_eos else ())
-    pair = resolve_pair(names, constants) if names else ()
+    pair = resolve_pair(names, constants or points.constants) if names else ()
     isotherms, warnings = excess_volumes(points, pair, tolerance, uncertainties)
     fits = [
         eos_volume.fit_eos_volume(isotherm, pair, objective, fix)
@@ -59,7 +61,7 @@ def fit_density(
         for isotherm in isotherms
     ]
     used = [component.to_dict(eos_volume.CONSTANTS if by_eos else ["molar_mass"]) for component in pair]
-    return FitResult("density", fits, used, points.simulated, warnings)
+    return FitResult("density", fits, used, points.simulated, warnings, points=points)
 
 
 def _redlich_kister(isotherm: Isotherm, objective: str, fix: Mapping[str, float], terms: int | None) -> Fit:
@@ -69,19 +71,19 @@ def _redlich_kister(isotherm: Isotherm, objective: str, fix: Mapping[str, float]
 
     named = [k + 1 for k in range(_MOST_TERMS) if f"A{k}" in fix]
     if terms is not None:
-        reason = "as asked"
+        reason = "fits.terms-asked"
     elif named and len(named) == max(named):
-        terms, reason = len(named), "the fixed parameters"
+        terms, reason = len(named), "fits.terms-fixed"
     else:
-        terms, reason = max(named, default=1), "F-test at 5 %: neither one nor two more terms fit better"
+        terms, reason = max(named, default=1), "fits.terms-tested"
         most = min(_MOST_TESTED, distinct_mixtures(isotherm.points["x1"]) - 2)
         # Two ahead, since the odd terms of a symmetric curve gain nothing.
         while any(_better(solve(more), solve(terms)) for more in (terms + 1, terms + 2) if more <= most):
             terms += 1
         if terms >= most:
-            reason = "F-test at 5 %, which can try no more terms on these points"
+            reason = "fits.terms-exhausted"
     fit = isotherm.to_fit(solve(terms))
-    fit.details |= {"terms": terms, "terms_chosen_by": reason}
+    fit.details |= {"terms": terms, "terms_chosen_by": Notice(reason)}
     return fit
 
 

@@ -6,7 +6,6 @@ and reports `component.to_dict(CONSTANTS)`.
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -15,11 +14,11 @@ from analysis.errors import InputError
 from analysis.fits.excess_volume import Isotherm
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model
-from analysis.fitting.result import Fit
+from analysis.fitting.result import Fit, Sourced
 from analysis.models.eos.kappa1 import fit_kappa1
 from analysis.models.eos.mixture import Mixture
 from analysis.models.vapor_pressure import vapor_pressure_of
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from analysis.points import Array
 from analysis.units import STANDARD_ATMOSPHERE
 
@@ -37,13 +36,17 @@ def fit_eos_volume(
 ) -> Fit:
     """At the isotherm's pressure, or at one atmosphere if its points give none."""
     if len(pair) != 2:
-        raise InputError(f'{MODEL} needs the two components. Name them, as in --components "MTBE + MEK".')
+        raise InputError("fits.eos-needs-components", model=MODEL)
     mixture, points, T = Mixture(MODEL, (pair[0], pair[1])), isotherm.points, isotherm.group["T"]
     P = float(np.nanmedian(points["P"])) if points.has("P") else STANDARD_ATMOSPHERE
     for component in pair:
         if component.require("Tc") <= T:
-            at = amount(T, "temperature")
-            raise InputError(f"{MODEL} is for liquids, and {component.name} is supercritical at {at}.")
+            raise InputError(
+                "fits.supercritical-liquid",
+                model=MODEL,
+                component=component.name,
+                temperature=Amount(T, "temperature"),
+            )
     found, warnings = zip(*(_kappa1(component, T) for component in pair), strict=True)
     kappas = {f"kappa1_{i}": entry["value"] for i, entry in enumerate(found, 1)}
 
@@ -65,7 +68,7 @@ def fit_eos_volume(
         signed=True,
         starts=lambda rows: _STARTS,
         searches=_SEARCHES,
-        reasons=("the equation of state has no liquid at this temperature and pressure",),
+        reasons=(Notice("models.no-liquid"),),
     )
     fit = isotherm.to_fit(fit_groups(model, [(isotherm.group, points)], objective, fix=fix)[0])
     fit.details |= {"kappa1": list(found), "pressure": P}
@@ -74,7 +77,7 @@ def fit_eos_volume(
     return fit
 
 
-def _kappa1(component: Component, T: float) -> tuple[dict[str, Any], str | None]:
+def _kappa1(component: Component, T: float) -> tuple[Sourced, str | None]:
     """κ1 with its source, and any doubt about the vapour pressure behind it."""
     given = component.get("kappa1")
     if given is not None:

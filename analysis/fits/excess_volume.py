@@ -8,13 +8,13 @@ import numpy as np
 
 from analysis.components import Component
 from analysis.errors import InputError
-from analysis.fits.groups import ISOTHERM_TOLERANCE, group_points, usable_points
-from analysis.fitting.result import Curve, Fit, json_ready
+from analysis.fitting.result import Curve, Fit
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
 from analysis.models.liquid_volume import liquid_volume
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
+from analysis.points.groups import ISOTHERM_TOLERANCE, group_points, usable_points
 
 _SAME_PRESSURE = 2e4  # Pa; wider than the weather, and too little to compress a liquid
 _STEADY = 0.05  # K
@@ -43,8 +43,7 @@ class Isotherm:
             columns["rho_calc"] = columns.pop("rho")
             fit.details["pure_volumes"] = self.volumes
         columns["VE_calc"] = columns.pop("VE")
-        for index, row in enumerate(fit.points):
-            row |= json_ready({name: column[index] for name, column in columns.items()})
+        fit.table = fit.table.adding(columns)
         fit.warnings[:0] = self.warnings
         fit.curve, fit.predict = partial(self._curve, solution), partial(self._predict, solution)
         return fit
@@ -79,35 +78,33 @@ def excess_volumes(
     """The isotherms that can be fitted, and warnings that name those that cannot yet."""
     direct = points.has("VE") and not (components and points.has("rho"))
     if not direct and not components and points.has("rho"):
-        raise InputError(
-            'Excess volumes need the molar masses. Name the components, as in --components "MTBE + MEK", '
-            "the one that x1 counts first."
-        )
+        raise InputError("fits.needs-molar-masses")
     usable, warnings = usable_points(points, ("T", "x1", "VE" if direct else "rho"))
     stated = {f"u_{name}": np.full(len(usable), value) for name, value in (uncertainties or {}).items()}
     if not all(0 <= column[0] < np.inf for column in stated.values()):
-        raise InputError("Each uncertainty must be a number, zero or more, in SI units.")
+        raise InputError("fits.bad-uncertainty")
     usable = replace(usable, columns={**usable.columns, **stated})
     if (wrong := usable["rho"] <= 0).any():
-        raise InputError(f"The density of {usable.origins[int(wrong.argmax())].label} must be above zero.")
+        raise InputError("fits.density-not-positive", label=usable.origins[int(wrong.argmax())].label)
     isotherms, waiting = [], []
     for group, own in _series(usable, tolerance):
-        where = amount(group["T"], "temperature")
-        where += f" and {amount(group['P'], 'pressure', 4)}" if "P" in group else ""
+        where: Amount | Notice = Amount(group["T"], "temperature")
+        if "P" in group:
+            where = Notice("fits.at-both", temperature=where, pressure=Amount(group["P"], "pressure"))
         ends = own["x1"] > 1 - _PURE, own["x1"] < _PURE
         lacking = [] if direct else [i for i, end in enumerate(ends) if not end.any()]
         if lacking and not np.isfinite(own["VE"]).all():
-            names = " and ".join(f"pure {components[i].name} (x1 = {1 - i})" for i in lacking)
-            waiting.append(f"No excess volumes at {where} yet: measure the density of {names} there.")
+            pure = [Notice("fits.pure", name=components[i].name, x1=1 - i) for i in lacking]
+            waiting.append(Notice("fits.awaits-pure", where=where, pure=pure))
         elif (ends[0] | ends[1]).all():
-            waiting.append(f"No excess volumes at {where} yet: measure a mixture there.")
+            waiting.append(Notice("fits.awaits-mixture", where=where))
         else:
             isotherms.append(
                 Isotherm(group, own) if direct or lacking else _derive(group, own, components, ends)
             )
     if not isotherms:
-        raise InputError(" ".join(waiting[:3]))
-    return isotherms, warnings + waiting
+        raise InputError("general.sentences", sentences=waiting[:3])
+    return isotherms, [*warnings, *waiting]
 
 
 def _series(points: Points, tolerance: float | None) -> list[tuple[dict[str, float], Points]]:
@@ -156,15 +153,18 @@ def _own_pure_readings(series: np.ndarray, end: np.ndarray) -> Array:
 def _doubts(
     points: Points, components: Sequence[Component], volumes: Sequence[float], VE: Array
 ) -> list[str]:
-    doubts = []
+    doubts: list[str] = []
     if (spread := np.ptp(points["T"])) > _STEADY:
-        effect = amount(_EXPANSIVITY * spread * max(volumes), "molar_volume", 2)
+        effect = Amount(_EXPANSIVITY * spread * max(volumes), "molar_volume")
         doubts.append(
-            f"The temperatures differ by {amount(spread, 'temperature', difference=True)}, which can "
-            f"move VE by about {effect}. Measure all at one temperature."
+            Notice(
+                "fits.temperatures-differ",
+                spread=Amount(spread, "temperature", difference=True),
+                effect=effect,
+            )
         )
     if points.has("VE") and np.nanmax(np.abs(points["VE"] - VE)) > 2e-8 + 0.05 * np.abs(VE).max():
-        doubts.append("The VE given differs from that of the densities, which is used. Check the components.")
+        doubts.append(Notice("fits.volumes-differ"))
     # With the names the wrong way round the excess volumes look plausible, and are wrong.
     try:
         usual = [component.molar_mass / liquid_volume(component) for component in components]
@@ -173,14 +173,14 @@ def _doubts(
     found = [component.molar_mass / V for component, V in zip(components, volumes, strict=True)]
     for component, own, typical in zip(components, found, usual, strict=True):
         if not 0.5 < own / typical < 2:
-            doubts.append(
-                f"Pure {component.name} has {amount(own, 'density', 3)} here, but about "
-                f"{amount(typical, 'density', 2)} as a liquid. Check the unit of the densities."
-            )
+            here, usually = Amount(own, "density"), Amount(typical, "density")
+            doubts.append(Notice("fits.density-implausible", name=component.name, here=here, usually=usually))
     expected, measured = np.log(usual[0] / usual[1]), np.log(found[0] / found[1])
     if expected * measured < 0 and abs(expected - measured) > 0.06:
+        first, second = (component.name for component in components)
         doubts.append(
-            f"The density at x1 = 1, {amount(found[0], 'density', 3)}, is more like that of "
-            f"{components[1].name} than of {components[0].name}. Name first the component that x1 counts."
+            Notice(
+                "fits.density-order-suspect", density=Amount(found[0], "density"), second=second, first=first
+            )
         )
     return doubts

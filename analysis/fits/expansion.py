@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.equilibrium.kink import Kink, NoKink, find_kink
+from analysis.fitting.point_table import Outcome, PointTable
 from analysis.fitting.result import Curve, Fit, FitResult, Parameter
-from analysis.points import Array
+from analysis.notices import Notice
+from analysis.notices.notice import first_few
+from analysis.points import Array, Origin
 
 __all__ = ["Kink", "NoKink", "find_kink", "fit_expansion"]
 
-DEFAULT_MODEL = "kink"
-MODELS = (DEFAULT_MODEL,)
 _MOST_NAMED = 10
 
 
@@ -24,22 +25,19 @@ def fit_expansion(volume: ArrayLike, pressure: ArrayLike, labels: Sequence[str] 
     calculated = _pressure_at(kink, volumes)
     calculated[[*kink.outliers, *kink.dip]] = np.nan
     fitted = np.isfinite(calculated + pressures)
-    reasons = dict.fromkeys(kink.outliers, "off the curve") | dict.fromkeys(kink.dip, "in the dip")
-    points = [
-        {
-            "V": float(volumes[i]),
-            "P": float(pressures[i]),
-            "P_calc": float(calculated[i]) if fitted[i] else None,
-            "label": names[i],
-            "id": None,
-            "unsolved": None if fitted[i] else reasons.get(i, "beyond the part fitted around the kink"),
-            "outlier": i in kink.outliers,
-        }
-        for i in np.flatnonzero(np.isfinite(volumes + pressures)).tolist()
+    far = Notice("fits.far-from-kink")
+    reasons = dict.fromkeys(kink.outliers, Notice("fits.off-curve")) | dict.fromkeys(
+        kink.dip, Notice("fits.in-dip")
+    )
+    outcomes = [
+        Outcome(Origin(name), None if fitted[i] else reasons.get(i, far), i in kink.outliers)
+        for i, name in enumerate(names)
     ]
+    table = PointTable(outcomes, {"V": volumes, "P": pressures, "P_calc": calculated})
+    bad = [f"{names[i]} (volume {volumes[i]:g})" for i in kink.outliers]
     deviation = np.abs(calculated - pressures)[fitted]
     fit = Fit(
-        model=DEFAULT_MODEL,
+        model="kink",
         group={},
         parameters={"P_bubble": Parameter(kink.pressure, kink.uncertainty, unit="Pa")},
         statistics={
@@ -47,8 +45,8 @@ def fit_expansion(volume: ArrayLike, pressure: ArrayLike, labels: Sequence[str] 
             "aad_P_percent": float(100 * (deviation / np.abs(pressures[fitted])).mean()),
             "sigma_P": float(np.sqrt((deviation**2).mean())),
         },
-        points=points,
-        warnings=_warnings([f"{names[i]} (volume {volumes[i]:g})" for i in kink.outliers]),
+        table=table.take(np.isfinite(volumes + pressures)),
+        warnings=[Notice("fits.readings-left-out", readings=first_few(bad, _MOST_NAMED))] if bad else [],
         details={"V_bubble": kink.volume},
         curve=lambda: _curve(kink),
     )
@@ -66,11 +64,3 @@ def _curve(kink: Kink) -> Curve:
     liquid = np.linspace(kink.liquid.volume[-1], kink.volume, 30, endpoint=False)
     volume = np.concatenate([liquid, np.linspace(kink.volume, kink.two_phase.volume[-1], 30)])
     return Curve({"V": volume, "P": _pressure_at(kink, volume)})
-
-
-def _warnings(bad: list[str]) -> list[str]:
-    if not bad:
-        return []
-    more = f" and {len(bad) - _MOST_NAMED} more" if len(bad) > _MOST_NAMED else ""
-    named = ", ".join(bad[:_MOST_NAMED]) + more
-    return [f"Left out, as far off the curve of the other readings: {named}. Check for a typing error."]

@@ -12,11 +12,12 @@ from analysis.fits.boiling_curve import boiling_curve
 from analysis.fits.common_point import azeotrope_shift, fit_common_point
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
-from analysis.fitting.result import Curve, Fit, FitResult, json_ready
+from analysis.fitting.point_table import PointTable
+from analysis.fitting.result import Curve, Fit, FitResult, ResultDetails
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
-from analysis.fitting.warnings import listed
 from analysis.models.relative_volatility import LN10, log_alpha, vapor_fraction
+from analysis.notices import Notice
 from analysis.points import Array, Points
 
 _GRID = np.linspace(0, 1, 101)
@@ -47,18 +48,19 @@ def fit_log_alpha(
     fix: Mapping[str, float],
     uncertainties: Mapping[str, float] | None,
 ) -> FitResult:
-    warnings, wholes, mixtures = [], [], []
+    warnings: list[str] = []
+    wholes, mixtures = [], []
     for group, points in groups:
         mixed = np.isfinite(log_alpha(points["x1"], points["y1"]))
         pure = ~mixed & (points["x1"] == points["y1"])
         if (lost := ~mixed & (~pure | ~mixed.any())).any():
             labels = [origin.label for origin in points.take(lost).origins]
-            warnings.append(f"Left out, since a pure phase gives no α: {listed(labels)}.")
+            warnings.append(Notice("fits.pure-left-out", labels=labels))
         if mixed.any():
             wholes.append(points.take(mixed | pure))
             mixtures.append((group, points.take(mixed)))
     if not mixtures:
-        raise InputError("log-alpha needs a mixture, with x1 and y1 between 0 and 1. Measure one.")
+        raise InputError("fits.alpha-needs-mixture")
     # x1 is part of log α, so the two err together; y1 and x1 do not.
     model = replace(_LINE, fitted="y1", signed=False) if objective == "likelihood" else _LINE
     # A difference in log α is already a relative difference in α.
@@ -67,7 +69,7 @@ def fit_log_alpha(
     solutions = fit_groups(model, mixtures, used, fix=own, uncertainties=uncertainties)
     fits = [_Line(solution, points).to_fit() for solution, points in zip(solutions, wholes, strict=True)]
     joint = {name: value for name, value in fix.items() if name in _JOINT}
-    details = {
+    details: ResultDetails = {
         "common_point": fit_common_point(solutions, joint, uncertainties),
         "azeotrope_shift": azeotrope_shift(fits),
     }
@@ -121,18 +123,18 @@ class _Line:
         fit.statistics |= self.statistics
         columns = {f"{name}_calc": column for name, column in self.states(x1).items()}
         columns |= {"log_alpha": log_alpha(x1, self.points["y1"])}
-        columns |= {name: self.points[name] for name in self.points.columns if self.points.has(name)}
-        fitted, rows = iter(fit.points), []
-        for index, origin in enumerate(self.points.origins):
-            blank = {"label": origin.label, "id": origin.id, "unsolved": None, "outlier": False}
-            row = json_ready({name: column[index] for name, column in columns.items()})
-            rows.append(row | (blank if row["log_alpha"] is None else next(fitted)))
-        fit.points = rows
+        whole, fitted = (
+            PointTable.of(self.points),
+            {outcome.origin.key: outcome for outcome in fit.table.outcomes},
+        )
+        outcomes = [fitted.get(outcome.origin.key, outcome) for outcome in whole.outcomes]
+        stated = {name: np.full(len(x1), np.nan) for name in fit.table.columns if name.startswith("u_")}
+        for name, column in stated.items():
+            column[np.isfinite(columns["log_alpha"])] = fit.table[name]
+            column[np.isnan(column)] = whole[name][np.isnan(column)]
+        fit.table = PointTable(outcomes, {**columns, **whole.columns, **stated})
         if fit.statistics.get("aad_y1", 0.0) > _CLOSE_IN_Y and self._is_curved():
-            fit.warnings.append(
-                "log α is curved here, so the line, its azeotrope and its slopes are biased. "
-                "Fit an activity model, such as nrtl."
-            )
+            fit.warnings.append(Notice("fits.alpha-curved"))
         if self.m and 0 < -self.b / self.m < 1:
             self._add_azeotrope(fit, -self.b / self.m)
         return fit
@@ -153,9 +155,7 @@ class _Line:
         fit.details["azeotrope_stderr"] = {"x1": float(self._stderr(at)[0]) / abs(self.m) or np.nan}
         measured = self.solution.points["x1"]
         if not measured.min() <= x1 <= measured.max():
-            fit.warnings.append(
-                f"The azeotrope at x1 = {x1:.3f} is an extrapolation. Measure on its far side."
-            )
+            fit.warnings.append(Notice("fits.azeotrope-extrapolated", x1=x1))
 
     def _stderr(self, x1: Array) -> Array:
         """Of log α."""

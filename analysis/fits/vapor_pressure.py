@@ -9,17 +9,18 @@ import numpy as np
 from analysis.components import Component, resolve, split_names
 from analysis.components.component import Constants
 from analysis.errors import InputError
-from analysis.files.sets import in_order
-from analysis.fits.groups import usable_points
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.result import Fit, FitResult, Parameter
 from analysis.fitting.solution import Solution
 from analysis.models.vapor_pressure.equations import EQUATIONS, Equation, Values, equation_named
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
+from analysis.points.groups import usable_points
+from analysis.points.sets import for_fit
 from analysis.units import STANDARD_ATMOSPHERE
 
+POINT_KINDS = ("vapor-pressure", "bubble", "vle")  # of the last two, only a pure component's
 MODELS = tuple(EQUATIONS)
 DEFAULT_MODEL = "antoine"
 DEFAULT_OBJECTIVE = "relative"
@@ -40,19 +41,19 @@ def fit_vapor_pressure(
 ) -> FitResult:
     """Only `wagner` and `zia-thodos` need the component, for its Tc and Pc."""
     equation = equation_named(model)
-    points = in_order(points, components)
+    points = for_fit(points, components, POINT_KINDS)
     usable, warnings = usable_points(points, ["T", "P"])
     name = _pure_name(usable, components or points.components)
-    result = FitResult("vapor-pressure", [], simulated=points.simulated, warnings=warnings)
+    result = FitResult("vapor-pressure", [], simulated=points.simulated, warnings=warnings, points=points)
     critical = None
     if name and (equation.reduced or components):
-        (component,) = resolve([name], constants)
+        (component,) = resolve([name], constants or points.constants)
         keys = ("Tc", "Pc") if equation.reduced else ()
         result.components = [component.to_dict(keys)]
         result.warnings += component.estimates(keys)
         critical = _critical_point(component, usable) if keys else None
     elif equation.reduced:
-        raise InputError(f"{model} needs Tc and Pc. Name the substance, as in --components nonane.")
+        raise InputError("fits.needs-critical-point", model=model)
     engine_model = _model(model, equation, usable, critical, fix or {})
     (solution,) = fit_groups(engine_model, [({}, usable)], objective, fix=fix, uncertainties=uncertainties)
     fit = solution.to_fit()
@@ -71,11 +72,9 @@ def _pure_name(points: Points, given: str | Sequence[str]) -> str | None:
     names = split_names(given) if isinstance(given, str) else list(given)
     x1 = np.unique(points["x1"][np.isfinite(points["x1"])]).tolist()
     if x1 not in ([], [0], [1]):
-        raise InputError(
-            "A vapour pressure is that of one pure component, and x1 shows more. Fit vle or bubble."
-        )
+        raise InputError("fits.not-pure")
     if len(names) > 1 and not x1:
-        raise InputError(f"A vapour pressure is that of one component, not {len(names)}. Name just one.")
+        raise InputError("fits.one-component-only", count=len(names))
     return names[-1 if x1 == [0] else 0] if names else None
 
 
@@ -84,8 +83,10 @@ def _critical_point(component: Component, points: Points) -> Critical:
     if (above := points["T"] > Tc).any():
         hotter = points.origins[above.argmax()].label
         raise InputError(
-            f"Tc of {component.name} is {amount(Tc, 'temperature')}, and {hotter} is hotter. "
-            "Check the substance, give your own Tc in a constants file, or exclude the point."
+            "fits.above-critical",
+            component=component.name,
+            temperature=Amount(Tc, "temperature"),
+            hotter=hotter,
         )
     return Tc, component.require("Pc")
 
@@ -128,7 +129,7 @@ def _model(
     def predict(values: Columns, rows: Columns) -> Columns:
         return {"P": equation.pressure(rows["T"], values, critical)}
 
-    reasons = ("the equation has no value at this temperature",)
+    reasons = (Notice("models.no-value"),)
     return Model(name, unknowns, predict, inputs=("T",), starts=lambda _: starts, searches=2, reasons=reasons)
 
 

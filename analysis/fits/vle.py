@@ -7,16 +7,17 @@ from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
-from analysis.files.sets import in_order
 from analysis.fits.activity import fit_activity
-from analysis.fits.groups import group_points, usable_points
-from analysis.fits.held_variable import held_variable
 from analysis.fits.log_alpha import fit_log_alpha
 from analysis.fitting.result import FitResult
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.gamma_phi import check_vapor
+from analysis.notices import Notice
 from analysis.points import Points
+from analysis.points.groups import group_points, held_variable, usable_points
+from analysis.points.sets import for_fit
 
+POINT_KINDS = ("vle", "bubble")  # a cell's points serve where there are none from a still
 MODELS = ("log-alpha", *ACTIVITY_MODELS)
 DEFAULT_MODEL = "log-alpha"
 
@@ -41,16 +42,17 @@ def fit_vle(
     the points leave that in doubt, and `tolerance` (K or Pa) how far it may scatter within a group.
     """
     if model not in MODELS:
-        raise InputError(f"'{model}' is not a model for vle. {suggest(model, MODELS)}")
+        raise InputError("fits.unknown-model", model=model, kind="vle", suggestion=suggest(model, MODELS))
     if by not in (None, "T", "P"):
-        raise InputError(f"Points are grouped by T or P, not by '{by}'.")
+        raise InputError("fits.group-by", by=by)
     if fit_alpha and model != "nrtl":
-        raise InputError(f"Only nrtl has an alpha to fit, not {model}.")
-    points = in_order(points, components)
+        raise InputError("fits.alpha-not-here", model=model)
+    points = for_fit(points, components, POINT_KINDS)
+    constants = constants or points.constants
     check_vapor(vapor)
     if model == "log-alpha":
         if not points.has("y1") and len(points.included()):
-            raise InputError("log-alpha needs y1. Without it, fit an activity model such as --model nrtl.")
+            raise InputError("fits.alpha-needs-vapour")
         held = by or held_variable(points.included())
         usable, warnings = usable_points(points, ["x1", "y1", *filter(points.has, [held])])
         groups = group_points(usable, held, tolerance) if usable.has(held) else [({}, usable)]
@@ -67,7 +69,7 @@ def fit_vle(
         fit.checks = run_checks(next(own for group, own in groups if group == fit.group), pair, vapor)
     result.components = result.components or [component.to_dict(()) for component in pair]
     result.warnings[:0] = warnings
-    result.simulated = points.simulated
+    result.simulated, result.points = points.simulated, points
     return result
 
 
@@ -80,5 +82,5 @@ def _optional_pair(
     try:
         return resolve_pair(points.components, None) if points.components else ()
     except InputError as error:
-        warnings.append(f"The data were not checked. {error}")
+        warnings.append(Notice("checks.not-checked", error=error))
         return ()

@@ -31,9 +31,9 @@ def fit_groups(
     """
     check_objective(model, objective)
     fixed = {unknown.name: unknown.start for unknown in model.unknowns if unknown.fixed}
-    fixed |= _checked(fix, [unknown.name for unknown in model.unknowns], f"a parameter of {model.name}")
+    fixed |= _checked(fix, [unknown.name for unknown in model.unknowns], "fits.unknown-parameter", model)
     if not groups or not all(len(points) for _, points in groups):
-        raise InputError("There are no points to fit. Add some, or restore excluded ones.")
+        raise InputError("points.none-to-fit")
     tables = [_columns(model, points, uncertainties) for _, points in groups]
     names = dict.fromkeys(name for table in tables for name in table)
     sizes = [len(points) for _, points in groups]
@@ -82,19 +82,23 @@ def fit_groups(
     ]  # fmt: skip
 
 
-def _checked(given: Mapping[str, float] | None, known: Sequence[str], what: str) -> dict[str, float]:
+def _checked(
+    given: Mapping[str, float] | None, known: Sequence[str], code: str, model: Model
+) -> dict[str, float]:
     for name, value in (given or {}).items():
         if name not in known:
-            raise InputError(f"'{name}' is not {what}. {suggest(name, known)}")
+            raise InputError(code, name=name, model=model.name, suggestion=suggest(name, known))
         if not isinstance(value, Real) or not math.isfinite(value):
-            raise InputError(f"{name} = {value!r} is not a finite number. Give its value in SI units.")
+            raise InputError("fits.not-finite", name=name, value=repr(value))
     return {name: float(value) for name, value in (given or {}).items()}
 
 
 def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | None) -> dict[str, Array]:
-    stated = _checked(uncertainties, list(dict.fromkeys([*VARIABLES, model.fitted])), "a measured variable")
+    stated = _checked(
+        uncertainties, list(dict.fromkeys([*VARIABLES, model.fitted])), "fits.unknown-variable", model
+    )
     if any(value < 0 for value in stated.values()):
-        raise InputError("An uncertainty cannot be negative. Give standard uncertainties in SI units.")
+        raise InputError("fits.negative-uncertainty")
     given = {f"u_{name}": np.full(len(points), value) for name, value in stated.items()}
     columns = {**points.columns, **given}
     if model.derive:
@@ -105,7 +109,7 @@ def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | 
         missing = ~np.isfinite(columns.get(name, np.full(len(points), np.nan)))
         if missing.any():
             label = points.origins[int(missing.argmax())].label
-            raise InputError(f"{model.name} needs {name}, which {label} lacks. Add it or exclude the point.")
+            raise InputError("fits.point-lacks", model=model.name, name=name, label=label)
     return columns
 
 

@@ -33,7 +33,7 @@ the model's slope, so what depends on an input (a vapour pressure on T) belongs 
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 
 import numpy as np
 
@@ -75,13 +75,18 @@ class Model:
     objectives: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     reasons: Sequence[str] = ("the model has no solution here",)
     # A faster `predict` for trial steps, which may give up on hard points. They get `predict` at the end.
-    hasty: Callable[[Columns, Columns], Columns] | None = None
+    trial_predict: Callable[[Columns, Columns], Columns] | None = None
+    hasty: InitVar[Callable[[Columns, Columns], Columns] | None] = None  # its name in release 0.1.0
+
+    def __post_init__(self, hasty: Callable[[Columns, Columns], Columns] | None) -> None:
+        if hasty:
+            object.__setattr__(self, "trial_predict", hasty)
 
     def evaluate(self, values: Array, rows: Columns, *, trial: bool = False) -> dict[str, Array]:
         """`predict`, for a table with one row of parameter values per row of data."""
         named = {unknown.name: values[:, i] for i, unknown in enumerate(self.unknowns)}
         with np.errstate(all="ignore"):
-            outputs = (self.hasty if trial and self.hasty else self.predict)(named, rows)
+            outputs = (self.trial_predict if trial and self.trial_predict else self.predict)(named, rows)
         return {name: np.where(np.isfinite(column), column, np.nan) for name, column in outputs.items()}
 
     def determinable(self, rows: Columns) -> int:

@@ -34,7 +34,12 @@ class Weights:
 def check_objective(model: Model, objective: str) -> None:
     known = [*OBJECTIVES, *model.objectives]
     if objective not in known:
-        raise InputError(f"'{objective}' is not an objective of {model.name}. {suggest(objective, known)}")
+        raise InputError(
+            "fits.unknown-objective",
+            objective=objective,
+            model=model.name,
+            suggestion=suggest(objective, known),
+        )
 
 
 def plain_weights(model: Model, objective: str, rows: Columns) -> Weights:
@@ -78,10 +83,7 @@ def likelihood_weights(
         ~used[:, 0] & (np.abs(outputs[model.fitted] - rows[model.fitted]) > 0) & (rows[model.fitted] != 0)
     )
     if lacking.any():
-        where = "these data have none" if not used.any() else f"{labels[int(lacking.argmax())]} has none"
-        raise InputError(
-            f"The likelihood objective needs uncertainties, and {where}. Add a u({model.fitted}) column, "
-            "state the uncertainties, or choose another objective."
-        )
+        code = "fits.point-lacks-uncertainty" if used.any() else "fits.no-uncertainties"
+        raise InputError(code, label=labels[int(lacking.argmax())], name=model.fitted)
     both = used[:, :, None] & used[:, None, :]
     return Weights(names, np.linalg.inv(np.linalg.cholesky(np.where(both, covariance, identity))) * both)

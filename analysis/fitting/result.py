@@ -3,11 +3,16 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 
+from analysis.components.component import ComponentUsed
+from analysis.fitting.point_table import PointTable
+from analysis.notices import Notice, Voice
 from analysis.points import Array, Points
+from analysis.units import DisplayUnits
 
 
 @dataclass(frozen=True)
@@ -17,15 +22,30 @@ class Parameter:
     fixed: bool = False
     unit: str = ""
 
+    def shown_in(self, units: DisplayUnits) -> "Parameter":
+        """A pressure or a molar volume follows the user's choice of unit."""
+        quantity = {"m³/mol": "molar_volume", "Pa": "pressure"}.get(self.unit, "")
+        value, stderr = (
+            units.from_si(self.value, quantity),
+            self.stderr and units.from_si(self.stderr, quantity),
+        )
+        return Parameter(value, stderr, self.fixed, units.unit(quantity) or self.unit)
+
 
 @dataclass(frozen=True)
 class Check:
     """One consistency check's verdict on the data."""
 
     verdict: Literal["pass", "fail", "not-applicable"]
-    message: str
+    message: Notice
     value: float | None = None
     threshold: float | None = None
+
+    @property
+    def gravity(self) -> tuple[int, float]:
+        """Of several groups' verdicts, the one with the most is shown."""
+        rank = ("not-applicable", "pass", "fail").index(self.verdict)
+        return rank, abs(self.value or 0.0) / (self.threshold or 1.0)
 
 
 @dataclass(frozen=True)
@@ -41,6 +61,60 @@ class Curve:
     next_point: Mapping[str, float] | None = None
 
 
+class Sourced(TypedDict):
+    """A constant that a fit used or found, in SI."""
+
+    value: float
+    source: str
+    component: NotRequired[str]
+    T: NotRequired[float]
+
+
+class Inverse(TypedDict):
+    y: float
+    roots: list[dict[str, float]]  # each "x" with its "uncertainty"
+
+
+class CorrelationUsed(TypedDict):
+    component: str
+    name: str
+    range: list[float]
+
+
+class FitDetails(TypedDict, total=False):
+    """The keys of one fit's JSON that only some kinds and models have. docs/commands-fit.md explains them."""
+
+    degrees_of_freedom: int
+    coverage_factor: float
+    azeotropes: list[dict[str, float]]
+    azeotrope_stderr: dict[str, float]
+    liquid_split: bool
+    pure_volumes: tuple[float, float] | None
+    terms: int
+    terms_chosen_by: str
+    kappa1: list[Sourced]
+    pressure: float
+    equation: str
+    range: list[float]
+    normal_boiling_point: float | None
+    constants_table: str
+    V_bubble: float
+    inverse: list[Inverse]
+
+
+class ResultDetails(TypedDict, total=False):
+    """The same, for a whole result."""
+
+    temperatures: str
+    columns: dict[str, str]
+    common_point: Mapping[str, Any] | None
+    azeotrope_shift: Mapping[str, Any] | None
+    vapor: str
+    vapor_pressures: list[CorrelationUsed]
+    virial: dict[str, Sourced]
+    liquid_volumes: list[float]
+
+
 @dataclass
 class Fit:
     """One model fitted to one group of points: an isotherm, an isobar or the whole set."""
@@ -49,37 +123,32 @@ class Fit:
     group: dict[str, float]
     parameters: dict[str, Parameter]
     statistics: dict[str, float]
-    # Measured variables and their `_calc` twins (None where unsolved), with "label", "id",
-    # "unsolved" (the reason, or None) and "outlier".
-    points: list[dict[str, Any]]
+    table: PointTable
     objective: str = ""
     correlation: dict[str, dict[str, float]] = field(default_factory=dict)
     azeotrope: dict[str, float] | None = None
     checks: dict[str, Check] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)  # further JSON keys, particular to a kind or model
+    details: FitDetails = field(default_factory=FitDetails)
     # Curves cost more than the fit itself, so they are computed only when asked for.
     curve: Callable[[], Curve] | None = field(default=None, repr=False)
     # The model's `_calc` variables at other points' conditions, such as a published table's.
     predict: Callable[[Points], Mapping[str, Array]] | None = field(default=None, repr=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        return json_ready(
-            {
-                "model": self.model,
-                "objective": self.objective,
-                "group": self.group,
-                "n": len(self.points),
-                "parameters": {name: vars(parameter) for name, parameter in self.parameters.items()},
-                "correlation": self.correlation,
-                "statistics": self.statistics,
-                "points": self.points,
-                "azeotrope": self.azeotrope,
-                "checks": {name: vars(check) for name, check in self.checks.items()},
-                "warnings": self.warnings,
-                **self.details,
-            }
-        )
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        """The table as the JSON has it, a row for each point."""
+        return self.table.to_rows()
+
+    @property
+    def azeotropes(self) -> list[dict[str, float]]:
+        return self.details.get("azeotropes") or ([self.azeotrope] if self.azeotrope else [])
+
+    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
+        names = ("correlation", "statistics", "points", "azeotrope", "checks", "warnings")
+        document = {"model": self.model, "objective": self.objective, "group": self.group}
+        document |= {"n": len(self.table), "parameters": self.parameters}  # type: ignore[dict-item]
+        return json_ready(document | {name: getattr(self, name) for name in names} | self.details, voice)
 
 
 @dataclass
@@ -88,23 +157,35 @@ class FitResult:
 
     kind: str
     fits: list[Fit]
-    components: list[dict[str, Any]] = field(default_factory=list)  # the constants used, with their sources
+    components: list[ComponentUsed] = field(default_factory=list)  # the constants used, with their sources
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
+    details: ResultDetails = field(default_factory=ResultDetails)
+    points: Points | None = field(default=None, repr=False)  # all that were given, the excluded ones too
 
-    def to_dict(self) -> dict[str, Any]:
+    @property
+    def names(self) -> list[str]:
+        """Of the components, the one that x1 counts first."""
+        return [used["name"] for used in self.components] or list(
+            self.points.components if self.points else ()
+        )
+
+    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
         shared = {"components": self.components, "simulated": self.simulated, "warnings": self.warnings}
-        fits = [fit.to_dict() for fit in self.fits]
-        return {"kind": self.kind, "fits": fits, **json_ready(shared | self.details)}
+        fits = [fit.to_dict(voice) for fit in self.fits]
+        return {"kind": self.kind, "fits": fits, **json_ready(shared | self.details, voice)}
 
 
-def json_ready(value: Any) -> Any:
-    """Plain Python values, with None for NaN and infinity, which JSON lacks."""
+def json_ready(value: Any, voice: Voice | None = None) -> Any:
+    """Plain Python values, with notices in words, and None for NaN and infinity, which JSON lacks."""
+    if isinstance(value, Parameter | Check | Curve):
+        value = vars(value)
     if isinstance(value, Mapping):
-        return {str(key): json_ready(item) for key, item in value.items()}
+        return {str(key): json_ready(item, voice) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [json_ready(item) for item in value]
+        return [json_ready(item, voice) for item in value]
+    if isinstance(value, Notice):
+        return (voice or Voice()).say(value)
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,4 +1,17 @@
-"""Levenberg-Marquardt on many small problems at once, so that one call of the model serves them all."""
+"""Levenberg-Marquardt on many small problems at once, so that one call of the model serves them all.
+
+A problem is one group of points with one set of starting values. A call of the model costs much the same
+for ten rows as for a thousand, so all problems' rows stand in one array, and each turn of the loop does this:
+
+1. Linearise the problems that have moved: residuals r and their Jacobian J, in units of `Unknown.scale`.
+2. Propose the step h that minimises |r + J·h|² + μ·|h|², cut short at a bound.
+   For `aad`, reweighted least squares minimises Σ|r + J·h| instead.
+3. Try all the steps in one call, and keep those that lower their own problem's cost.
+4. Set each damping μ by the share of the promised gain that came true, after section 3.2 of
+   Madsen, Nielsen and Tingleff, Methods for Non-Linear Least Squares Problems (2004).
+
+A problem leaves the loop when its step, or the gain that the step promises, is negligible.
+"""
 
 from dataclasses import dataclass
 
@@ -61,12 +74,16 @@ class Search:
         self.outputs = model.evaluate(self.values[self.owner], self.rows)
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
         self.active = np.asarray(free.any(axis=1))
-        self.wary = np.zeros(len(members), dtype=int)  # counts down from a step refused for losing a point
+        self.near_edge = np.zeros(
+            len(members), dtype=int
+        )  # counts down from a step refused for losing a point
 
     def minimum(self, k: int) -> Minimum:
         own = slice(self.first[k], self.first[k] + self.sizes[k])
         outputs = {name: column[own] for name, column in self.outputs.items()}
-        return Minimum(self.values[k], float(self.cost[k]), outputs, not self.active[k], bool(self.wary[k]))
+        return Minimum(
+            self.values[k], float(self.cost[k]), outputs, not self.active[k], bool(self.near_edge[k])
+        )
 
     def run(self, chosen: np.ndarray | None = None) -> "Search":
         """Follow every problem, or those of this mask, to its minimum."""
@@ -74,7 +91,7 @@ class Search:
             self.active &= chosen
         searched = self.active.copy()
         self._descend()
-        for last in (False, False, True) if self.model.hasty else ():
+        for last in (False, False, True) if self.model.trial_predict else ():
             regained = self._regain(searched)
             if last or not regained.any():
                 break
@@ -83,7 +100,7 @@ class Search:
         return self
 
     def _regain(self, problems: np.ndarray) -> np.ndarray:
-        """Give the points that hasty trials left unsolved a proper try. Returns the problems that gained."""
+        """Give the points that quick trials left unsolved a proper try. Returns the problems that gained."""
         index = np.flatnonzero(problems[self.owner] & np.isnan(self.outputs[self.model.fitted]))
         before = self.unsolved
         if len(index):
@@ -130,7 +147,7 @@ class Search:
             stale[:] = False
             stale[live[better]] = True
             # Creeping up to the edge of the model's range gains nothing worth its many steps.
-            creeping = better & (self.wary[live] > 0) & (gained < 1e-4 * self.cost[live])
+            creeping = better & (self.near_edge[live] > 0) & (gained < 1e-4 * self.cost[live])
             self.active[live[creeping | (damping[live] > 1e12)]] = False
 
     def _linearise(self, problems: np.ndarray, residuals: Array, jacobian: Array) -> None:
@@ -177,7 +194,7 @@ class Search:
         better = gained > 0
         short = (np.abs(trial - self.values[live]) < 0.1 * self.scale).all(axis=1)
         blocked = ~better & short & (unsolved > self.unsolved[live])
-        self.wary[live] = np.where(blocked, 4, np.maximum(self.wary[live] - better, 0))
+        self.near_edge[live] = np.where(blocked, 4, np.maximum(self.near_edge[live] - better, 0))
         kept = live[better]
         self.values[kept], self.cost[kept], self.unsolved[kept] = (
             trial[better],

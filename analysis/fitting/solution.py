@@ -1,17 +1,14 @@
-"""One group's best parameters and all that follows from them: covariance, bands and the next point."""
+"""What follows from an estimate: curves, bands, the next point, and the fit as it is reported."""
 
-import math
 from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from analysis.fitting import statistics
-from analysis.fitting.model import Columns, Model, take
-from analysis.fitting.objectives import Weights
-from analysis.fitting.result import Curve, Fit, Parameter
-from analysis.fitting.search import Minimum
+from analysis.fitting.estimate import Estimate
+from analysis.fitting.model import Columns, take
+from analysis.fitting.point_table import Outcome, PointTable
+from analysis.fitting.result import Curve, Fit
 from analysis.fitting.slopes import parameter_slopes
 from analysis.fitting.warnings import fit_warnings
 from analysis.points import Array, Points
@@ -19,79 +16,7 @@ from analysis.points import Array, Points
 Grid = Mapping[str, Array | float]
 
 
-class Solution:
-    def __init__(
-        self,
-        model: Model,
-        objective: str,
-        group: dict[str, float],
-        points: Points,
-        rows: Columns,
-        weights: Weights,
-        minimum: Minimum,
-        slopes: Array,
-        *,
-        free: np.ndarray,
-        held: np.ndarray,
-    ) -> None:
-        self.model, self.objective, self.group, self.points, self.rows = model, objective, group, points, rows
-        self.weights, self.minimum, self.free, self.held = weights, minimum, free, held
-        self.calculated = minimum.outputs
-        self.values = {u.name: float(v) for u, v in zip(model.unknowns, minimum.values, strict=True)}
-        self.free_names = [name for name, moving in zip(self.values, free, strict=True) if moving]
-        self.solved = ~np.isnan(self.calculated[model.fitted])
-
-        self._residuals = weights.residuals(rows, self.calculated)
-        self._jacobian = (weights.matrix @ slopes)[:, :, free]
-        # A point that is exact whatever the parameters, such as a pure liquid's VE, says nothing of scatter.
-        trivial = (self._residuals == 0) & ~self._jacobian.any(axis=2) & (rows[model.fitted] == 0)[:, None]
-        self._counted = (weights.diagonal > 0) & self.solved[:, None] & ~trivial
-        self._unscaled, self.unresolved = statistics.unscaled_covariance(self._jacobian[self._counted])
-        self.degrees_of_freedom = max(int(self._counted.sum()) - len(self.free_names), 0)
-
-        squares = self._residuals[self._counted] ** 2
-        total = squares.sum() + (~self.solved).sum() * squares.max(initial=0.0)
-        self.reduced_chi_square = total / self.degrees_of_freedom if self.degrees_of_freedom else math.nan
-        variance, freedom = self.reduced_chi_square, float(self.degrees_of_freedom)
-        if objective == "likelihood" and not variance > 1:
-            # Luck in a few residuals cannot make the instruments better than stated.
-            variance, freedom = 1.0, math.inf
-        elif objective == "aad":
-            variance *= math.pi / 2  # the price of least absolute deviations when errors are normal
-        self.coverage_factor = statistics.student(freedom) if freedom else math.nan
-        # Over `free_names`; NaN when the points leave no degree of freedom.
-        self.covariance = variance * self._unscaled
-
-    @cached_property
-    def parameters(self) -> dict[str, Parameter]:
-        errors = np.where(self.unresolved, np.nan, np.sqrt(np.diag(self.covariance)))
-        stderr = {name: float(e) for name, e in zip(self.free_names, errors, strict=True) if np.isfinite(e)}
-        return {
-            u.name: Parameter(self.values[u.name], stderr.get(u.name), u.name not in self.free_names, u.unit)
-            for u in self.model.unknowns
-        }
-
-    @cached_property
-    def correlation(self) -> dict[str, dict[str, float]]:
-        known = {name: i for i, name in enumerate(self.free_names) if not self.unresolved[i]}
-        spread = np.sqrt(np.diag(self._unscaled))
-        return {
-            a: {
-                b: float(np.clip(self._unscaled[i, j] / spread[i] / spread[j], -1, 1))
-                for b, j in known.items()
-            }
-            for a, i in known.items()
-        }
-
-    @cached_property
-    def outliers(self) -> np.ndarray:
-        flagged = np.zeros(len(self.points), dtype=bool)
-        for i, name in enumerate(self.weights.names):
-            own = self._counted[:, i]
-            floor = 1e-6 * np.abs(self.rows[name][own]).max(initial=0.0) * self.weights.diagonal[own, i]
-            flagged[own] |= statistics.find_outliers(self._residuals[own, i], self._jacobian[own, i], floor)
-        return flagged
-
+class Solution(Estimate):
     def predict(self, grid: Grid) -> dict[str, Array]:
         """The model's outputs, private ones too, at these inputs. A single number stands for a column."""
         rows = _broadcast(grid)
@@ -124,19 +49,13 @@ class Solution:
             group=dict(self.group),
             parameters=dict(self.parameters),
             statistics=self._statistics(),
-            points=self._point_rows(),
+            table=self._point_table(),
             objective=self.objective,
             correlation=self.correlation,
             warnings=fit_warnings(self),
             details={"degrees_of_freedom": self.degrees_of_freedom, "coverage_factor": self.coverage_factor},
             predict=self._predict_points,
         )
-
-    def reason(self, row: int) -> str | None:
-        """Why a point is unsolved."""
-        if self.solved[row]:
-            return None
-        return self.model.reasons[int(self.calculated["_reason"][row]) if "_reason" in self.calculated else 0]
 
     def _table(self, rows: Columns) -> Array:
         return np.tile(self.minimum.values, (len(rows[self.model.inputs[0]]), 1))
@@ -206,26 +125,18 @@ class Solution:
             figures["reduced_chi_square"] = float(self.reduced_chi_square)
         return figures
 
-    def _point_rows(self) -> list[dict[str, Any]]:
+    def _point_table(self) -> PointTable:
         names = [
             name for name in (*self.points.columns, self.model.fitted) if not np.isnan(self.rows[name]).all()
         ]
         names += [name for name in (f"u_{n}" for n in names) if name in self.rows]
         table = {name: self.rows[name] for name in names}
         table |= {f"{name}_calc": column for name, column in _public(self.calculated).items()}
-        lists = {
-            name: [None if math.isnan(v) else v for v in column.tolist()] for name, column in table.items()
-        }
-        return [
-            {name: column[i] for name, column in lists.items()}
-            | {
-                "label": origin.label,
-                "id": origin.id,
-                "unsolved": self.reason(i),
-                "outlier": bool(self.outliers[i]),
-            }
+        outcomes = [
+            Outcome(origin, self.reason(i), bool(self.outliers[i]))
             for i, origin in enumerate(self.points.origins)
         ]
+        return PointTable(outcomes, table)
 
 
 def _public(outputs: Columns) -> dict[str, Array]:

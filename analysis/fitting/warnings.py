@@ -1,96 +1,82 @@
 """What a person should know before quoting a fit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import chdtrc
 
+from analysis.fitting.estimate import Estimate
 from analysis.fitting.objectives import stated_uncertainty
+from analysis.notices import Notice
 
-if TYPE_CHECKING:
-    from analysis.fitting.solution import Solution
-
-_STRONG_CORRELATION = 0.99
+STRONG_CORRELATION = 0.99
 
 
-def fit_warnings(solution: "Solution") -> list[str]:
-    return [*_about_points(solution), *_about_parameters(solution), *_about_uncertainties(solution)]
+def fit_warnings(estimate: Estimate) -> list[str]:
+    return [*_about_points(estimate), *_about_parameters(estimate), *_about_uncertainties(estimate)]
 
 
-def listed(words: Sequence[str], most: int = 6) -> str:
-    words = [*words[:most], f"{len(words) - most} more"] if len(words) > most + 1 else list(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+def _labels(estimate: Estimate, mask: np.ndarray) -> list[str]:
+    return [estimate.points.origins[i].label or f"point {i + 1}" for i in np.flatnonzero(mask)]
 
 
-def _labels(solution: "Solution", mask: np.ndarray) -> str:
-    return listed([solution.points.origins[i].label or f"point {i + 1}" for i in np.flatnonzero(mask)])
-
-
-def _about_points(solution: "Solution") -> Iterator[str]:
-    solved = solution.solved
-    if not solved.all():
-        reasons = dict.fromkeys(str(solution.reason(int(i))) for i in np.flatnonzero(~solved))
-        yield (
-            f"{(~solved).sum()} of {len(solved)} points unsolved ({_labels(solution, ~solved)}): "
-            f"{'; '.join(reasons)}. Each counts as 100 % off in the statistics."
+def _about_points(estimate: Estimate) -> Iterator[Notice]:
+    if unsolved := _labels(estimate, ~estimate.solved):
+        reasons = list(dict.fromkeys(estimate.reason(int(i)) for i in np.flatnonzero(~estimate.solved)))
+        yield Notice(
+            "fits.unsolved",
+            count=len(unsolved),
+            total=len(estimate.points),
+            unsolved=unsolved,
+            reasons=reasons,
         )
-    if solution.outliers.any():
-        yield (
-            f"Possible outlier, kept in the fit: {_labels(solution, solution.outliers)}. "
-            "Check the entry, or measure it again."
-        )
+    if labels := _labels(estimate, estimate.outliers):
+        yield Notice("fits.outliers", labels=labels)
 
 
-def _about_parameters(solution: "Solution") -> Iterator[str]:
-    unknowns = solution.model.unknowns
-    held = [f"{u.name} is held at {u.start:g}" for u, h in zip(unknowns, solution.held, strict=True) if h]
+def _about_parameters(estimate: Estimate) -> Iterator[Notice]:
+    unknowns = estimate.model.unknowns
+    held = [
+        Notice("fits.held-at", name=u.name, start=u.start)
+        for u, h in zip(unknowns, estimate.held, strict=True)
+        if h
+    ]
     if held:
-        yield f"Too few distinct points to determine every parameter: {listed(held)}."
-    if not solution.free_names:
+        yield Notice("fits.too-few-points", held=held)
+    if not estimate.free_names:
         return
-    if not np.isfinite(solution.covariance).all():
-        yield "There are no more points than fitted parameters, so there are no standard errors yet."
-    if not solution.minimum.converged:
-        yield "The search did not converge: the parameters still drift. Fix one, or use a simpler model."
-    if solution.minimum.blocked:
-        yield (
-            "The fit stopped where a further step would leave a point unsolved, so the standard errors are "
-            "only a guide. Try another model, or exclude the points nearest the end of the curve."
-        )
+    if not np.isfinite(estimate.covariance).all():
+        yield Notice("fits.no-standard-errors")
+    if not estimate.minimum.converged:
+        yield Notice("fits.not-converged")
+    if estimate.minimum.blocked:
+        yield Notice("fits.blocked")
     loose = []
-    free = [unknown for unknown in unknowns if unknown.name in solution.free_names]
-    for unknown, unresolved in zip(free, solution.unresolved, strict=True):
-        parameter = solution.parameters[unknown.name]
+    free = [unknown for unknown in unknowns if unknown.name in estimate.free_names]
+    for unknown, unresolved in zip(free, estimate.unresolved, strict=True):
+        parameter = estimate.parameters[unknown.name]
         if unresolved or 2 * (parameter.stderr or 0.0) > max(abs(parameter.value), unknown.scale):
             loose.append(unknown.name)
         if min(abs(parameter.value - bound) for bound in unknown.bounds) < 1e-9 * unknown.scale:
-            yield f"{unknown.name} stopped at its limit, {parameter.value:g}; consider fixing it."
+            yield Notice("fits.at-limit", name=unknown.name, value=parameter.value)
     if loose:
-        yield f"The data do not determine {listed(loose)}. Measure over a wider range, or fix a parameter."
-    pairs = [(abs(solution.correlation[a][b]), a, b) for a, b in combinations(solution.correlation, 2)]
+        yield Notice("fits.undetermined", names=loose)
+    pairs = [(abs(estimate.correlation[a][b]), a, b) for a, b in combinations(estimate.correlation, 2)]
     strength, a, b = max(pairs, default=(0.0, "", ""))
-    if strength > _STRONG_CORRELATION and not {a, b} <= set(loose):
-        yield (
-            f"{a} and {b} are strongly correlated ({solution.correlation[a][b]:+.4f}): the data determine "
-            "them only together, so quote them as a set, with all their digits."
-        )
+    if strength > STRONG_CORRELATION and not {a, b} <= set(loose):
+        yield Notice("fits.correlated", a=a, b=b, correlation=estimate.correlation[a][b])
 
 
-def _about_uncertainties(solution: "Solution") -> Iterator[str]:
-    if solution.objective != "likelihood":
+def _about_uncertainties(estimate: Estimate) -> Iterator[Notice]:
+    if estimate.objective != "likelihood":
         return
-    model, rows = solution.model, solution.rows
-    exact = [name for name in (model.fitted, *model.inputs) if not stated_uncertainty(rows, name).any()]
-    if exact:
-        yield f"No uncertainty is stated for {listed(exact)}: taken as exact."
+    model, rows = estimate.model, estimate.rows
+    if names := [name for name in (model.fitted, *model.inputs) if not stated_uncertainty(rows, name).any()]:
+        yield Notice("fits.taken-as-exact", names=names)
     for name in model.secondary:
-        if name in rows and np.isfinite(rows[name]).any() and name not in solution.weights.names:
-            yield f"No uncertainty is stated for {name}: it is left out of the objective."
-    freedom, ratio = solution.degrees_of_freedom, solution.reduced_chi_square
+        if name in rows and np.isfinite(rows[name]).any() and name not in estimate.weights.names:
+            yield Notice("fits.not-in-objective", name=name)
+    freedom, ratio = estimate.degrees_of_freedom, estimate.reduced_chi_square
     if freedom and chdtrc(freedom, ratio * freedom) < 0.01:
-        yield (
-            f"The points miss the curve by {ratio**0.5:.1f} times their stated uncertainties, and the "
-            "standard errors are widened to match. Either the model or the uncertainties fall short."
-        )
+        yield Notice("fits.misses-uncertainties", ratio=ratio**0.5)

@@ -1,17 +1,17 @@
 """Vapour-liquid equilibrium at low pressure: y·Φ·P = x·γ·Psat, with an ideal or a virial vapour."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from scipy.constants import R
 
 from analysis.components import Component
 from analysis.errors import InputError, suggest
+from analysis.fitting.result import ResultDetails
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.models.virial import Estimated, virial_coefficients
-from analysis.phrasing import amount, span
+from analysis.notices import Amount, Notice
 from analysis.points import Array
 
 VAPORS = ("ideal", "virial")
@@ -21,7 +21,7 @@ Liquid = Callable[[Array, Array], Pair]  # ln γ1 and ln γ2, of x1 and T
 
 def check_vapor(vapor: str) -> None:
     if vapor not in VAPORS:
-        raise InputError(f"'{vapor}' is not a model of the vapour. {suggest(vapor, VAPORS)}")
+        raise InputError("models.unknown-vapour", vapor=vapor, suggestion=suggest(vapor, VAPORS))
 
 
 class GammaPhi:
@@ -33,8 +33,9 @@ class GammaPhi:
         for component in components:
             if (Tc := component.get("Tc")) is not None and T.max() >= Tc:
                 raise InputError(
-                    f"{component.name} is supercritical at {amount(T.max(), 'temperature')} and has no "
-                    "vapour pressure. Unless that is mistyped, use an equation of state (fit bubble)."
+                    "models.supercritical",
+                    component=component.name,
+                    temperature=Amount(T.max(), "temperature"),
                 )
         self.T, self.vapor = T, vapor
         self.correlations = [vapor_pressure_of(component, T) for component in components]
@@ -108,22 +109,27 @@ class GammaPhi:
             return np.where(solved, T, np.nan), np.where(solved, y1, np.nan)
 
     def warnings(self) -> list[str]:
-        found = [text for correlation in self.correlations if (text := correlation.warning(self.T))]
+        found: list[str] = [
+            text for correlation in self.correlations if (text := correlation.warning(self.T))
+        ]
         if stretched := [name for name, B in self.virial.items() if not B.covers(self.T)]:
             found.append(
-                f"The given virial coefficients ({', '.join(stretched)}) do not cover "
-                f"{span(self.T.min(), self.T.max(), 'temperature', 4)}. List them at temperatures that do."
+                Notice(
+                    "models.virial-stretched",
+                    names=stretched,
+                    temperature=Amount(self.T.min(), "temperature", up_to=self.T.max()),
+                )
             )
         return found
 
-    def to_dict(self) -> dict[str, Any]:
+    def details(self) -> ResultDetails:
         """What was used, for the result."""
         T = self.T.mean()
-        used: dict[str, Any] = {"vapor": self.vapor}
+        used: ResultDetails = {"vapor": self.vapor}
         used["vapor_pressures"] = [correlation.to_dict() for correlation in self.correlations]
         if self.virial:
             used["virial"] = {
-                name: {"value": B(T), "T": T, "source": B.source} for name, B in self.virial.items()
+                name: {"value": float(B(T)), "T": T, "source": B.source} for name, B in self.virial.items()
             }
             used["liquid_volumes"] = self.volumes
         return used

@@ -5,7 +5,7 @@ from chemicals.dippr import EQ105
 
 from analysis.components import Component
 from analysis.errors import InputError
-from analysis.units import parse_quantity
+from analysis.quantities import parse_quantity
 
 _ROOM = 298.15
 
@@ -18,7 +18,7 @@ def liquid_volume(component: Component) -> float:
         except (InputError, KeyError, TypeError):
             volume = 0.0
         if volume <= 0:
-            raise InputError(f'[{component.name}.liquid] needs a volume such as volume = "58.7 cm³/mol".')
+            raise InputError("models.bad-liquid-volume", component=component.name)
         return volume
     if component.cas in tables.rho_data_Perry_8E_105_l.index:
         row = tables.rho_data_Perry_8E_105_l.loc[component.cas]

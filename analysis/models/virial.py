@@ -11,8 +11,9 @@ from scipy.constants import R
 
 from analysis.components import Component
 from analysis.errors import InputError
+from analysis.notices import Notice
 from analysis.points import Array
-from analysis.units import parse_quantity
+from analysis.quantities import parse_quantity
 
 _QUANTITIES = {"T": "temperature", "B": "molar_volume", "B12": "molar_volume"}
 _REACH = 5.0  # K; a given coefficient is a few per cent off this far from its temperature
@@ -51,7 +52,7 @@ def virial_coefficients(components: Sequence[Component]) -> dict[str, Given | Es
     """B11, B22 and B12, each a function of T in m³/mol."""
     first, second = (_read(component) for component in components)
     if "B12" in first and "B12" in second:
-        raise InputError("B12 is given under both components in the constants file. Keep one.")
+        raise InputError("models.b12-twice")
     return {
         "B11": first.get("B") or _estimate(components[0]),
         "B22": second.get("B") or _estimate(components[1]),
@@ -61,19 +62,19 @@ def virial_coefficients(components: Sequence[Component]) -> dict[str, Given | Es
 
 def _read(component: Component) -> dict[str, Given]:
     table: Any = component.extras.get("virial", {})
-    where = f"[{component.name}.virial] in the constants file"
+    where = Notice("models.table", component=component.name, table="virial")
     if not isinstance(table, Mapping) or set(table) - set(_QUANTITIES):
-        raise InputError(f'{where} takes only B, B12 and T, such as B = "-1122 cm³/mol".')
+        raise InputError("models.virial-keys", where=where)
     columns = {}
     for key, entry in table.items():
         try:
             entries = entry if isinstance(entry, list) else [entry]
             columns[key] = np.array([parse_quantity(text, _QUANTITIES[key]) for text in entries])
         except InputError as error:
-            raise InputError(f"{key} of {where}: {error}") from None
+            raise InputError("models.bad-table-value", key=key, where=where, error=error) from None
     T = columns.pop("T", None)
     if any(len(values) != (1 if T is None else len(T) or -1) for values in columns.values()):
-        raise InputError(f"{where} needs one T for each coefficient in a list.")
+        raise InputError("models.virial-lists", where=where)
     if T is None:
         return {key: Given(values, None) for key, values in columns.items()}
     return {key: Given(values[np.argsort(T)], np.sort(T)) for key, values in columns.items()}

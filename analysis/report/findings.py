@@ -1,30 +1,28 @@
 """What a fit found, in sentences. One that holds for several groups is said once."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from analysis.figures.display import conditions_text
-from analysis.fits.compare import Comparison
-from analysis.fits.kinds import KINDS
 from analysis.fitting.result import Fit, FitResult
-from analysis.points import Points
-from analysis.report.tables import VERDICTS, known, parameter_cell, with_error
-from analysis.units import DisplayUnits
+from analysis.fitting.warnings import STRONG_CORRELATION
+from analysis.kinds import KINDS
+from analysis.kinds.compare import Comparison
+from analysis.notices import Notice
+from analysis.report.tables import VERDICTS, parameter_cell
+from analysis.units import DisplayUnits, with_error
 
 SIMULATED_NOTICE = "SIMULATED DATA: these numbers come from a simulated rig, not from a measurement."
 CONVENTIONS = (
     "± is one standard error. AAD is the mean absolute deviation, sigma the standard deviation of the fit."
 )
-_OUTLIERS = re.compile(r"(Possible outlier.*?: )(.*)(\. [^.]*\.)")
-_TIED = 0.99
 RANKING = (
     "AICc rewards a close fit and charges for each parameter. Models within about 2 of the best do as well."
 )
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckSummary:
     """One check over all groups: its worst verdict, and the message of the group furthest from passing."""
 
     check: str
@@ -41,70 +39,74 @@ class Verdict:
         return self.verdict == VERDICTS["pass"]
 
     def __str__(self) -> str:
-        return f"{self.check}: {self.verdict}" + f" ({self.scope})" * bool(self.scope)
+        return f"{self.check}: {self.verdict}" + (f" ({self.scope})" if self.scope else "")
+
+    @property
+    def in_full(self) -> Notice:
+        return Notice("general.sentences", sentences=[f"{self}.", self.message])
 
 
-def title_of(result: FitResult, points: Points | None = None) -> str:
-    names = [component["name"] for component in result.components] or list(
-        points.components if points else ()
-    )
-    system = (
-        " + ".join(f"{name} ({i})" for i, name in enumerate(names, 1)) if len(names) > 1 else "".join(names)
-    )
-    return KINDS[result.kind].title + f" of {system}" * bool(system)
+def title_of(result: FitResult) -> str:
+    names, title = result.names, KINDS[result.kind].title
+    numbered = [f"{name} ({i})" for i, name in enumerate(names, 1)] if len(names) > 1 else names
+    return f"{title} of {' + '.join(numbered)}" if names else title
 
 
 def method_of(result: FitResult) -> str:
-    first, count = result.fits[0], sum(len(fit.points) for fit in result.fits)
-    parts = [f"Model {first.model}", f"objective {first.objective}" * bool(first.objective)]
+    first, count = result.fits[0], sum(len(fit.table) for fit in result.fits)
+    parts = [f"Model {first.model}", first.objective and f"objective {first.objective}"]
     if (temperatures := result.details.get("temperatures", "each")) != "each":
         parts.append(f"parameters {temperatures} in temperature")
     if "vapor" in result.details:
         parts.append(f"{result.details['vapor']} vapour")
-    return ", ".join([*filter(None, parts), f"{count} point{'s' * (count != 1)}"]) + "."
+    return ", ".join([*filter(None, parts), Notice("points.count", count=count)]) + "."
 
 
 def in_one_line(fit: Fit, units: DisplayUnits) -> str:
     cells = [parameter_cell(name, parameter, units) for name, parameter in fit.parameters.items()]
-    where = f" at {conditions_text(fit.group, units)}" * bool(fit.group)
+    where = f" at {conditions_text(fit.group, units)}" if fit.group else ""
     return (
-        f"{fit.model}{where}, n = {len(fit.points)}: {', '.join(f'{name} = {text}' for name, text in cells)}."
+        f"{fit.model}{where}, n = {len(fit.table)}: {', '.join(f'{name} = {text}' for name, text in cells)}."
     )
 
 
-def verdicts(result: FitResult, units: DisplayUnits) -> list[Verdict]:
+def verdicts(result: FitResult, units: DisplayUnits) -> list[CheckSummary]:
     found = []
     for name in dict.fromkeys(name for fit in result.fits for name in fit.checks):
         checks = [(fit, fit.checks[name]) for fit in result.fits if name in fit.checks]
-        verdict = min((check.verdict for _, check in checks), key=("fail", "pass", "not-applicable").index)
-        alike = [pair for pair in checks if pair[1].verdict == verdict]
-        fit, worst = max(alike, key=lambda pair: abs(pair[1].value or 0.0) / (pair[1].threshold or 1.0))
-        several = len(checks) > 1 and verdict != "not-applicable"
-        where = f"{'Worst at' if len(alike) > 1 else 'At'} {conditions_text(fit.group, units)}: " * several
-        found.append(
-            Verdict(
-                name, VERDICTS[verdict], f"{len(alike)} of {len(checks)}" * several, where + worst.message
+        fit, worst = max(checks, key=lambda pair: pair[1].gravity)
+        alike, scope, message = sum(check.verdict == worst.verdict for _, check in checks), "", worst.message
+        if len(checks) > 1 and worst.verdict != "not-applicable":
+            scope, place = f"{alike} of {len(checks)}", conditions_text(fit.group, units)
+            message = Notice(
+                "general.at", place=f"{'Worst at' if alike > 1 else 'At'} {place}", cause=message
             )
-        )
+        found.append(CheckSummary(name, VERDICTS[worst.verdict], scope, message))
     return found
 
 
 def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
     joint = (result.details.get("common_point") or {}).get("warnings", [])
-    found = [(fit, text) for fit in result.fits for text in fit.warnings]
+    found = [(fit, Notice.of(text)) for fit in result.fits for text in fit.warnings]
+    own = _said_once(result, (pair for pair in found if pair[1].code != "fits.outliers"), units)
     # Every isotherm may name an outlier or two, and a line for each would bury the other warnings.
-    outliers = [match for _, text in found if (match := _OUTLIERS.fullmatch(text))]
-    own = _said_once(result, (pair for pair in found if not _OUTLIERS.fullmatch(pair[1])), units)
-    own += [first[1] + "; ".join(match[2] for match in outliers) + first[3] for first in outliers[:1]]
-    return [*result.warnings, *own, *(f"Common point: {text}" for text in joint)]
+    if groups := [
+        Notice("general.and", items=n.values["labels"]) for _, n in found if n.code == "fits.outliers"
+    ]:
+        own.append(Notice("fits.outliers-by-group", groups=groups))
+    return [
+        *result.warnings,
+        *own,
+        *(Notice("general.at", place="Common point", cause=text) for text in joint),
+    ]
 
 
 def unsolved_points(result: FitResult) -> list[str]:
     """Every unsolved point, by reason. An expansion's readings away from its kink are no failure."""
     labels: dict[str, list[str]] = {}
-    for point in (point for fit in result.fits for point in fit.points):
-        if point["unsolved"] and result.kind != "expansion":
-            labels.setdefault(point["unsolved"], []).append(point["label"])
+    for origin, reason, _ in (outcome for fit in result.fits for outcome in fit.table.outcomes):
+        if reason and KINDS[result.kind].fits_every_point:
+            labels.setdefault(reason, []).append(origin.label)
     return [f"{', '.join(own)}: {reason}." for reason, own in labels.items()]
 
 
@@ -122,7 +124,7 @@ def next_points(result: FitResult, units: DisplayUnits) -> str:
             name, value = next(iter(point.items()))
             if name == "x1":
                 at = conditions_text(fit.group or {n: point[n] for n in point if n == "T"}, units)
-                places.append(f"x1 = {value:.2f}" + f" at {at}" * bool(at))
+                places.append(f"x1 = {value:.2f} at {at}" if at else f"x1 = {value:.2f}")
             else:
                 places.append(
                     conditions_text({"T": value}, units) if name == "T" else f"{name} = {value:.4g}"
@@ -135,7 +137,7 @@ def unranked(comparison: Comparison) -> list[str]:
     for entry in comparison.entries:
         if entry.reason:
             names.setdefault(entry.reason, []).append(entry.name)
-    return [f"{'; '.join(own)}: {reason}" for reason, own in names.items()]
+    return [Notice("general.at", place="; ".join(own), cause=reason) for reason, own in names.items()]
 
 
 def _said_once(result: FitResult, texts: Iterable[tuple[Fit, str]], units: DisplayUnits) -> list[str]:
@@ -143,7 +145,8 @@ def _said_once(result: FitResult, texts: Iterable[tuple[Fit, str]], units: Displ
     for fit, text in texts:
         places.setdefault(text, []).append(conditions_text(fit.group, units))
     return [
-        text if len(own) == len(result.fits) else f"{', '.join(own)}: {text}" for text, own in places.items()
+        text if len(own) == len(result.fits) else Notice("general.at", place=own, cause=text)
+        for text, own in places.items()
     ]
 
 
@@ -169,13 +172,15 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
 
 def _about_fit(fit: Fit, units: DisplayUnits) -> Iterator[str]:
     details = fit.details
-    if any(abs(r) > _TIED for a, row in fit.correlation.items() for b, r in row.items() if a != b):
+    if any(
+        abs(r) > STRONG_CORRELATION for a, row in fit.correlation.items() for b, r in row.items() if a != b
+    ):
         values = ", ".join(f"{name} = {own.value:.10g}" for name, own in fit.parameters.items())
         yield f"These parameters are too correlated to round. In full and in SI: {values}."
     if "equation" in details:
         yield f"{details['equation']}."
-    if known(details.get("normal_boiling_point")):
-        yield f"Normal boiling point: {conditions_text({'T': details['normal_boiling_point']}, units)}."
+    if boils := details.get("normal_boiling_point"):
+        yield f"Normal boiling point: {conditions_text({'T': boils}, units)}."
     if "terms_chosen_by" in details:
         yield f"Number of terms: {details['terms_chosen_by']}."
     for kappa in details.get("kappa1", ()):

@@ -1,30 +1,24 @@
 """A fit as tables of text: each a list of rows, with the units in the column names."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from analysis.components.constants_file import KEYS
 from analysis.figures.display import condition_number, conditions_text
 from analysis.figures.layers import literature_deviations
-from analysis.fits.compare import Comparison
+from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, FitResult, Parameter
+from analysis.kinds import KINDS
+from analysis.kinds.compare import Comparison
+from analysis.notices import Voice
 from analysis.points import VARIABLES, Points
-from analysis.units import DisplayUnits, format_value
+from analysis.units import DisplayUnits, with_error
 
 Rows = list[dict[str, str]]
 
 VERDICTS = {"pass": "pass", "fail": "FAIL", "not-applicable": "not applicable"}
-# The deviations worth a column, by kind; the JSON has them all.
-_STATISTICS = {
-    "bubble": ("aad_P_percent", "sigma_P", "aad_y1", "sigma_y1"),
-    "vle": ("aad_y1", "aad_P_percent", "aad_T"),
-    "density": ("aad_VE", "sigma_VE"),
-    "vapor-pressure": ("aad_P_percent", "sigma_P"),
-    "calibration": ("aad_y", "sigma_y"),
-    "expansion": ("sigma_P",),
-}
-_CONVERTED = {"m³/mol": "molar_volume", "Pa": "pressure"}
+
 _COLUMNS = ("x", "V", "T", "P", "x1", "y1", "rho", "VE", "y")
 
 
@@ -32,41 +26,18 @@ def known(value: Any) -> bool:
     return value is not None and math.isfinite(value)
 
 
-def with_error(value: float, error: float | None) -> str:
-    """As "0.0242 ± 0.0045", or "(-3.161 ± 0.049)e-15" where plain decimals would be mostly zeros."""
-    if error is None or not known(error) or error <= 0:
-        return format_value(value)
-    error = max(error, 1e-14 * abs(value))  # no more digits than a number has
-    exponent = math.floor(math.log10(max(abs(value), error)))
-    if -4 <= exponent <= 6:
-        return f"{format_value(value, error)} ± {format_value(error, error)}"
-    value, error = value / 10.0**exponent, error / 10.0**exponent
-    return f"({format_value(value, error)} ± {format_value(error, error)})e{exponent}"
-
-
-def heading(name: str, unit: str) -> str:
-    return f"{name} [{unit}]" if unit else name
-
-
-def _unit(variable: str, units: DisplayUnits) -> str:
-    return units.unit(VARIABLES.get(variable, ""))
-
-
-def _difference(value: float, variable: str, units: DisplayUnits) -> str:
-    shown = units.from_si(value, VARIABLES.get(variable, ""), difference=True)
-    return format_value(shown, abs(shown)) if abs(shown) >= 1e-6 else f"{shown:.2g}"
+def _heading(name: str, variable: str, units: DisplayUnits) -> str:
+    return units.heading(name, VARIABLES.get(variable, ""))
 
 
 def _group_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
-    return {heading(n, _unit(n, units)): condition_number(n, value, units) for n, value in fit.group.items()}
+    return {_heading(n, n, units): condition_number(n, value, units) for n, value in fit.group.items()}
 
 
 def parameter_cell(name: str, parameter: Parameter, units: DisplayUnits) -> tuple[str, str]:
-    quantity = _CONVERTED.get(parameter.unit, "")
-    error = None if parameter.stderr is None else units.from_si(parameter.stderr, quantity)
-    text = with_error(units.from_si(parameter.value, quantity), error)
-    remark = " (fixed)" if parameter.fixed else " ± ?" if error is None else ""
-    return heading(name, units.unit(quantity) or parameter.unit), text + remark
+    shown = parameter.shown_in(units)
+    remark = " (fixed)" if shown.fixed else " ± ?" if shown.stderr is None else ""
+    return f"{name} [{shown.unit}]" if shown.unit else name, with_error(shown.value, shown.stderr) + remark
 
 
 def _statistic_cells(
@@ -75,13 +46,9 @@ def _statistic_cells(
     cells = {}
     for key in filter(statistics.__contains__, keys):
         measure, variable, *percent = key.split("_")
-        name = heading(
-            f"{measure.replace('aad', 'AAD')} {variable}", "%" if percent else _unit(variable, units)
-        )
-        value = statistics[key]
-        cells[name] = (
-            "" if not known(value) else f"{value:.2f}" if percent else _difference(value, variable, units)
-        )
+        name, value = f"{measure.replace('aad', 'AAD')} {variable}", statistics[key]
+        text = f"{value:.2f}" if percent else units.size(value, VARIABLES.get(variable, ""))
+        cells[f"{name} [%]" if percent else _heading(name, variable, units)] = text if known(value) else ""
     return cells
 
 
@@ -95,20 +62,14 @@ def squared(rows: Sequence[Mapping[str, Any]]) -> Rows:
 
 def parameter_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """A row for each group, or for a lone fit a row for each number."""
-    parameters = squared(
-        [
-            dict(parameter_cell(name, own, units) for name, own in fit.parameters.items())
-            for fit in result.fits
-        ]
-    )
-    rows = []
-    for fit, own in zip(result.fits, parameters, strict=True):
-        unsolved = sum(bool(point["unsolved"]) for point in fit.points)
-        count = {
-            "n": str(len(fit.points)),
-            "not fitted" if result.kind == "expansion" else "unsolved": unsolved or None,
-        }
-        cells = _statistic_cells(_STATISTICS[result.kind], fit.statistics, units)
+    kind, rows = KINDS[result.kind], []
+    parameters = [
+        dict(parameter_cell(*item, units) for item in fit.parameters.items()) for fit in result.fits
+    ]
+    for fit, own in zip(result.fits, squared(parameters), strict=True):
+        passed_over = "unsolved" if kind.fits_every_point else "not fitted"
+        count = {"n": len(fit.table), passed_over: int(fit.table.unsolved.sum()) or None}
+        cells = _statistic_cells(kind.statistics, fit.statistics, units)
         if known(fit.statistics.get("reduced_chi_square")):
             cells["reduced chi²"] = f"{fit.statistics['reduced_chi_square']:.2f}"
         rows.append(_group_cells(fit, units) | count | own | cells)
@@ -133,9 +94,9 @@ def azeotrope_rows(result: FitResult, units: DisplayUnits) -> Rows:
     rows = []
     for fit in result.fits:
         error = fit.details.get("azeotrope_stderr", {}).get("x1")
-        for azeotrope in fit.details.get("azeotropes") or filter(None, [fit.azeotrope]):
+        for azeotrope in fit.azeotropes:
             row = {
-                heading(name, _unit(name, units)): condition_number(name, azeotrope[name], units)
+                _heading(name, name, units): condition_number(name, azeotrope[name], units)
                 for name in ("P", "T")
                 if known(azeotrope[name])
             }
@@ -148,56 +109,55 @@ def check_rows(result: FitResult, units: DisplayUnits) -> Rows:
     return squared(
         [
             _group_cells(fit, units)
-            | {"check": name, "verdict": VERDICTS[check.verdict], "finding": check.message}
+            | {"check": name, "verdict": VERDICTS[check.verdict], "finding": Voice(units).say(check.message)}
             for fit in result.fits
             for name, check in fit.checks.items()
         ]
     )
 
 
-def _measured_cells(point: Mapping[str, Any], units: DisplayUnits, *, with_errors: bool) -> dict[str, str]:
-    cells = {}
-    for name in (name for name in _COLUMNS if name in point):
-        quantity, unit, text = VARIABLES.get(name, ""), _unit(name, units), ""
-        if known(point[name]):
-            error = point.get(f"u_{name}")
-            text = units.number(point[name], quantity, error)
-            if with_errors and known(error):
-                text = units.text(point[name], quantity, error).removesuffix(unit).strip()
-        cells[heading(name, unit)] = text
-    return cells
+def _measured_cells(
+    table: PointTable, row: int, units: DisplayUnits, write: Callable[[float, str, float], str]
+) -> dict[str, str]:
+    """`write` is given a value, its quantity and its uncertainty."""
+    return {
+        _heading(name, name, units): write(value, VARIABLES.get(name, ""), table[f"u_{name}"][row])
+        if known(value := table[name][row])
+        else ""
+        for name in _COLUMNS
+        if name in table.columns
+    }
 
 
 def point_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """Each fitted point with its deviations, measured less calculated."""
-    rows = []
-    for point in (point for fit in result.fits for point in fit.points):
-        row = {"point": point["label"]} | _measured_cells(point, units, with_errors=False)
-        for name in _COLUMNS:
-            calculated: Any = point.get(f"{name}_calc")
-            if known(calculated) and known(point.get(name)):
-                row[heading(f"Δ{name}", _unit(name, units))] = _difference(
-                    point[name] - calculated, name, units
-                )
+    rows, table = [], PointTable.stacked([fit.table for fit in result.fits])
+    for index, (origin, unsolved, outlier) in enumerate(table.outcomes):
+        row = {"point": origin.label} | _measured_cells(table, index, units, units.number)
+        for name in (name for name in _COLUMNS if f"{name}_calc" in table.columns):
+            measured, calculated, quantity = (
+                table[name][index],
+                table[f"{name}_calc"][index],
+                VARIABLES.get(name, ""),
+            )
+            if known(measured - calculated):
+                row[units.heading(f"Δ{name}", quantity)] = units.size(measured - calculated, quantity)
             elif known(calculated):
-                row[heading(f"{name} calc", _unit(name, units))] = units.number(
-                    calculated, VARIABLES.get(name, "")
-                )
-        rows.append(row | {"remark": point["unsolved"] or "outlier" * point["outlier"]})
+                row[units.heading(f"{name} calc", quantity)] = units.number(calculated, quantity)
+        rows.append(row | {"remark": unsolved or ("outlier" if outlier else "")})
     return squared(rows)
 
 
 def data_rows(points: Points, units: DisplayUnits) -> Rows:
     """The points as measured, with standard uncertainties and all that was noted about them."""
+    table = PointTable.of(points)
     return squared(
         [
             {"point": origin.label}
-            | _measured_cells(
-                {name: values[i] for name, values in points.columns.items()}, units, with_errors=True
-            )
-            | {"flags": "; ".join(origin.flags), "note": origin.note}
-            | {"excluded": (origin.reason or "no reason given") * origin.excluded}
-            for i, origin in enumerate(points.origins)
+            | _measured_cells(table, index, units, units.with_error)
+            | {"flags": "; ".join(map(Voice(units).say, origin.flags)), "note": origin.note}
+            | {"excluded": (origin.reason or "no reason given") if origin.excluded else ""}
+            for index, origin in enumerate(points.origins)
         ]
     )
 
@@ -235,14 +195,13 @@ def comparison_rows(comparison: Comparison, units: DisplayUnits) -> Rows:
     """The models that could be fitted. Those without a rank have their reasons in `Entry.reason`."""
     rows: list[dict[str, Any]] = []
     for rank, entry in enumerate((entry for entry in comparison.entries if entry.result), start=1):
-        found = entry.to_dict()
-        row = {"rank": "-" if entry.reason else rank, "model": entry.name, "parameters": found["parameters"]}
+        row = {"rank": "-" if entry.reason else rank, "model": entry.name, "parameters": entry.parameters}
         if not entry.reason:
             row |= {"ΔAICc": f"{entry.delta_aicc:.1f}", "support": f"{entry.weight:.0%}"}
-        row |= _statistic_cells(_STATISTICS[comparison.kind], found["statistics"], units)
+        row |= _statistic_cells(KINDS[comparison.kind].statistics, entry.statistics, units)
         remarks = [
-            f"{found['unsolved']} unsolved" * bool(found["unsolved"]),
-            "liquid split" * found["liquid_split"],
+            f"{entry.unsolved} unsolved" if entry.unsolved else "",
+            "liquid split" if entry.liquid_split else "",
         ]
         rows.append(row | {"remark": ", ".join(filter(None, remarks))})
     return _remark_last(squared(rows))

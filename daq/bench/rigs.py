@@ -1,23 +1,30 @@
-"""The three kinds of bench, and the channel names that have a meaning on them."""
+"""The kinds of bench, and the channel names that have a meaning on them."""
 
-from dataclasses import dataclass
+from typing import Any, ClassVar
 
-
-@dataclass(frozen=True)
-class Rig:
-    title: str
-    point_kind: str
-    required: tuple[str, ...]
-    must_settle: tuple[str, ...]  # unless the bench file names others
+from analysis.registry import Registry
 
 
-RIGS = {
-    "view-cell": Rig("View cell", "bubble", ("pressure", "temperature"), ("temperature",)),
-    "still": Rig(
-        "Still", "vle", ("pressure", "temperature", "vapor_temperature"), ("pressure", "temperature")
-    ),
-    "density": Rig("Densitometer", "density", ("density",), ()),
-}
+class RigDescription:
+    """What a bench file needs to know of a rig. `daq.procedures.rig.Rig` adds what is done on it."""
+
+    title: ClassVar[str]
+    point_kind: ClassVar[str]  # a key of `analysis.kinds.POINT_KINDS`
+    required: ClassVar[tuple[str, ...]] = ("pressure", "temperature")  # channels
+    must_settle: ClassVar[tuple[str, ...]] = ("pressure", "temperature")  # unless the bench file names others
+    sections: ClassVar[dict[str, Any]] = {}  # its own tables in a bench file, each with its `Section`
+    pressure_unit: ClassVar[str] = "MPa"  # until the user chooses one
+    demo: ClassVar[str] = ""  # the address of its scripted operator, which only the demo loads
+
+
+# A new rig is one folder, with bench.toml as its template, and one line here.
+RIGS: Registry[type[RigDescription]] = Registry(
+    {
+        "view-cell": "daq.rigs.view_cell.rig:ViewCell",
+        "still": "daq.rigs.still.rig:Still",
+        "density": "daq.rigs.density.rig:DensityBench",
+    }
+)
 
 # The quantities a channel of this name may carry; the first is the default.
 ROLES = {
@@ -32,3 +39,7 @@ ROLES = {
 }
 UNITLESS = ("position", "refractive_index")
 QUANTITIES = ("pressure", "temperature", "resistance", "density", "mass", "volume", "period", *UNITLESS)
+
+
+def channel_title(name: str) -> str:
+    return "vapour space" if name == "vapor_temperature" else name

@@ -1,7 +1,8 @@
 """The keys of a bench file. Values with units are held in SI."""
 
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from functools import cache
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -9,13 +10,14 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
 
 from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
-from analysis.units import parse_quantity
+from analysis.quantities import parse_quantity
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
 
 MANUAL = "manual"
@@ -32,8 +34,11 @@ Pascals = Annotated[float, _in_si("pressure"), Field(gt=0)]
 Kelvins = Annotated[float, _in_si("temperature")]
 
 
-class Table(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+Own = TypeVar("Own", bound=Section)
 
 
 class InstrumentEntry(BaseModel):
@@ -49,7 +54,7 @@ class InstrumentEntry(BaseModel):
     def _no_slips(self) -> Self:
         for key in self.options:
             for meant in get_close_matches(key, ["port", "interval"], n=1, cutoff=0.75):
-                raise InputError(f"unknown key '{key}'. Did you mean '{meant}'?")
+                raise InputError("bench.key-slip", key=key, meant=meant)
         return self
 
     @property
@@ -66,7 +71,7 @@ class InstrumentEntry(BaseModel):
         return 3 * self.interval + 2 + (float(self.options.get("max_silence", 10.0)) if listens else 0.0)
 
 
-class Channel(Table):
+class Channel(Section):
     quantity: str
     instrument: str
     input: Annotated[str, BeforeValidator(str)] = ""
@@ -85,7 +90,9 @@ class Channel(Table):
     @classmethod
     def _known_quantity(cls, quantity: str) -> str:
         if quantity not in QUANTITIES:
-            raise InputError(f"'{quantity}' is not a quantity. {suggest(quantity, QUANTITIES)}")
+            raise InputError(
+                "bench.unknown-quantity", quantity=quantity, suggestion=suggest(quantity, QUANTITIES)
+            )
         return quantity
 
     @field_validator("tolerance", "uncertainty", "resolution", "alarm_above", "alarm_below", mode="before")
@@ -100,58 +107,40 @@ class Channel(Table):
     def _consistent(self) -> Self:
         offsets = (self.ambient is not None) + (self.barometer is not None)
         if self.gauge and self.quantity != "pressure":
-            raise InputError("only a pressure channel can have gauge = true.")
+            raise InputError("bench.gauge-not-pressure")
         if self.gauge and offsets != 1:
-            raise InputError('a gauge sensor needs one of ambient = "101.3 kPa" or barometer = "CHANNEL".')
+            raise InputError("bench.gauge-needs-ambient")
         if offsets and not self.gauge:
-            raise InputError(
-                "ambient and barometer are for a gauge sensor. Add gauge = true, or remove them."
-            )
+            raise InputError("bench.ambient-needs-gauge")
         if (
             self.alarm_above is not None
             and self.alarm_below is not None
             and self.alarm_above <= self.alarm_below
         ):
-            raise InputError("alarm_above must be higher than alarm_below.")
+            raise InputError("bench.alarm-order")
         return self
 
 
-class Equilibrium(Table):
+class Equilibrium(Section):
     channels: tuple[str, ...] | None = None
     hold: Annotated[Seconds, Field(ge=0)] = 0.0
 
 
-class ViewCell(Table):
-    repeats: Annotated[int, Field(ge=1)] = 2
-    agreement: Pascals = 2e4
-
-
-class Still(Table):
-    vapor_margin: tuple[Kelvins, Kelvins] = (3.0, 5.0)
-
-    @field_validator("vapor_margin")
-    @classmethod
-    def _ascending(cls, margin: tuple[float, float]) -> tuple[float, float]:
-        if margin[0] >= margin[1]:
-            raise InputError('give the smaller margin first, as in ["3 K", "5 K"].')
-        return margin
-
-
-class Densitometer(Table):
+class Densitometer(Section):
     temperature: Annotated[float, _in_si("temperature", difference=False), Field(gt=0)] = 293.15
     temperature_uncertainty: Annotated[Kelvins, Field(ge=0)] | None = None
     check_tolerance: Annotated[float, _in_si("density"), Field(gt=0)] = 0.05
 
 
-class Weighing(Table):
+class Weighing(Section):
     uncertainty: Annotated[float, _in_si("mass"), Field(gt=0)] = 1e-7
 
 
-class Alarms(Table):
+class Alarms(Section):
     notify: tuple[str, ...] = ()
 
 
-class Bench(Table):
+class Bench(Section):
     rig: str
     name: str = ""
     database: str = "bench.db"
@@ -159,8 +148,6 @@ class Bench(Table):
     instruments: dict[str, InstrumentEntry] = {}
     channels: dict[str, Channel]
     equilibrium: Equilibrium = Equilibrium()
-    view_cell: ViewCell = ViewCell()
-    still: Still = Still()
     densitometer: Densitometer = Densitometer()
     weighing: Weighing = Weighing()
     alarms: Alarms = Alarms()
@@ -169,7 +156,7 @@ class Bench(Table):
     @classmethod
     def _known_rig(cls, rig: str) -> str:
         if rig not in RIGS:
-            raise InputError(f"'{rig}' is not a rig. {suggest(rig, RIGS)}")
+            raise InputError("bench.unknown-rig", rig=rig, suggestion=suggest(rig, RIGS))
         return rig
 
     @field_validator("channels", mode="before")
@@ -188,37 +175,35 @@ class Bench(Table):
     def _names_resolve(self) -> Self:
         for name in RIGS[self.rig].required:
             if name not in self.channels:
-                raise InputError(
-                    f'a {self.rig} bench needs [channels.{name}]. To type it, use instrument = "manual".'
-                )
+                raise InputError("bench.channel-required", rig=self.rig, name=name)
         for name, channel in self.channels.items():
             self._check_channel(name, channel)
         for name in self.must_settle:
             if name not in self.channels:
-                raise InputError(
-                    f"equilibrium.channels: '{name}' is no channel. {suggest(name, self.channels)}"
-                )
+                raise InputError("bench.no-such-channel", name=name, suggestion=suggest(name, self.channels))
             if self.channels[name].tolerance is None:
-                raise InputError(f"channels.{name} needs a tolerance, because equilibrium depends on it.")
+                raise InputError("bench.needs-tolerance", name=name)
         return self
 
     def _check_channel(self, name: str, channel: Channel) -> None:
         known = [*self.instruments, MANUAL]
         if channel.instrument not in known:
-            problem = f"there is no [instruments.{channel.instrument}]. {suggest(channel.instrument, known)}"
-            raise InputError(f"channels.{name}.instrument: {problem}")
+            raise InputError(
+                "bench.no-such-instrument",
+                name=name,
+                instrument=channel.instrument,
+                suggestion=suggest(channel.instrument, known),
+            )
         if channel.quantity not in ROLES.get(name, QUANTITIES):
-            raise InputError(f"channels.{name}.quantity must be {' or '.join(ROLES[name])}.")
+            raise InputError("bench.wrong-quantity", name=name, roles=list(ROLES[name]))
         if channel.tolerance is not None and not self.is_manual(name):
             shortest = FEWEST_READINGS * self.instruments[channel.instrument].interval
             if channel.window <= shortest:
-                raise InputError(
-                    f"channels.{name}.window must be over {shortest:g} s. Lengthen it, or poll faster."
-                )
+                raise InputError("bench.window-too-short", name=name, shortest=shortest)
         if channel.barometer is not None:
             barometer = self.channels.get(channel.barometer)
             if barometer is None or barometer.quantity != "pressure" or barometer.gauge:
-                raise InputError(f"channels.{name}.barometer must name a channel of absolute pressure.")
+                raise InputError("bench.bad-barometer", name=name)
 
     @property
     def title(self) -> str:
@@ -233,6 +218,11 @@ class Bench(Table):
     def volume_channel(self) -> str | None:
         return next((name for name in ("volume", "piston") if name in self.channels), None)
 
+    def section(self, name: str, kind: type[Own]) -> Own:
+        """One of a rig's own tables."""
+        table: Own = getattr(self, name)
+        return table
+
     def is_manual(self, name: str) -> bool:
         entry = self.instruments.get(self.channels[name].instrument)
         return entry is None or entry.driver == MANUAL
@@ -245,3 +235,14 @@ class Bench(Table):
         if any(other.barometer == name for other in self.channels.values()):
             return 86400.0  # a wall barometer is read once a day
         return max(TYPED_READINGS_LAST, 2 * channel.window)
+
+
+def bench_model() -> type[Bench]:
+    """`Bench` with the tables of every rig, since a file may keep those of a rig that it no longer is."""
+    return _with_sections(*(section for rig in RIGS.values() for section in rig.sections.items()))
+
+
+@cache
+def _with_sections(*sections: tuple[str, type[Section]]) -> type[Bench]:
+    fields: dict[str, Any] = {name: (table, table()) for name, table in sections}
+    return create_model("Bench", __base__=Bench, **fields)

@@ -69,4 +69,4 @@ def run_command(
         click.echo(f"Logging to {source.database}")
         with serving(source.database, pages), TerminalStatus(service) as terminal:
             run_in_real_time(service, stop, terminal.refresh)
-    click.echo(service.parting_words)
+    click.echo(service.stop_message)

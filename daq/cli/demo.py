@@ -52,7 +52,7 @@ def demo_command(
     from daq.bench.rigs import RIGS
     from daq.service.terminal import TerminalStatus
     from daq.simulation.demo import Demo
-    from daq.simulation.operators.base import ScriptStuck
+    from daq.simulation.operator import ScriptStuck
 
     pace = _speed(speed) if speed is not None else math.inf if no_dashboard else None
     pages = [] if no_dashboard else plan_pages(port, share)
@@ -70,6 +70,6 @@ def demo_command(
             except ScriptStuck as error:
                 raise click.ClickException(str(error)) from None
         count = demo.points_measured()
-    click.echo(f"{demo.service.parting_words} It holds {count} simulated points.")
+    click.echo(f"{demo.service.stop_message} It holds {count} simulated points.")
     if count:
         click.echo(f"Fit them with: tieline fit {RIGS[rig].point_kind} {database}")

@@ -75,25 +75,25 @@ def _judge(file: str, column: str, detector: "Detector", options: "ReadOptions")
 
 def _text(log: _Log) -> str:
     from analysis.equilibrium import describe
-    from analysis.units import format_value
+    from analysis.units import format_value, with_error
 
     def amount(value: float) -> str:
         return f"{format_value(value, value)} {log.trace.unit}".strip()
 
     count = len(log.plateaus)
-    lines = [f"{log.file}: {count or 'no'} plateau{'s' * (count > 1)}"]
+    lines = [f"{log.file}: {count or 'no'} {'plateaus' if count > 1 else 'plateau'}"]
     if count:
         lines.append(f"  {'declared/s':>10}  {'end/s':>10}  mean ± standard uncertainty")
     for one in log.plateaus:
-        mean = format_value(one.mean, one.uncertainty)
-        lines.append(f"  {one.declared:10.0f}  {one.end:10.0f}  {mean} ± {amount(one.uncertainty)}")
+        mean = f"{with_error(one.mean, one.uncertainty)} {log.trace.unit}".strip()
+        lines.append(f"  {one.declared:10.0f}  {one.end:10.0f}  {mean}")
     lines.append(f"  At the last row: {describe(log.last, amount)}.")
     return "\n".join(lines + [f"  Note: {warning}" for warning in log.warnings])
 
 
 def _draw(logs: list[_Log], column: str, tolerance: float, path: Path) -> None:
-    from analysis.equilibrium.picture import plateau_figure
     from analysis.figures.images import image_format, render_image
+    from analysis.figures.plateaus import plateau_figure
     from analysis.units import DisplayUnits
 
     figures = []

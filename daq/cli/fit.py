@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from analysis.errors import InputError, suggest
+from analysis.kinds import PAIR_KINDS
+from analysis.notices import Notice, Voice
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
@@ -97,35 +99,34 @@ def fit_command(
 
     KIND is bubble, vle, density, vapor-pressure, calibration or expansion.
     """
-    from analysis.figures import figures_for
-    from analysis.fits.kinds import fit, kind_named
-    from analysis.phrasing import phrased_in
-    from analysis.points import Points
+    from analysis.kinds.fitting import figures_for, fit
     from analysis.report import write_report
     from daq.cli import fit_request
     from daq.cli.fit_text import fit_text
-    from daq.sources import load_points
+    from daq.transfer.sources import load_points
 
-    chosen = kind_named(kind)
-    settings = fit_request.fit_options(chosen, flags)
+    settings = fit_request.fit_options(kind, flags)
     _check_outputs(plot, figures, report, [source, *overlay])
-    if overlay and chosen.takes_pairs:
+    if overlay and kind in PAIR_KINDS:
         raise InputError(f"--overlay does not apply to {kind} fits. Leave it out.")
-    data = fit_request.load(chosen, source, options, (x, y), settings)
-    units, points = fit_request.display_units(display_units, data), data if isinstance(data, Points) else None
-    with phrased_in(units):
-        result = fit(kind, data, **settings)
-    names = [component["name"] for component in result.components] or (points and points.components) or None
-    others = [load_points(path, kind=kind, components=names) for path in overlay]
-    result.warnings += [f"{other.source}: {note}" for other in others for note in other.notes]
+    data = fit_request.load(kind, source, options, (x, y), settings)
+    units = fit_request.display_units(display_units, data)
+    result = fit(kind, data, **settings)
+    points, others = (
+        result.points,
+        [load_points(path, kind=kind, components=result.names or None) for path in overlay],
+    )
+    result.warnings += [
+        Notice("general.at", place=other.source, cause=note) for other in others for note in other.notes
+    ]
     if plot:
         _draw(plot, figures_for(result, points, others), figures, units)
     if report:
         write_report(report, [points] if points else [], [result], units=units, overlay=others)
     if as_json:
-        click.echo(json.dumps(_document(result, others, details), allow_nan=False))
+        click.echo(json.dumps(_document(result, others, details, Voice(units)), allow_nan=False))
     else:
-        click.echo(fit_text(result, units, points, others, details=details))
+        click.echo(fit_text(result, units, others, details=details))
 
 
 @click.command("compare")
@@ -150,22 +151,24 @@ def compare_command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from analysis.fits.compare import compare
-    from analysis.fits.kinds import kind_named
-    from analysis.phrasing import phrased_in
+    from analysis.kinds.compare import compare
+    from analysis.report.blocks import comparison_blocks
     from daq.cli import fit_request
-    from daq.cli.fit_text import comparison_text
+    from daq.cli.fit_text import blocks_text
 
-    chosen = kind_named(kind)
-    settings = fit_request.fit_options(chosen, flags)
-    data = fit_request.load(chosen, source, options, (x, y), settings)
+    settings = fit_request.fit_options(kind, flags)
+    data = fit_request.load(kind, source, options, (x, y), settings)
     units, console = fit_request.display_units(display_units, data), Console(stderr=True)
-    with phrased_in(units), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Fitting")
         found = compare(
             kind, data, models, lambda done, of: bar.update(task, completed=done, total=of), **settings
         )
-    click.echo(json.dumps(found.to_dict(), allow_nan=False) if as_json else comparison_text(found, units))
+    click.echo(
+        json.dumps(found.to_dict(Voice(units)), allow_nan=False)
+        if as_json
+        else blocks_text(comparison_blocks(found, units), units)
+    )
 
 
 def _check_outputs(
@@ -185,8 +188,8 @@ def _check_outputs(
 
 
 def _draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: "DisplayUnits") -> None:
+    from analysis.export.replacing import replacing
     from analysis.figures.images import image_format, render_image
-    from analysis.files.writing.replacing import replacing
 
     named = {"main": figures[0]} | {figure.key: figure for figure in figures}
     for name in wanted:
@@ -198,14 +201,16 @@ def _draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units:
         )
 
 
-def _document(result: "FitResult", overlay: Sequence["Points"], with_curves: bool) -> dict[str, Any]:
+def _document(
+    result: "FitResult", overlay: Sequence["Points"], with_curves: bool, voice: Voice
+) -> dict[str, Any]:
     from analysis.figures.layers import literature_deviations
     from analysis.fitting.result import json_ready
 
-    document = result.to_dict()
+    document = result.to_dict(voice)
     for fit, entry in zip(result.fits, document["fits"], strict=True):
         if with_curves and fit.curve:
-            entry["curve"] = json_ready(vars(fit.curve()))
+            entry["curve"] = json_ready(fit.curve())
     if overlay:
         document["overlay"] = json_ready(literature_deviations(result, overlay))
     return document

@@ -6,6 +6,9 @@ from importlib import import_module
 import click
 
 from analysis.errors import InputError
+from analysis.notices import Voice
+from analysis.units import DisplayUnits
+from daq.cli.encoding import spell_out_missing_letters
 
 # Command name to the module that defines it, under the same name with `_command` added.
 COMMANDS = {
@@ -40,12 +43,12 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {Voice(ctx.meta.get('units', DisplayUnits())).say(error)}", err=True)
             ctx.exit(2)
         except BrokenPipeError:
             raise  # click ends quietly on this one
         except OSError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {Voice(ctx.meta.get('units', DisplayUnits())).say(error)}", err=True)
             ctx.exit(2 if error.filename else 1)
 
 
@@ -56,8 +59,5 @@ def tieline() -> None:
 
 
 def main() -> None:
-    # A Windows console or pipe may lack ρ or Korean letters; that must not stop a run.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_missing_letters(sys.stdout, sys.stderr)
     tieline(prog_name="tieline")

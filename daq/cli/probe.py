@@ -203,6 +203,6 @@ def drivers_command(name: str | None, as_json: bool) -> None:
 
 
 def _table(rows: list[tuple[str, ...]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    from daq.cli.tables import table_lines
+
+    click.echo("\n".join(table_lines([dict(zip(rows[0], row, strict=True)) for row in rows[1:]])))

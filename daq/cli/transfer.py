@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from analysis.errors import InputError
+from analysis.kinds import POINT_KINDS
+from analysis.notices import Voice
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
@@ -43,7 +45,9 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
     """
     from analysis.components import resolve
     from analysis.files import read_point_sets
-    from analysis.files.sets import describe
+
+    pass
+    from analysis.points.sets import describe
     from daq.procedures.runs import constants_of
     from daq.store.database import Store
     from daq.transfer.importing import import_sets
@@ -73,7 +77,7 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
 @_components_option
 @click.option(
     "--kind",
-    type=click.Choice(["bubble", "vle", "density", "vapor-pressure"]),
+    type=click.Choice(list(POINT_KINDS)),
     help="Only points of this kind.",
 )
 @click.option(
@@ -102,13 +106,12 @@ def export_command(
 ) -> None:
     """Write points as a spreadsheet, ThermoML, a journal table or a report."""
     from analysis.files import read_point_sets
-    from analysis.phrasing import phrased_in
+    from analysis.files.formats import is_database
     from analysis.points import Points
     from daq.cli import fit_request
-    from daq.procedures.runs import constants_of
-    from daq.sources import is_database, load_points, refuse_file_options
     from daq.store.database import Store
     from daq.transfer import exporting
+    from daq.transfer.sources import load_points, refuse_file_options
 
     if is_database(output) or (output.exists() and source.exists() and output.samefile(source)):
         raise InputError(f"Writing to {output} would destroy data. Name another --output.")
@@ -130,16 +133,13 @@ def export_command(
             sets, left_out = exporting.stored_sets(store, kind)
         if not sets and not readings:
             raise InputError(f"{source} holds no such points. For its raw readings, add --readings.")
-        if store is not None:
-            settings.setdefault("constants", constants_of(store))
         units = fit_request.display_units(display_units, sets[0] if sets else Points({}))
-        with phrased_in(units):
-            results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
+        results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
         progress = cleanup.enter_context(_progress("Writing"))
         notes += exporting.write(
             output, file_format, sets, results, units, store, with_readings=readings, progress=progress
         )
     read_notes = [note for points in sets for note in points.notes]
     for note in dict.fromkeys(left_out + read_notes + notes):
-        click.echo(note)
+        click.echo(Voice(units).say(note))
     click.echo(f"Wrote {output}.")

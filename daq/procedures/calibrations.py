@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
-from analysis.phrasing import amount, span
+from analysis.notices import Amount, Notice
 from daq.procedures import samples
 from daq.procedures.derivation import SAME_SAMPLE_TEMPERATURE, Reader, in_force, system_target, through_tube
 from daq.procedures.runs import AlreadyRecorded
@@ -30,7 +30,7 @@ class Draft:
 
 
 def standards(workbench: Workbench, run: Run) -> list[Sample]:
-    return Sample.where(workbench.store, "run = ? AND role = 'standard' AND discarded = ''", run.id)
+    return Sample.where(workbench.store, run=run.id, role="standard", discarded="")
 
 
 def measured_standards(workbench: Workbench, run: Run) -> Basis:
@@ -38,18 +38,18 @@ def measured_standards(workbench: Workbench, run: Run) -> Basis:
         (s.composition.value, s.reading) for s in standards(workbench, run) if s.composition and s.reading
     ]
     if not pairs:
-        raise InputError(f"Run {run.id} has no measured standards. Add standards and measure them.")
+        raise InputError("procedures.no-standards", run=run.id)
     temperatures = [reading.temperature or 0.0 for _, reading in pairs]
     temperature = statistics.median(temperatures)
     if max(abs(T - temperature) for T in temperatures) > SAME_SAMPLE_TEMPERATURE + 1e-9:
         raise InputError(
-            f"The standards were measured from {span(min(temperatures), max(temperatures), 'temperature')}. "
-            "Measure the odd ones again at one temperature, or set them aside."
+            "procedures.standards-temperatures",
+            temperature=Amount(min(temperatures), "temperature", up_to=max(temperatures)),
         )
     tube = Reader(workbench.store, in_force(workbench.store)).tube_for(pairs[0][1])
     read = [through_tube(reading, tube) for _, reading in pairs]
     if len({reading.quantity for reading in read}) > 1:
-        raise InputError("The standards mix densities and refractive indices. Set one kind aside.")
+        raise InputError("procedures.standards-mixed")
     return Basis(
         given=[x1 for x1, _ in pairs],
         read=[reading.value for reading in read],
@@ -102,9 +102,7 @@ def draft_rtd(
     )
     curve = PlatinumCurve.fit(reference, ohms)
     if abs(curve.coefficients["R0"] / r0 - 1) > 0.05:
-        raise InputError(
-            f"These values give R0 = {curve.coefficients['R0']:.5g} ohm, not about {r0:g}. Check their units."
-        )
+        raise InputError("procedures.r0-implausible", coefficients=curve.coefficients["R0"], r0=r0)
     return Draft("rtd", channel, curve, basis)
 
 
@@ -117,9 +115,8 @@ def draft_tube(
 ) -> Draft:
     curve = TubeCurve.fit(periods, densities)
     if max(densities) - min(densities) < _FLUIDS_DIFFER_BY:
-        least = amount(_FLUIDS_DIFFER_BY, "density")
-        raise InputError(f"The two fluids must differ by at least {least}. Use water and air.")
-    earlier = Calibration.where(workbench.store, "kind = 'tube'")
+        raise InputError("procedures.fluids-too-alike", density=Amount(_FLUIDS_DIFFER_BY, "density"))
+    earlier = Calibration.where(workbench.store, kind="tube")
     same = (
         c.target for c in earlier if abs((c.basis.temperature or 0) - temperature) <= SAME_SAMPLE_TEMPERATURE
     )
@@ -133,13 +130,17 @@ def draft_tube(
     return Draft("tube", next(same, f"tube at {temperature:.2f} K"), curve, basis)
 
 
-def cautions(draft: Draft) -> list[str]:
+def cautions(draft: Draft) -> list[Notice]:
     curve, found = draft.curve, []
     if np.all(np.abs(curve.residuals) < 1e-12 * np.abs(draft.basis.given + draft.basis.read).max()):
-        found.append("The curve passes exactly through its standards, so its own uncertainty is unknown.")
+        found.append(Notice("procedures.exact-curve"))
     if isinstance(curve, PolynomialCurve) and curve.turning_points:
-        choice = " A reading can then mean two compositions, and you will be asked which."
-        found.append("The curve turns within its range." + choice * (draft.kind == "composition"))
+        is_read_backwards = draft.kind == "composition"
+        found.append(
+            Notice(
+                "procedures.turning-composition-curve" if is_read_backwards else "procedures.turning-curve"
+            )
+        )
     return found
 
 
@@ -153,14 +154,14 @@ def save(workbench: Workbench, draft: Draft, due: float | None = None, note: str
     """Puts a curve in force for new points. Old points keep theirs until it is applied to them."""
     store = workbench.store
     with store.transaction():
-        last = Calibration.last(store, "target = ?", draft.target)
+        last = Calibration.last(store, target=draft.target)
         curve: dict[str, Any] = draft.curve.to_dict()
         if (
             last
             and last.withdrawn is None
             and (last.curve, last.basis, last.due) == (curve, draft.basis, due)
         ):
-            raise AlreadyRecorded(f"That curve is already in force, as {last.label}.")
+            raise AlreadyRecorded("procedures.curve-in-force", label=last.label)
         calibration = Calibration.add(
             store,
             time=workbench.now(),
@@ -178,7 +179,7 @@ def save(workbench: Workbench, draft: Draft, due: float | None = None, note: str
 
 def withdraw(workbench: Workbench, calibration_id: int) -> None:
     """The version before it comes back into force. Points that used it keep it until another is applied."""
-    workbench.store.update("calibrations", calibration_id, withdrawn=workbench.now())
+    Calibration.get(workbench.store, calibration_id).change(workbench.store, withdrawn=workbench.now())
 
 
 def overdue(workbench: Workbench) -> list[Calibration]:

@@ -1,53 +1,59 @@
 """Correcting what a person mistyped. Each point is recomputed, and its history keeps the old value."""
 
 from analysis.errors import InputError
-from analysis.phrasing import readers_units
+from analysis.notices import Amount, Notice
 from daq.procedures import points
+from daq.procedures.rig import update_point
 from daq.procedures.runs import Weighings, weighed
-from daq.procedures.still import complete_draw
-from daq.procedures.view_cell import revise_mark
 from daq.procedures.workbench import Workbench
 from daq.store.records import Mark, Observation, Point, Run, Sample
-from daq.wording import weighings_text
+
+
+def weighings_notice(weighings: Weighings) -> Notice:
+    pairs = [[Amount(mass, "mass", uncertainty=1e-6) for mass in pair] for pair in weighings]
+    return Notice(
+        "general.text",
+        text=[Notice("procedures.weighing", before=before, after=after) for before, after in pairs],
+    )
 
 
 def correct_loading(workbench: Workbench, run_id: int, weighings: Weighings) -> Run:
-    store, units = workbench.store, readers_units()
+    store = workbench.store
     composition = weighed(workbench, Run.get(store, run_id).components, weighings)
     with store.transaction():
         run = Run.get(store, run_id)
         if run.composition is None:
-            raise InputError(f"Run {run_id} is not a loading, and has no weighings.")
+            raise InputError("procedures.not-a-loading", run_id=run_id)
         if composition.weighings == run.composition.weighings:
-            raise InputError("Those are the weighings already recorded.")
-        before, after = (weighings_text(own.weighings, units) for own in (run.composition, composition))
-        why = f"weighings corrected from {before} to {after}"
-        for point in Point.where(store, "run = ?", run_id):
+            raise InputError("procedures.same-weighings")
+        before, after = (weighings_notice(own.weighings) for own in (run.composition, composition))
+        why = Notice("procedures.weighings-corrected", before=before, after=after)
+        for point in Point.where(store, run=run_id):
             if point.evidence is not None:
                 point.evidence.repeats["x1"] = [composition]
                 points.recompute(workbench, point, point.evidence, point.calibrations, why)
-        for sample in Sample.where(store, "run = ? AND role = 'cell'", run_id):
+        for sample in Sample.where(store, run=run_id, role="cell"):
             sample.change(store, composition=composition)
         return run.change(store, composition=composition)
 
 
 def correct_mark(workbench: Workbench, mark_id: int, name: str, value: float) -> None:
     """`name` is "pressure" or "temperature". `value` is absolute and uncalibrated, as the mark's own is."""
-    store, units = workbench.store, readers_units()
+    store = workbench.store
     with store.transaction():
         mark = Mark.get(store, mark_id)
         before: Observation = {"pressure": mark.pressure, "temperature": mark.temperature}[name]
         if not before.typed:
-            raise InputError(
-                f"That {name} was read from its instrument. Only a typed value can be corrected."
-            )
+            raise InputError("procedures.not-typed", name=name)
         if not value > 0:
-            raise InputError(f"That {name} is not above absolute zero. Check the value and its unit.")
-        column = {name: before.model_copy(update={"value": value})}
-        why = f"{name} corrected from {units.text(before.value, name)} to {units.text(value, name)}"
-        if Run.get(store, mark.run).kind == "bubble":
-            revise_mark(workbench, mark_id, f"mark {mark_id}: {why}", **column)
-            return
-        mark.change(store, **column)
-        if complete_draw(workbench, mark_id, why) is None and mark.point is not None:
-            raise InputError("A sample of this draw is waiting in the queue. Deal with that first.")
+            raise InputError("procedures.not-above-zero", name=name)
+        mark.change(store, **{name: before.model_copy(update={"value": value})})
+        why = Notice(
+            "procedures.mark-corrected",
+            mark=mark_id,
+            name=name,
+            before=Amount(before.value, name),
+            after=Amount(value, name),
+        )
+        if update_point(workbench, mark_id, why) is None and mark.point is not None:
+            raise InputError("procedures.sample-waiting")

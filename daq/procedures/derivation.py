@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from analysis.calibration import OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
-from analysis.phrasing import amount
+from analysis.notices import Amount, Notice
 from daq.store.database import Store
 from daq.store.records import Basis, Calibration, Evidence, Observation, Run
 
@@ -18,8 +18,7 @@ class TwoRoots(InputError):
 
     def __init__(self, roots: list[Root]) -> None:
         self.roots = roots
-        choices = " or ".join(f"{root.x:.4f}" for root in roots)
-        super().__init__(f"The calibration gives x1 = {choices} for this reading. Choose one.")
+        super().__init__("procedures.two-roots", roots=[f"{root.x:.4f}" for root in roots])
 
 
 def system_target(run: Run) -> str:
@@ -27,9 +26,7 @@ def system_target(run: Run) -> str:
 
 
 def in_force(store: Store) -> dict[str, int]:
-    return {
-        calibration.target: calibration.id for calibration in Calibration.where(store, "withdrawn IS NULL")
-    }
+    return {calibration.target: calibration.id for calibration in Calibration.where(store, withdrawn=None)}
 
 
 @dataclass
@@ -41,7 +38,7 @@ class Reader:
     run: Run | None = None
     at: float | None = None  # when the observations were made, to notice an overdue calibration
     used: dict[str, int] = field(default_factory=dict)
-    flags: list[str] = field(default_factory=list)
+    flags: list[Notice] = field(default_factory=list)
 
     def _calibration(self, target: str) -> Calibration | None:
         return Calibration.get(self.store, self.calibrations[target]) if target in self.calibrations else None
@@ -49,7 +46,7 @@ class Reader:
     def _use(self, calibration: Calibration) -> None:
         self.used[calibration.target] = calibration.id
         if calibration.due is not None and self.at is not None and self.at > calibration.due:
-            self.flags.append(f"{calibration.label} was overdue")
+            self.flags.append(Notice("flags.overdue", label=calibration.label))
 
     def sensor(self, raw: Observation) -> Observation:
         """A pressure or a temperature. Outside its calibration the raw value is kept, and flagged."""
@@ -64,9 +61,7 @@ class Reader:
                 value, uncertainty = PlatinumCurve.from_dict(calibration.curve).temperature(ohms)
         except OutOfRange:
             self.used[calibration.target] = calibration.id
-            self.flags.append(
-                f"{raw.channel} is outside the range of {calibration.label}, and is uncalibrated"
-            )
+            self.flags.append(Notice("flags.uncalibrated", channel=raw.channel, label=calibration.label))
             return raw
         self._use(calibration)
         return _corrected(raw, value, raw.parts, calibration, uncertainty)
@@ -89,20 +84,23 @@ class Reader:
             return raw
         calibration = self._calibration(system_target(self.run)) if self.run else None
         if calibration is None:
-            raise InputError(
-                "There is no composition calibration for these components. Make one, or type x1."
-            )
+            raise InputError("procedures.no-composition-calibration")
         basis = calibration.basis
         if not _same_temperature(calibration, raw):
             raise InputError(
-                f"It was measured at {_temperature_of(raw)}, but {calibration.label} holds at "
-                f"{_temperature_of(basis)}. Measure it at that temperature."
+                "procedures.other-temperature",
+                measured=_temperature_of(raw),
+                label=calibration.label,
+                held=_temperature_of(basis),
             )
         # The sample is compared with the standards, so it takes the tube calibration that they took.
         read = through_tube(raw, Calibration.get(self.store, basis.tube) if basis.tube else None)
         if read.quantity != basis.quantity:
             raise InputError(
-                f"{calibration.label} is for {basis.quantity}, not {read.quantity}. Make another."
+                "procedures.other-quantity",
+                label=calibration.label,
+                quantity=basis.quantity,
+                quantity2=read.quantity,
             )
         curve = PolynomialCurve.from_dict(calibration.curve)
         roots = curve.invert(read.value, quantity=read.quantity)
@@ -112,7 +110,7 @@ class Reader:
         self._use(calibration)
         parts = {}
         if root.uncertainty is None:
-            self.flags.append(f"{calibration.label} has too few standards to give an uncertainty")
+            self.flags.append(Notice("flags.no-uncertainty", label=calibration.label))
         else:
             of_curve = curve.invert(float(curve.polynomial(root.x)), 0.0)
             shared = min(of_curve, key=lambda other: abs(other.x - root.x)).uncertainty or 0.0
@@ -127,9 +125,7 @@ def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
     period = raw.value if raw.quantity == "period" else raw.period
     if tube is None or period is None:
         if raw.quantity == "period":
-            raise InputError(
-                f"There is no tube calibration at {_temperature_of(raw)}. Make one from two fluids."
-            )
+            raise InputError("procedures.no-tube-calibration", measured=_temperature_of(raw))
         return raw
     curve = TubeCurve.from_dict(tube.curve)
     value, uncertainty = curve.density(period)
@@ -138,12 +134,10 @@ def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
     return _corrected(raw, value, parts, tube, uncertainty).model_copy(update={"quantity": "density"})
 
 
-def _temperature_of(measured: Observation | Basis) -> str:
-    return (
-        "no stated temperature"
-        if measured.temperature is None
-        else amount(measured.temperature, "temperature")
-    )
+def _temperature_of(measured: Observation | Basis) -> Amount | Notice:
+    if measured.temperature is None:
+        return Notice("procedures.no-temperature")
+    return Amount(measured.temperature, "temperature")
 
 
 def _same_temperature(calibration: Calibration, raw: Observation) -> bool:
@@ -187,5 +181,5 @@ def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
         columns[f"u_{variable}"] = (
             math.hypot(*budget[variable].values()) if known and budget[variable] else None
         )
-    flags = list(dict.fromkeys(evidence.flags + reader.flags))
+    flags = [flag.to_dict() for flag in dict.fromkeys(evidence.flags + reader.flags)]
     return columns | {"budget": budget, "flags": flags, "evidence": evidence, "calibrations": reader.used}

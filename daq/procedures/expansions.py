@@ -8,7 +8,7 @@ from analysis.fits.expansion import NoKink, find_kink
 from analysis.points import Array
 from daq.procedures.workbench import Workbench
 from daq.store import readings
-from daq.store.records import Mark, Observation
+from daq.store.records import Mark, Observation, Run
 
 _SEARCHED = 3600.0  # seconds either side
 _SAME_TEMPERATURE = 0.1  # K, or twice the channel's tolerance
@@ -32,9 +32,7 @@ def expansion_at(workbench: Workbench, moment: float) -> Expansion:
     for first, last in reversed(_strokes(volume)):
         if times[first] <= moment and pressure[last] < pressure[first]:
             return Expansion(*(column[first : last + 1] for column in (times, volume, pressure)))
-    raise NoKink(
-        "There is no expansion at this temperature yet. Lower the pressure through the bubble point."
-    )
+    raise NoKink("procedures.no-expansion")
 
 
 def kink_of(workbench: Workbench, expansion: Expansion) -> Observation:
@@ -49,7 +47,7 @@ def kink_for(workbench: Workbench, mark: Mark) -> Observation:
     expansion = expansion_at(workbench, mark.time)
     slack = workbench.bench.lifetime(workbench.bench.volume_channel or "pressure")
     if mark.time > expansion.times[-1] + max(slack, 60.0):
-        raise NoKink("The volume was not changing when this mark was made.")
+        raise NoKink("procedures.volume-was-still")
     return kink_of(workbench, expansion)
 
 
@@ -57,7 +55,7 @@ def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, flo
     """The time around `moment` in which the cell had the same loading and the same temperature."""
     start, end = moment - _SEARCHED, moment + _SEARCHED
     times, values = readings.between(workbench.store, "temperature", start, end)
-    changes = [time for (time,) in workbench.store.rows("SELECT time FROM runs WHERE source = ''")]
+    changes = [run.time for run in Run.where(workbench.store, source="")]
     if len(times) and "temperature" in workbench.bench.channels:
         allowed = max(_SAME_TEMPERATURE, 2 * (workbench.bench.channels["temperature"].tolerance or 0.0))
         elsewhere = np.abs(values - np.median(values[times <= max(moment, times[0])][-3:])) > allowed
@@ -69,12 +67,12 @@ def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, flo
 def _pairs(workbench: Workbench, start: float, end: float) -> Expansion:
     bench = workbench.bench
     if (name := bench.volume_channel) is None:
-        raise NoKink("This bench has no volume or piston channel. Add one to the bench file.")
+        raise NoKink("procedures.no-volume-channel")
     volumes, pressures = (
         readings.between(workbench.store, channel, start, end) for channel in (name, "pressure")
     )
     if len(volumes.times) < 2 or len(pressures.times) < 2:
-        raise NoKink("There are no readings of volume and pressure at this temperature yet.")
+        raise NoKink("procedures.no-volume-readings")
     # The more often read channel is interpolated to the other's times, but never across a gap.
     by_pressure = bench.is_manual("pressure") and not bench.is_manual(name)
     sparse, dense = (pressures, volumes) if by_pressure else (volumes, pressures)

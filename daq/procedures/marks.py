@@ -1,13 +1,18 @@
 """Fixing a moment: the temperature, the pressure and the verdict on equilibrium when a button was pressed."""
 
+from collections.abc import Iterable
+
 from analysis.errors import InputError
-from analysis.phrasing import readers_units
+from analysis.notices import Amount, Notice
 from daq.procedures.runs import SAME_CLICK, AlreadyRecorded, required_run
 from daq.procedures.workbench import Workbench
+from daq.store import queries
 from daq.store.live import Live
 from daq.store.records import Mark, Observation
 
-NOT_AT_EQUILIBRIUM = "taken outside equilibrium"
+
+def equilibrium_flags(marks: Iterable[Mark]) -> list[Notice]:
+    return [] if all(mark.ready for mark in marks) else [Notice("flags.outside-equilibrium")]
 
 
 def add_mark(
@@ -26,16 +31,16 @@ def add_mark(
     elif not instant_pressure:
         P = _logged(workbench, "pressure", at, live)
     elif workbench.bench.is_manual("pressure"):
-        raise InputError("Type the pressure that the dial showed at the first bubble.")
+        raise InputError("procedures.type-the-dial")
     else:
         P = workbench.at_instant("pressure", at)
-    last = Mark.last(store, "run = ? AND discarded = ''", run.id)
+    last = Mark.last(store, run=run.id, discarded="")
     # Two different values typed in quick succession are two repeats copied from a notebook.
     another_value = (
         last is not None and instant_pressure and pressure is not None and last.pressure.value != P.value
     )
     if last is not None and abs(at - last.time) < SAME_CLICK and not another_value:
-        raise AlreadyRecorded(f"That was already recorded a moment ago, as number {last.id}.")
+        raise AlreadyRecorded("procedures.mark-twice", last=last.id)
     try:
         T = (
             _logged(workbench, "temperature", at, live)
@@ -43,8 +48,9 @@ def add_mark(
             else workbench.typed("temperature", temperature, at)
         )
     except InputError as error:
-        shown = readers_units().text(P.value, "pressure")
-        raise InputError(f"{error} Nothing was recorded; the pressure was {shown} absolute.") from None
+        raise InputError(
+            "procedures.nothing-recorded", error=error, pressure=Amount(P.value, "pressure")
+        ) from None
     return Mark.add(
         store,
         run=run.id,
@@ -60,12 +66,11 @@ def add_mark(
 def _logged(workbench: Workbench, name: str, at: float, live: Live | None) -> Observation:
     observation = workbench.settled(name, at, live)
     if is_spent(workbench, name, observation.end or 0.0, at):
-        raise InputError(f"The {name} has not been typed since the last point. Type what it shows now.")
+        raise InputError("procedures.stale-typed-value", name=name)
     return observation
 
 
 def is_spent(workbench: Workbench, name: str, typed_at: float, now: float) -> bool:
     """What was typed for the point before must not pass for this one: the bench has probably moved on."""
-    finished = "discarded = '' AND (point IS NOT NULL OR id IN (SELECT mark FROM samples))"
-    before = Mark.last(workbench.store, finished) if workbench.bench.is_manual(name) else None
+    before = queries.last_finished_mark(workbench.store) if workbench.bench.is_manual(name) else None
     return before is not None and now - before.time >= SAME_CLICK and typed_at <= before.time + 1e-3

@@ -1,13 +1,20 @@
 """Making points from their evidence, and what can be done to them later. A point is never deleted."""
 
 from analysis.errors import InputError
+from analysis.notices import Notice
 from daq.procedures.derivation import Reader, derive, in_force
 from daq.procedures.workbench import Workbench
 from daq.store.records import Evidence, Point, PointChange, Run
 
 
 def record(
-    workbench: Workbench, run: Run, kind: str, at: float, evidence: Evidence, point_id: int | None, why: str
+    workbench: Workbench,
+    run: Run,
+    kind: str,
+    at: float,
+    evidence: Evidence,
+    point_id: int | None,
+    why: Notice | None,
 ) -> Point:
     """Makes a point, or recomputes the one named from new evidence and says why in its history."""
     store = workbench.store
@@ -19,11 +26,11 @@ def record(
         # Old sensor readings take a newer calibration only when someone applies it.
         sensors = {repeat.channel for name in ("T", "P") for repeat in evidence.repeats.get(name, [])}
         newer = {target: number for target, number in in_force(store).items() if target not in sensors}
-        return recompute(workbench, point, evidence, newer | point.calibrations, why)
+        return recompute(workbench, point, evidence, newer | point.calibrations, why or Notice.of(""))
 
 
 def recompute(
-    workbench: Workbench, point: Point, evidence: Evidence, calibrations: dict[str, int], why: str
+    workbench: Workbench, point: Point, evidence: Evidence, calibrations: dict[str, int], why: Notice
 ) -> Point:
     store = workbench.store
     columns = derive(Reader(store, calibrations, Run.get(store, point.run), point.time), evidence)
@@ -32,21 +39,27 @@ def recompute(
 
 def exclude(workbench: Workbench, point_id: int, reason: str) -> Point:
     if not reason.strip():
-        raise InputError("Give a reason for excluding the point; it goes into the report.")
-    return _change(workbench, point_id, f"excluded: {reason.strip()}", excluded=True, reason=reason.strip())
+        raise InputError("procedures.exclusion-needs-reason")
+    return _change(
+        workbench,
+        point_id,
+        Notice("procedures.excluded", reason=reason.strip()),
+        excluded=True,
+        reason=reason.strip(),
+    )
 
 
 def restore(workbench: Workbench, point_id: int) -> Point:
-    return _change(workbench, point_id, "restored", excluded=False, reason="")
+    return _change(workbench, point_id, Notice("procedures.restored"), excluded=False, reason="")
 
 
 def annotate(workbench: Workbench, point_id: int, note: str) -> Point:
-    return _change(workbench, point_id, f"note: {note}", note=note)
+    return _change(workbench, point_id, Notice("procedures.noted", note=note), note=note)
 
 
-def _change(workbench: Workbench, point_id: int, why: str, **columns: object) -> Point:
+def _change(workbench: Workbench, point_id: int, why: Notice, **columns: object) -> Point:
     store = workbench.store
     with store.transaction():
         point = Point.get(store, point_id).change(store, **columns)
-        PointChange.add(store, point=point_id, time=workbench.now(), text=why)
+        PointChange.add(store, point=point_id, time=workbench.now(), text=why, notice=why.to_dict())
         return point

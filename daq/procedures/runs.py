@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.components import Component, resolve
 from analysis.errors import InputError
-from analysis.weighing import mole_fraction
+from analysis.points.weighing import mole_fraction
 from daq.bench.rigs import RIGS
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
@@ -30,23 +30,22 @@ def constants_of(store: Store) -> dict[str, Any] | None:
 
 
 def current_run(workbench: Workbench) -> Run | None:
-    return Run.last(workbench.store, "kind = ? AND source = ''", RIGS[workbench.bench.rig].point_kind)
+    return Run.last(workbench.store, kind=RIGS[workbench.bench.rig].point_kind, source="")
 
 
 def required_run(workbench: Workbench) -> Run:
     if (run := current_run(workbench)) is None:
-        first_step = "Enter a loading" if workbench.bench.rig == "view-cell" else "Start a run"
-        raise InputError(f"{first_step} first, so that Tieline knows the components.")
+        raise InputError("procedures.no-run")
     return run
 
 
 def resolve_components(workbench: Workbench, components: Sequence[str]) -> tuple[Component, ...]:
     names = [name.strip() for name in components]
     if len(names) != 2 or not all(names):
-        raise InputError("Name both components: by name, abbreviation or CAS number.")
+        raise InputError("procedures.name-both")
     pair = resolve(names, constants_of(workbench.store))
     if len(set(identifiers(pair))) < 2:
-        raise InputError(f"{names[0]} and {names[1]} are the same substance. Name two different components.")
+        raise InputError("procedures.same-substance", names=names)
     return pair
 
 
@@ -66,7 +65,7 @@ def start_run(
             and now - last.time < SAME_CLICK
             and (last.identifiers, last.composition) == (keys, composition)
         ):
-            raise AlreadyRecorded(f"That is already recorded, as run {last.id}.")
+            raise AlreadyRecorded("procedures.run-twice", last=last.id)
         return Run.add(
             workbench.store,
             time=now,
@@ -74,13 +73,13 @@ def start_run(
             components=names,
             identifiers=keys,
             simulated=workbench.setup.simulated,
-            composition=composition or "null",
+            composition=composition,
             note=note,
         )
 
 
 def revise_run(store: Store, run_id: int, note: str, own: bool) -> None:
-    store.update("runs", run_id, note=note, own=own)
+    Run.get(store, run_id).change(store, note=note, own=own)
 
 
 def weighed(workbench: Workbench, components: Sequence[str], weighings: Weighings) -> Observation:
@@ -95,8 +94,8 @@ def weighed(workbench: Workbench, components: Sequence[str], weighings: Weighing
 def typed_fraction(x1: float, uncertainty: float | None) -> Observation:
     """A composition from elsewhere, such as a gas chromatograph."""
     if not 0 <= x1 <= 1:
-        raise InputError(f"A mole fraction lies between 0 and 1, not {x1:g}. Write 45 % as 0.45.")
+        raise InputError("procedures.fraction-range", x1=x1)
     if uncertainty is not None and not 0 <= uncertainty < 1:
-        raise InputError(f"The uncertainty of a mole fraction lies between 0 and 1, not {uncertainty:g}.")
+        raise InputError("procedures.fraction-uncertainty-range", uncertainty=uncertainty)
     parts = {"analysis": uncertainty} if uncertainty else {}
     return Observation(quantity="fraction", value=x1, parts=parts, typed=True)

@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
+from analysis.calibration.reference_fluids import air_density, water_density
 from analysis.errors import InputError
-from analysis.phrasing import amount
-from analysis.reference_fluids import air_density, water_density
+from analysis.notices import Amount, Notice
 from analysis.units import STANDARD_ATMOSPHERE
-from daq.procedures import points, still
+from daq.procedures import points
 from daq.procedures.derivation import Reader, in_force
+from daq.procedures.rig import update_point
 from daq.procedures.runs import AlreadyRecorded, Weighings, required_run, typed_fraction, weighed
 from daq.procedures.workbench import Workbench
-from daq.store import requests
-from daq.store.records import Evidence, Observation, Point, Role, Run, Sample
+from daq.store import queries, requests
+from daq.store.records import Evidence, Mark, Observation, Point, Role, Run, Sample
 
 # Wide enough for any liquid or gas; narrow enough to catch a value typed in the wrong unit.
 _PLAUSIBLE = {"density": (0.05, 3000.0), "refractive_index": (1.0, 2.5), "period": (0.0, math.inf)}
@@ -93,16 +94,16 @@ def _add(
     temperature = workbench.bench.densitometer.temperature if temperature is None else temperature
     _check_temperature(temperature)
     with store.transaction():
-        for other in Sample.where(store, "role = ? AND readings = '[]' AND discarded = ''", role):
+        for other in Sample.where(store, role=role, readings=[], discarded=""):
             if (other.run, other.temperature, other.composition) == (run_id, temperature, composition):
-                raise AlreadyRecorded(f"That sample is already waiting to be measured, as {other.label}.")
+                raise AlreadyRecorded("procedures.sample-twice", label=other.label)
         return Sample.add(
             store,
             run=run_id,
             time=workbench.now(),
             role=role,
             temperature=temperature,
-            composition=composition or "null",
+            composition=composition,
             conditions=conditions or {},
         )
 
@@ -110,23 +111,20 @@ def _add(
 def _check_temperature(temperature: float) -> None:
     if not 150 <= temperature <= 700:
         raise InputError(
-            f"{amount(temperature, 'temperature')} is no temperature for a densitometer. "
-            "Check the value and its unit."
+            "procedures.densitometer-temperature", temperature=Amount(temperature, "temperature")
         )
 
 
 def request_measurement(workbench: Workbench, sample_id: int) -> None:
     store, now = workbench.store, workbench.now()
     if "density" not in workbench.bench.channels or workbench.bench.is_manual("density"):
-        raise InputError("This bench has no densitometer connected. Type the reading.")
+        raise InputError("procedures.no-densitometer")
     if workbench.live_at(now) is None:
-        raise InputError("The service is not running. Start it with `tieline run`, or type the reading.")
+        raise InputError("procedures.measuring-needs-service")
     with store.transaction():
         for request in requests.pending(store, "measure"):
             busy = Sample.get(store, request.details["sample"])
-            raise AlreadyRecorded(
-                f"The densitometer is already measuring {busy.label}. Wait for it, or cancel."
-            )
+            raise AlreadyRecorded("procedures.densitometer-busy", label=busy.label)
         requests.submit(store, now, "measure", sample=Sample.get(store, sample_id).id)
 
 
@@ -158,9 +156,7 @@ def type_reading(workbench: Workbench, sample_id: int, value: float, temperature
     if quantity == "density" and Sample.get(workbench.store, sample_id).role not in ("air", "cell"):
         low = _LIGHTEST_LIQUID
     if not low < value < high:
-        raise InputError(
-            f"That is not a plausible {quantity.replace('_', ' ')}. Check the value and its unit."
-        )
+        raise InputError("procedures.implausible-reading", quantity=quantity.replace("_", " "))
     _check_temperature(temperature)
     with workbench.store.transaction():
         now = workbench.now()
@@ -189,9 +185,13 @@ def record_reading(
     with workbench.store.transaction():
         sample = Sample.get(workbench.store, sample_id)
         # A draw's sample takes whichever came last, a reading or a typed composition.
-        composition = "null" if sample.mark else sample.composition or "null"
+        composition = None if sample.mark else sample.composition
         return _revise(
-            workbench, sample, "measured again", readings=[*sample.readings, reading], composition=composition
+            workbench,
+            sample,
+            Notice("procedures.measured-again"),
+            readings=[*sample.readings, reading],
+            composition=composition,
         )
 
 
@@ -200,43 +200,45 @@ def type_composition(
 ) -> Sample:
     with workbench.store.transaction():
         sample = Sample.get(workbench.store, sample_id)
-        return _revise(workbench, sample, f"given x1 = {x1:g}", composition=typed_fraction(x1, uncertainty))
+        return _revise(
+            workbench, sample, Notice("procedures.given", x1=x1), composition=typed_fraction(x1, uncertainty)
+        )
 
 
 def choose_root(workbench: Workbench, sample_id: int, x1: float) -> Sample:
     with workbench.store.transaction():
         sample = Sample.get(workbench.store, sample_id)
         chosen = [*sample.readings[:-1], *(r.model_copy(update={"root": x1}) for r in sample.readings[-1:])]
-        return _revise(workbench, sample, f"read as x1 = {x1:.4f}", readings=chosen)
+        return _revise(workbench, sample, Notice("procedures.read-as", x1=x1), readings=chosen)
 
 
 def discard(workbench: Workbench, sample_id: int, reason: str) -> None:
     """Without its liquid a draw is worth nothing, so its condensate goes too."""
     store = workbench.store
     if not reason.strip():
-        raise InputError("Give a reason for setting the sample aside.")
+        raise InputError("procedures.sample-needs-reason")
     with store.transaction():
         sample = Sample.get(store, sample_id)
         if sample.point is not None:
-            raise InputError(f"That sample is part of point {sample.point}. Exclude the point instead.")
+            raise InputError("procedures.sample-in-point", point=sample.point)
         if sample.role == "liquid" and sample.mark is not None:
-            store.update("marks", sample.mark, discarded=reason)
-            for partner in Sample.where(store, "mark = ?", sample.mark):
+            Mark.get(store, sample.mark).change(store, discarded=reason)
+            for partner in Sample.where(store, mark=sample.mark):
                 partner.change(store, discarded=reason)
-        _revise(workbench, sample, "set aside", discarded=reason)
+        _revise(workbench, sample, Notice("procedures.set-aside"), discarded=reason)
 
 
-def _revise(workbench: Workbench, sample: Sample, why: str, **columns: object) -> Sample:
+def _revise(workbench: Workbench, sample: Sample, why: Notice, **columns: object) -> Sample:
     sample = sample.change(workbench.store, **columns)
-    why = f"{sample.label} {why}"
+    why = Notice("general.sentences", sentences=[sample.label, why])
     if sample.mark is not None:
-        still.complete_draw(workbench, sample.mark, why)
+        update_point(workbench, sample.mark, why)
     elif sample.role in ("mixture", "cell") and not sample.discarded:
         _density_point(workbench, sample, why)
     return Sample.get(workbench.store, sample.id)
 
 
-def _density_point(workbench: Workbench, sample: Sample, why: str) -> None:
+def _density_point(workbench: Workbench, sample: Sample, why: Notice) -> None:
     reading, store = sample.reading, workbench.store
     if reading is None or sample.run is None or sample.composition is None or problem_with(workbench, sample):
         return
@@ -249,27 +251,38 @@ def _density_point(workbench: Workbench, sample: Sample, why: str) -> None:
         try:
             evidence.repeats["P"] = [workbench.at_instant("pressure", at)]
         except InputError:
-            evidence.flags.append("the cell's pressure was not being read")
+            evidence.flags.append(Notice("flags.no-cell-pressure"))
     point = points.record(workbench, Run.get(store, sample.run), "density", at, evidence, sample.point, why)
-    store.update("samples", sample.id, point=point.id)
+    sample.change(store, point=point.id)
 
 
 def complete_waiting(workbench: Workbench) -> None:
     """A new calibration may be what a measured sample was waiting for."""
-    still.complete_waiting_draws(workbench)
-    for sample in Sample.where(
-        workbench.store, "role IN ('mixture', 'cell') AND point IS NULL AND discarded = ''"
-    ):
-        _density_point(workbench, sample, "")
+    why, waiting = Notice("procedures.completed"), Sample.where(workbench.store, point=None, discarded="")
+    for mark_id in dict.fromkeys(sample.mark for sample in waiting if sample.mark):
+        update_point(workbench, mark_id, why)
+    for sample in waiting:
+        if sample.role in ("mixture", "cell"):
+            _density_point(workbench, sample, why)
+
+
+def composition_of(workbench: Workbench, sample: Sample) -> Observation | None:
+    """Of a drawn sample; None until it is measured. Raises InputError if the calibration cannot give it."""
+    raw = sample.composition or sample.reading
+    if raw is None or sample.run is None:
+        return None
+    store = workbench.store
+    kept = Point.get(store, sample.point).calibrations if sample.point else {}
+    return Reader(store, in_force(store) | kept, Run.get(store, sample.run)).composition(raw)
 
 
 def problem_with(workbench: Workbench, sample: Sample) -> InputError | None:
     try:
         if sample.mark is not None:
-            still.composition_of(workbench, sample)
+            composition_of(workbench, sample)
         elif sample.reading is not None and sample.role in ("mixture", "cell"):
             if sample.reading.quantity == "refractive_index":
-                raise InputError("A density series needs densities, and this bench reads refractive index.")
+                raise InputError("procedures.needs-densities")
             Reader(workbench.store, in_force(workbench.store)).density(sample.reading)
     except InputError as error:
         return error
@@ -277,16 +290,15 @@ def problem_with(workbench: Workbench, sample: Sample) -> InputError | None:
 
 
 def unmeasured(workbench: Workbench) -> list[Sample]:
-    unread = "readings = '[]' AND discarded = '' AND (mark IS NULL OR composition = 'null')"
-    return Sample.where(workbench.store, unread)
+    unread = Sample.where(workbench.store, readings=[], discarded="")
+    return [sample for sample in unread if sample.mark is None or sample.composition is None]
 
 
 def pending(workbench: Workbench) -> list[Sample]:
     """Samples that still need something from a person: a reading, a calibration or a choice."""
-    read = "readings != '[]' AND discarded = '' AND (point IS NULL OR json_array_length(readings) > 1)"
     stuck = [
         sample
-        for sample in Sample.where(workbench.store, read)
+        for sample in queries.samples_that_may_be_stuck(workbench.store)
         if not _is_in_its_point(workbench, sample) and problem_with(workbench, sample)
     ]
     return unmeasured(workbench) + stuck
@@ -306,7 +318,7 @@ def reference_density(fluid: str, temperature: float, conditions: dict[str, floa
 def fluid_checks(workbench: Workbench) -> list[FluidCheck]:
     store, checks = workbench.store, []
     reader = Reader(store, in_force(store))
-    for sample in Sample.where(store, "role IN ('water', 'air') AND readings != '[]' AND discarded = ''"):
+    for sample in (s for s in Sample.where(store, role=("water", "air"), discarded="") if s.readings):
         try:
             reading = reader.density(sample.readings[-1])
             reference = reference_density(

@@ -7,12 +7,12 @@ from functools import cached_property
 
 from analysis.equilibrium import plateau_mean
 from analysis.errors import InputError
+from daq.bench.rigs import channel_title
 from daq.bench.schema import Bench
 from daq.store import readings
 from daq.store.database import Store
 from daq.store.live import Live, read_live
 from daq.store.records import Observation, Setup
-from daq.wording import channel_title
 
 _COMMIT_PATIENCE = 3.0  # real seconds
 _NEXT_READING_PATIENCE = 10.0
@@ -26,7 +26,7 @@ class Workbench:
     @cached_property
     def setup(self) -> Setup:
         if (setup := Setup.last(self.store)) is None:
-            raise InputError("This database has no bench yet. Start one with `tieline run bench.toml`.")
+            raise InputError("procedures.no-bench")
         return setup
 
     @cached_property
@@ -54,7 +54,7 @@ class Workbench:
         with self.store.transaction():
             for name in sorted(values, key=lambda name: self.bench.channels[name].gauge):  # barometers first
                 if not self.bench.is_manual(name):
-                    raise InputError(f"{name} is read from an instrument, so its readings are not typed.")
+                    raise InputError("procedures.not-manual", name=name)
                 readings.append(self.store, [(name, at, self._absolute(name, values[name], at))])
 
     def typed(self, name: str, value: float, at: float) -> Observation:
@@ -69,17 +69,13 @@ class Workbench:
             value += self._recent(channel.barometer, at, self.bench.lifetime(channel.barometer))[1]
         value += channel.ambient or 0.0
         if not math.isfinite(value) or (value <= 0 and channel.quantity in _ABOVE_ZERO):
-            raise InputError(
-                f"That {channel_title(name)} is not above absolute zero. Check the value and its unit."
-            )
+            raise InputError("procedures.not-above-zero", name=channel_title(name))
         return value
 
     def _recent(self, name: str, at: float, within: float) -> tuple[float, float]:
         found = readings.latest(self.store, name, at)
         if found is None or at - found[0] > within:
-            raise InputError(
-                f"There is no recent reading of {channel_title(name)}. Type what its display shows."
-            )
+            raise InputError("procedures.no-recent-reading", name=channel_title(name))
         return found
 
     def at_instant(self, name: str, at: float) -> Observation:
@@ -135,7 +131,7 @@ class Workbench:
                 return found[1]
             if time.monotonic() > deadline:
                 raise InputError(
-                    f"{name} gave no reading: {live.channels[name].error or 'it is silent'}. Try again."
+                    "procedures.no-reading", name=name, cause=live.channels[name].error or "it is silent"
                 )
             time.sleep(0.05)
-        raise InputError("The service is not running. Start it with `tieline run`, or type the value.")
+        raise InputError("procedures.reading-needs-service")

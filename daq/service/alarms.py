@@ -1,9 +1,9 @@
 """Decides when to raise and clear alarms. Tieline only reports: it is not a safety interlock."""
 
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from analysis.notices import Amount, Notice, Voice
 from analysis.units import DisplayUnits
 from daq.bench.schema import Bench
 from daq.service.monitor import ChannelMonitor
@@ -28,34 +28,35 @@ class AlarmWatch:
         self._bench, self._channels, self._recorder, self._announce = bench, channels, recorder, announce
         self._units = units
         self.active: dict[tuple[str, str], Alarm] = {}
-        self.recent: deque[Alarm] = deque(maxlen=5)
         self._last_true: dict[tuple[str, str], float] = {}
         self._piston: float | None = None
         self._piston_moved = float("-inf")
 
-    def raise_(self, time: float, kind: Any, channel: str, message: str) -> None:
+    def raise_(self, time: float, kind: Any, channel: str, notice: Notice) -> None:
         self._last_true[kind, channel] = time
         if (kind, channel) in self.active:
             return
         # Good news needs no acknowledging.
         acknowledged = time if kind == "equilibrium" else None
-        alarm = Alarm(time=time, kind=kind, channel=channel, message=message, acknowledged=acknowledged)
+        message = Voice(self._units()).say(notice)
+        alarm = Alarm(
+            time=time, kind=kind, channel=channel, message=message, notice=notice, acknowledged=acknowledged
+        )
         self.active[kind, channel] = alarm
-        self.recent.append(alarm)
         self._recorder.add_event(alarm)
         self._announce(alarm)
 
     def check_limits(self, channel: ChannelMonitor, time: float, value: float) -> None:
         above, below = channel.table.alarm_above, channel.table.alarm_below
         if above is not None and value > above:
-            side, limit = "above", above
+            code, limit = "alarms.above-limit", above
         elif below is not None and value < below:
-            side, limit = "below", below
+            code, limit = "alarms.below-limit", below
         else:
             return
-        shown, bound = (self._units().text(v, channel.table.quantity) for v in (value, limit))
+        reached, bound = (Amount(number, channel.table.quantity) for number in (value, limit))
         self.raise_(
-            time, "limit", channel.name, f"{channel.name} reached {shown}, {side} its limit of {bound}."
+            time, "limit", channel.name, Notice(code, channel=channel.name, value=reached, limit=bound)
         )
 
     def refresh(self, now: float, rig: RigState) -> None:
@@ -65,7 +66,7 @@ class AlarmWatch:
             self._check_sensor(now, channel)
         self._check_leak(now)
         if rig.state == "ready" and self._bench.must_settle:
-            self.raise_(now, "equilibrium", RIG, "Equilibrium reached.")
+            self.raise_(now, "equilibrium", RIG, Notice("alarms.equilibrium"))
         for key in [key for key in self.active if now - self._last_true[key] >= CLEARS_AFTER]:
             self._recorder.add_event(self.active.pop(key).model_copy(update={"cleared": now}))
 
@@ -74,11 +75,14 @@ class AlarmWatch:
         if channel.manual or channel.on_request or channel.name == "mass":
             return
         if channel.failing_since is not None and channel.heard - channel.failing_since >= LOST_AFTER:
-            self.raise_(now, "lost-sensor", channel.name, f"{channel.name} gives no reading: {channel.error}")
-        elif now - channel.heard > max(HUNG_AFTER, channel.lifetime, channel.table.window):
             self.raise_(
-                now, "lost-sensor", channel.name, f"{channel.name} has gone silent. Check its instrument."
+                now,
+                "lost-sensor",
+                channel.name,
+                Notice("alarms.no-reading", channel=channel.name, error=channel.error),
             )
+        elif now - channel.heard > max(HUNG_AFTER, channel.lifetime, channel.table.window):
+            self.raise_(now, "lost-sensor", channel.name, Notice("alarms.silent", channel=channel.name))
 
     def _check_leak(self, now: float) -> None:
         pressure, temperature = self._channels.get("pressure"), self._channels.get("temperature")
@@ -87,9 +91,8 @@ class AlarmWatch:
         if self._piston_is_moving(now, pressure.table.window):
             return
         if pressure.status.state == "leaking" and temperature.steady:
-            rate = self._units().difference(abs(pressure.status.rate or 0.0) * 3600, "pressure")
-            message = f"The pressure is falling by {rate} an hour at steady temperature"
-            self.raise_(now, "leak", "pressure", f"{message}: a likely leak, unless you are lowering it.")
+            rate = Amount(abs(pressure.status.rate or 0.0) * 3600, "pressure", difference=True)
+            self.raise_(now, "leak", "pressure", Notice("alarms.leak", rate=rate))
 
     def _piston_is_moving(self, now: float, window: float) -> bool:
         name = self._bench.volume_channel

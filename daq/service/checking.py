@@ -7,13 +7,13 @@ from typing import NamedTuple
 from analysis.errors import InputError
 from daq.bench.files import BenchFile
 from daq.bench.schema import Bench
+from daq.display.status import default_units
 from daq.service.clock import SystemClock
 from daq.service.notifier import Notifier
 from daq.service.polling import Polled, Poller, pollers_for
 from daq.store import health
 from daq.store.database import Store
 from daq.store.live import read_live
-from daq.wording import default_units
 from instruments.errors import InstrumentError
 
 _LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
@@ -46,9 +46,7 @@ def _check_database(source: BenchFile) -> Finding:
         return Finding("database", True, health.network_warning(path) or f"{path} will be made")
     with Store(path, read_only=True) as store:
         if (live := read_live(store)) is not None and live.alive:
-            raise InputError(
-                "A service is running on this bench and holds its ports. Stop it before checking."
-            )
+            raise InputError("service.running")
     return Finding("database", True, health.network_warning(path) or f"{path} is sound and will be continued")
 
 
@@ -69,7 +67,7 @@ def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
         if isinstance(result, Polled) and result.value is not None:
             channel = bench.channels[result.channel]
             shown = default_units(bench).text(result.value, channel.quantity)
-            findings.append(Finding(result.channel, True, shown + " gauge" * channel.gauge))
+            findings.append(Finding(result.channel, True, f"{shown} gauge" if channel.gauge else shown))
         elif isinstance(result, Polled):
             findings.append(Finding(result.channel, False, result.error or "no reading"))
     return findings

@@ -6,10 +6,10 @@ from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from typing import Self
 
-from filelock import FileLock, Timeout
-
 from analysis.errors import InputError
+from analysis.notices import Notice
 from daq.bench.files import BenchFile
+from daq.display.status import chosen_units, duration
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
 from daq.service.clock import Clock, SteppedClock, SystemClock
@@ -19,12 +19,11 @@ from daq.service.notifier import Notifier
 from daq.service.polling import Measured, Polled, pollers_for
 from daq.service.recorder import Recorder
 from daq.store import events, readings
-from daq.store.database import StorageError, Store
+from daq.store.database import Store
 from daq.store.events import RIG, Alarm
-from daq.store.health import network_warning
+from daq.store.health import StorageError, network_warning
 from daq.store.live import Live, read_live
 from daq.store.records import Mark, Sample, Setup
-from daq.wording import chosen_units, duration
 from instruments.errors import InstrumentError
 
 STALLED_AFTER = 30.0  # seconds between two steps; on Windows the monotonic clock runs on during sleep
@@ -60,8 +59,7 @@ class Service:
         constants = source.constants
         self.notifier = Notifier(self.bench.alarms.notify, f"Tieline: {self.bench.title}")
         cleanup.callback(self.notifier.close)
-        cleanup.enter_context(_only_service(source))
-        self.store = cleanup.enter_context(Store(source.database, create=True))
+        self.store = cleanup.enter_context(Store(source.database, create=True, logging=True))
         _refuse_mixing(self.store, self.simulated)
         before, stored = read_live(self.store), readings.extent(self.store)
         self._watched_until = before.time if before else 0.0
@@ -74,8 +72,7 @@ class Service:
                     poller.instrument.connect()
                 except InstrumentError as error:
                     raise InputError(
-                        f"{source.path}: instruments.{poller.name}: {error}\n"
-                        "To start without it and keep trying, add --keep-trying."
+                        "service.instrument-silent", path=source.path, poller=poller.name, error=error
                     ) from None
         now = self._stepped = self._written = self.clock.now()
         with self.store.transaction():
@@ -128,10 +125,10 @@ class Service:
         with self._cleanup:
             self.sync()
             if self.recorder.in_memory:
-                raise StorageError(f"{self.recorder.in_memory} readings could not be written to any disk.")
+                raise StorageError("service.readings-lost", in_memory=self.recorder.in_memory)
 
     @property
-    def parting_words(self) -> str:
+    def stop_message(self) -> str:
         if self.recorder.behind:
             return "Stopped. The last readings wait in a spool file, and are stored at the next start."
         return f"Stopped. Everything is in {self.store.path}."
@@ -184,17 +181,17 @@ class Service:
     def _notice_lost_time(self, now: float) -> None:
         for jump in self.clock.take_jumps():
             if jump.size > 0:
-                message = f"the computer slept, or its clock jumped forward, by {duration(jump.size)}"
-                self._interrupt(jump.time, jump.time + jump.size, message)
+                notice = Notice("alarms.clock-forward", duration=duration(jump.size))
+                self._interrupt(jump.time, jump.time + jump.size, notice)
                 self._stepped = max(self._stepped, jump.time + jump.size)
             else:
-                message = f"the computer's clock went back; stored times are {-jump.size:.1f} s ahead of it"
-            self.alarms.raise_(jump.time, "clock", RIG, f"{message.capitalize()}.")
+                notice = Notice("alarms.clock-back", seconds=-jump.size)
+            self.alarms.raise_(jump.time, "clock", RIG, notice)
         longest = max([STALLED_AFTER, *(2 * poller.interval for poller in self.pollers)])
         if now - self._stepped > longest:
-            message = f"the computer slept or stalled for {duration(now - self._stepped)}"
-            self._interrupt(self._stepped, now, message)
-            self.alarms.raise_(now, "clock", RIG, f"{message.capitalize()}.")
+            notice = Notice("alarms.stalled", duration=duration(now - self._stepped))
+            self._interrupt(self._stepped, now, notice)
+            self.alarms.raise_(now, "clock", RIG, notice)
         self._stepped = max(self._stepped, now)
 
     def _interrupt(self, start: float, end: float, cause: str) -> None:
@@ -230,7 +227,7 @@ class Service:
             self._written = now
         except StorageError as error:
             if now - self._written >= _UNWRITTEN_FOR:
-                self.alarms.raise_(now, "storage", RIG, f"{error} Readings are being kept meanwhile.")
+                self.alarms.raise_(now, "storage", RIG, Notice("alarms.storage", error=error))
 
     def _follow_people(self) -> None:
         now = self.clock.now()
@@ -242,8 +239,8 @@ class Service:
                     channel.accept(float(time), float(value))
                     if time > self._watched_until:  # an earlier service has judged the older ones
                         self.alarms.check_limits(channel, now, float(value))
-        if self.bench.rig == "still" and (draw := Mark.last(self.store, "discarded = ''")):
-            self.rig.restart_hold(draw.time)  # drawing disturbs the still
+        if self.rig.kind.marks_disturb and (mark := Mark.last(self.store, discarded="")):
+            self.rig.restart_hold(mark.time)
 
     def _record_identities(self) -> None:
         seen = {
@@ -253,27 +250,7 @@ class Service:
             self._setup = self._setup.change(self.store, identities=self._setup.identities | seen)
 
 
-def _only_service(source: BenchFile) -> ExitStack:
-    if not source.database.parent.is_dir():
-        raise InputError(
-            f"The folder {source.database.parent} does not exist. Create it, or name another database."
-        )
-    held = ExitStack()
-    try:
-        held.enter_context(
-            FileLock(f"{source.database.resolve()}.service", thread_local=False).acquire(timeout=0)
-        )
-    except Timeout:
-        raise InputError(
-            f"Another Tieline service is already logging to {source.database}. "
-            f"Stop it first, or watch it with `tieline dashboard {source.database}`."
-        ) from None
-    return held
-
-
 def _refuse_mixing(store: Store, simulated: bool) -> None:
-    if Setup.last(store, "simulated != ?", simulated) is not None:
+    if Setup.last(store, simulated=not simulated) is not None:
         held, new = ("real", "simulated") if simulated else ("simulated", "real")
-        raise InputError(
-            f"{store.path} holds {held} readings, which must not mix with {new} ones. Name another file."
-        )
+        raise InputError("service.real-and-simulated", path=store.path, held=held, new=new)

@@ -7,7 +7,7 @@ from daq.procedures import samples
 from daq.procedures.workbench import Workbench
 from daq.service.polling import Measured, Polled, Poller
 from daq.store import requests
-from daq.store.database import StorageError
+from daq.store.health import StorageError
 from daq.store.records import Sample
 from daq.store.requests import Request
 from instruments.instrument import DensityResult

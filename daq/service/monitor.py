@@ -2,17 +2,16 @@
 
 import logging
 import math
-from collections import deque
 from collections.abc import Callable
 
 from analysis.equilibrium import Detector, Status, TypedDetector
 from daq.bench.schema import Bench
+from daq.procedures.rig import rig_of
 from daq.service.recorder import Recorder
 from daq.store.events import RIG, Gap, StateChange
 from daq.store.live import ChannelState, RigState
 
 _CAUSES_APART = 60.0  # seconds; a cause that keeps changing, such as garbage, makes one gap a minute
-_MARGIN_AVERAGED_OVER = 60.0
 
 
 class ChannelMonitor:
@@ -90,12 +89,12 @@ class ChannelMonitor:
 
 
 class RigMonitor:
-    """Ready: the chosen channels are steady, a still's vapour space is warm enough, the hold is over."""
+    """Ready: the chosen channels are steady, the rig's own conditions are met, the hold is over."""
 
     def __init__(self, bench: Bench, channels: dict[str, ChannelMonitor], recorder: Recorder) -> None:
         self._bench, self._channels, self._recorder = bench, channels, recorder
         self._settled_since: float | None = None
-        self._margins: deque[tuple[float, float]] = deque(maxlen=1000)
+        self.kind = rig_of(bench)
         self.state = RigState()
 
     def restart_hold(self, time: float) -> None:
@@ -103,11 +102,9 @@ class RigMonitor:
             self._settled_since = max(self._settled_since, time)
 
     def refresh(self, now: float) -> None:
-        waiting_for = [name for name in self._bench.must_settle if not self._channels[name].steady]
-        margin = self._margin(now) if self._bench.rig == "still" else None
-        low, high = self._bench.still.vapor_margin
-        if self._bench.rig == "still" and (margin is None or not low <= round(margin, 6) <= high):
-            waiting_for.append("vapor_temperature")
+        own = self.kind.readiness(now, lambda name: self._channels[name].current(now))
+        unsteady = [name for name in self._bench.must_settle if not self._channels[name].steady]
+        waiting_for, margin = unsteady + own.waiting_for, own.margin
         hold = self._bench.equilibrium.hold
         if waiting_for:
             self._settled_since = None
@@ -124,15 +121,3 @@ class RigMonitor:
         if state.state != self.state.state:
             self._recorder.add_event(StateChange(time=now, channel=RIG, state=state.state))
         self.state = state
-
-    def _margin(self, now: float) -> float | None:
-        """Averaged over a minute, so that one noisy or lost reading does not restart an hour's hold."""
-        vapor, liquid = self._channels["vapor_temperature"], self._channels["temperature"]
-        above, below = vapor.current(now), liquid.current(now)
-        if vapor.manual:
-            self._margins.clear()
-        if above is not None and below is not None:
-            self._margins.append((now, above - below))
-        while self._margins and self._margins[0][0] < now - _MARGIN_AVERAGED_OVER:
-            self._margins.popleft()
-        return sum(margin for _, margin in self._margins) / len(self._margins) if self._margins else None

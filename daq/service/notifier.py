@@ -22,13 +22,11 @@ class Notifier:
         try:
             from apprise import Apprise
         except ImportError:
-            raise InputError("alarms.notify needs Apprise. Install it with `pip install apprise`.") from None
+            raise InputError("service.needs-apprise") from None
         self._apprise = Apprise()
         for number, address in enumerate(addresses, 1):
             if not self._apprise.add(address):  # the address itself may hold a password
-                raise InputError(
-                    f"alarms.notify: Apprise does not understand address {number}. Check its form."
-                )
+                raise InputError("service.bad-address", number=number)
         self._outbox = queue.Queue(maxsize=100)
         threading.Thread(target=self._deliver, args=[self._outbox], name="notifier", daemon=True).start()
 

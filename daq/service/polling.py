@@ -43,7 +43,7 @@ class Poller:
         try:
             self.instrument = Instrument(entry.driver, entry.port, entry.options, monotonic=clock.monotonic)
         except SettingsError as error:
-            raise InputError(f"instruments.{name}: {error}") from None
+            raise InputError("bench.bad-instrument", name=name, error=error) from None
         self.channels = {
             channel: self._output_for(channel, table.quantity, table.input)
             for channel, table in bench.channels.items()
@@ -61,13 +61,17 @@ class Poller:
         if not inputs:
             measured = ", ".join(dict.fromkeys(measured for measured, _ in outputs))
             raise InputError(
-                f"channels.{channel}: '{self.name}' gives {measured}, not {quantity}. Name another."
+                "bench.quantity-not-given",
+                channel=channel,
+                name=self.name,
+                measured=measured,
+                quantity=quantity,
             )
         if wanted in inputs or (not wanted and len(inputs) == 1):
             return quantity, wanted or inputs[0]
-        choices = ", ".join(f'"{name}"' for name in inputs if name)
-        mend = f"Set input to one of {choices}." if choices else "Remove input."
-        raise InputError(f"channels.{channel}.input does not match an input of '{self.name}'. {mend}")
+        choices = [f'"{name}"' for name in inputs if name]
+        code = "bench.no-such-input" if choices else "bench.no-inputs"
+        raise InputError(code, channel=channel, name=self.name, choices=choices)
 
     def measure(self, request: int | None, temperature: float = 0.0) -> None:
         """Starts a densitometer on a sample at the next poll; None gives up the one in hand."""
@@ -133,7 +137,7 @@ def pollers_for(source: BenchFile, clock: Clock) -> list[Poller]:
     try:
         return _pollers(source.bench, clock)
     except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
+        raise InputError("general.at", place=source.path, cause=error) from None
 
 
 def _pollers(bench: Bench, clock: Clock) -> list[Poller]:
@@ -142,11 +146,7 @@ def _pollers(bench: Bench, clock: Clock) -> list[Poller]:
         if entry.driver == MANUAL:
             continue
         if not any(channel.instrument == name for channel in bench.channels.values()):
-            raise InputError(
-                f"instruments.{name} feeds no channel, so nothing would be logged. Add one, or remove it."
-            )
+            raise InputError("bench.feeds-no-channel", name=name)
         if (other := ports.setdefault(entry.port, name)) != name and entry.port:
-            raise InputError(
-                f"instruments.{other} and instruments.{name} both use {entry.port}. Give each its own port."
-            )
+            raise InputError("bench.shared-port", other=other, name=name, port=entry.port)
     return [Poller(name, bench, clock) for name, entry in bench.instruments.items() if entry.driver != MANUAL]

@@ -6,18 +6,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from daq.store import events, readings
-from daq.store.database import StorageError, Store
+from daq.store.database import Store
+from daq.store.documents import STORED, Document
 from daq.store.events import Alarm, Event, Gap, StateChange
+from daq.store.health import StorageError
 from daq.store.live import Live
 from daq.store.readings import StoredReading
 
 _REPLAYED_PER_COMMIT = 2000  # batches
 
 
-class Batch(BaseModel):
+class Batch(Document):
     readings: list[StoredReading] = []
     events: list[Gap | StateChange | Alarm] = []
 
@@ -99,7 +101,7 @@ def _merged_batches(spool: Path) -> Iterator[Batch]:
     with spool.open("rb") as file:
         for number, line in enumerate(file, 1):
             with suppress(ValidationError):  # a line cut short stayed in memory and was written again
-                batch = Batch.model_validate_json(line)
+                batch = Batch.model_validate_json(line, context=STORED)
                 merged.readings += batch.readings
                 merged.events += batch.events
             if number % _REPLAYED_PER_COMMIT == 0:

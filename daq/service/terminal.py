@@ -9,9 +9,10 @@ from rich.live import Live as LiveDisplay
 from rich.table import Table
 from rich.text import Text
 
+from daq.bench.rigs import channel_title
+from daq.display.status import channel_verdict, local_time, rig_verdict
 from daq.service.core import Service
 from daq.store.events import Alarm
-from daq.wording import channel_title, channel_verdict, is_current, local_time, rig_verdict
 
 _STYLES = {"good": "green", "wait": "yellow", "bad": "bold red", "idle": "dim"}
 _REDRAWN_EVERY = 0.5
@@ -68,7 +69,7 @@ class TerminalStatus:
             value, verdict = live.channels[name].value, channel_verdict(bench, live, name, service.units)
             shown = (
                 "—"
-                if value is None or not is_current(bench, live, name)
+                if value is None or not live.is_current(bench, name)
                 else service.units.text(value, channel.quantity)
             )
             state = Text(f"{verdict.symbol} {verdict.word}", style=_STYLES[verdict.level])

@@ -1,1 +1,1 @@
-"""The demo: simulated rigs behind the emulators, and a scripted operator for each."""
+"""The demo. Each rig's folder has its simulation, whose truth is published data, never a fitted model."""

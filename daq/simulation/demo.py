@@ -7,37 +7,26 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Self
 
 from daq.bench.files import parse_bench
+from daq.bench.rigs import RIGS
 from daq.service.clock import SteppedClock
 from daq.service.core import Service
 from daq.service.realtime import COMMIT_INTERVAL
-from daq.simulation.operators.base import Operator, Script
-from daq.simulation.operators.densitometer import DensitometerOperator
-from daq.simulation.operators.still import StillOperator
-from daq.simulation.operators.view_cell import ViewCellOperator
-from daq.simulation.panel import Panel, read_panel
-from daq.simulation.rigs.base import SimulatedRig
-from daq.simulation.rigs.densitometer import DensitometerRig
-from daq.simulation.rigs.still import StillRig
-from daq.simulation.rigs.view_cell import ViewCellRig
-from daq.store import requests
-from daq.store.database import StorageError
+from daq.simulation.operator import Operator, Script
+from daq.store import queries, requests
+from daq.store.demo_panel import DemoPanel, read_panel
+from daq.store.health import StorageError
 from instruments.emulators import emulate
-
-DEMOS: dict[str, tuple[type[SimulatedRig], type[Operator[Any]]]] = {
-    "view-cell": (ViewCellRig, ViewCellOperator),
-    "still": (StillRig, StillOperator),
-    "density": (DensitometerRig, DensitometerOperator),
-}
 
 
 class Demo:
     def __init__(self, rig: str, database: Path, *, speed: float | None = None, seed: int = 0) -> None:
         """Without a speed, it hurries through the first few points and then slows down to be watched."""
-        make_rig, make_operator = DEMOS[rig]
-        self.rig = make_rig(seed)
+        make_operator: type[Operator[Any]] = resolve_name(RIGS[rig].demo)
+        self.rig = make_operator.rig_class(seed)
         self.clock = SteppedClock(float(math.ceil(time.time())))
         with ExitStack() as cleanup:
             document: dict[str, Any] = copy.deepcopy(self.rig.document) | {"database": database.name}
@@ -63,7 +52,7 @@ class Demo:
         self._hurrying = speed is None
         self._scripted_speed = speed or self.operator.watchable_speed
         self._script: Script | None = None
-        self._wake, self._obeyed = 0.0, -math.inf
+        self._wake, self._requests_read = 0.0, -math.inf
         self._set_speed(math.inf if self._hurrying else self._scripted_speed)
 
     def _continue_clock(self, last_stored: float) -> SteppedClock:
@@ -85,9 +74,9 @@ class Demo:
     ) -> None:
         """With `linger`, the rig runs on for a person once the script has finished."""
         while not stop.is_set() and (linger or not self.finished):
-            if time.monotonic() - self._obeyed >= COMMIT_INTERVAL:
+            if time.monotonic() - self._requests_read >= COMMIT_INTERVAL:
                 self.sync()
-                self._obey()
+                self._follow_requests()
             self.step()
             after_commit()
 
@@ -123,9 +112,9 @@ class Demo:
             self.service.store.set_state("demo", self.panel())
         self.service.sync()
 
-    def panel(self) -> Panel:
+    def panel(self) -> DemoPanel:
         idle = "The campaign is finished; the rig is yours" if self.finished else "Paused; the rig is yours"
-        return Panel(
+        return DemoPanel(
             rig=self.service.bench.rig,
             paused=self.paused,
             finished=self.finished,
@@ -138,10 +127,10 @@ class Demo:
         )
 
     def points_measured(self) -> int:
-        return int(self.service.store.scalar("SELECT count(*) FROM point_records WHERE evidence != 'null'"))
+        return queries.count_measured_points(self.service.store)
 
-    def _obey(self) -> None:
-        store, self._obeyed = self.service.store, time.monotonic()
+    def _follow_requests(self) -> None:
+        store, self._requests_read = self.service.store, time.monotonic()
         if self._hurrying and self.points_measured() >= self.operator.opening_points:
             self._hurrying = False
             self._set_speed(self._scripted_speed)

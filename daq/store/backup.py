@@ -7,16 +7,17 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from daq.store import health
-from daq.store.database import StorageError, Store
+from daq.store.health import StorageError
 
 
 def back_up(source: Path, target: Path) -> None:
     """The copy is one self-contained file, and appears under its name only once it has been checked."""
-    Store(source, read_only=True).close()
+    if not source.exists() or not health.inspect(source):
+        raise InputError("store.absent", path=source)
     if target.exists():
-        raise InputError(f"{target} already exists, and a backup never overwrites. Name another file.")
+        raise InputError("store.backup-exists", target=target)
     if not target.parent.is_dir():
-        raise InputError(f"The folder {target.parent} does not exist. Create it, or name another.")
+        raise InputError("store.no-folder", parent=target.parent)
     partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
     try:
         with closing(health.connect_read_only(source)) as original, closing(sqlite3.connect(partial)) as copy:
@@ -26,6 +27,6 @@ def back_up(source: Path, target: Path) -> None:
                 raise sqlite3.DatabaseError(finding)
         partial.replace(target)
     except sqlite3.DatabaseError as error:
-        raise StorageError(f"{source} could not be copied to {target}: {error}.") from error
+        raise StorageError("store.not-copied", source=source, target=target, error=error) from error
     finally:
         partial.unlink(missing_ok=True)

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from daq.store.database import Store
+from daq.store.documents import NoticeColumn
 
 RIG = ""  # the "channel" of what concerns the whole rig
 
@@ -25,9 +26,10 @@ class StateChange(BaseModel):
 
 class Alarm(BaseModel):
     time: float
-    kind: Literal["limit", "lost-sensor", "leak", "equilibrium", "storage", "clock"]
+    kind: Literal["limit", "lost-sensor", "leak", "equilibrium", "storage", "clock", "notification"]
     channel: str
-    message: str
+    message: str  # as it was worded when it was raised
+    notice: NoticeColumn = None
     cleared: float | None = None
     acknowledged: float | None = None
 
@@ -39,7 +41,7 @@ _UPSERTS = {
     Gap: "INSERT INTO gaps VALUES (:channel, :start, :end, :cause) "
     "ON CONFLICT (channel, start) DO UPDATE SET end = max(end, excluded.end)",
     StateChange: "INSERT OR IGNORE INTO state_changes VALUES (:time, :channel, :state)",
-    Alarm: "INSERT INTO alarms VALUES (:time, :kind, :channel, :message, :cleared, :acknowledged) "
+    Alarm: "INSERT INTO alarms VALUES (:time, :kind, :channel, :message, :cleared, :acknowledged, :notice) "
     "ON CONFLICT (time, kind, channel) DO UPDATE SET cleared = coalesce(cleared, excluded.cleared)",
 }
 
@@ -47,7 +49,7 @@ _UPSERTS = {
 def append(store: Store, events: Iterable[Event]) -> None:
     with store.transaction(revises=False) as db:
         for event in events:
-            db.conn.execute(_UPSERTS[type(event)], vars(event))
+            db.conn.execute(_UPSERTS[type(event)], event.model_dump())
 
 
 def gaps(store: Store, channel: str, start: float = 0.0, end: float = 1e12) -> list[Gap]:

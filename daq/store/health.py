@@ -6,7 +6,8 @@ from pathlib import Path
 
 import psutil
 
-from analysis.errors import InputError
+from analysis.errors import InputError, NoticeError
+from analysis.notices import Notice
 from daq.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATION_NAMES
 
 # Above this size the readings are checked only at their ends, so that starting stays quick.
@@ -15,12 +16,8 @@ _BULK_TABLES = ("raw_readings", "envelopes")
 _NETWORK_FILESYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs", "webdav")
 
 
-def is_database(path: str | Path) -> bool:
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(16) == b"SQLite format 3\0"
-    except OSError:
-        return False
+class StorageError(NoticeError, OSError):
+    """The database cannot be written just now: it is locked, or the disk is full or failing."""
 
 
 def connect_read_only(path: Path) -> sqlite3.Connection:
@@ -52,23 +49,18 @@ def inspect(path: Path, *, thorough: bool = False) -> int:
             _check_pages(connection, tables, thorough or path.stat().st_size < FULL_CHECK_BYTES)
             return version
     except sqlite3.OperationalError as error:
-        raise InputError(
-            f"{path} cannot be read ({error}). Close other programs that have it open."
-        ) from None
+        raise InputError("store.unreadable", path=path, error=error) from None
     except sqlite3.DatabaseError as error:
-        raise InputError(
-            f"{path} is damaged or is no database ({error}). It was left untouched: "
-            "restore a backup, or name another file."
-        ) from None
+        raise InputError("store.damaged", path=path, error=error) from None
 
 
 def _version(connection: sqlite3.Connection, path: Path) -> int:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise InputError(f"{path} is another program's database. It was left untouched: name another file.")
+        raise InputError("store.foreign", path=path)
     version: int = connection.execute("PRAGMA user_version").fetchone()[0]
     applied = {name for (name,) in connection.execute("SELECT name FROM _sqlite_migrations")}
     if version > FORMAT_VERSION or not applied <= set(MIGRATION_NAMES):
-        raise InputError(f"{path} was written by a newer Tieline. It was left untouched: upgrade Tieline.")
+        raise InputError("store.newer", path=path)
     return version
 
 
@@ -98,8 +90,5 @@ def network_warning(path: Path) -> str | None:
         mount.fstype.lower().startswith(_NETWORK_FILESYSTEMS) or "remote" in mount.opts
     )
     if remote or str(resolved).startswith("\\\\"):
-        return (
-            f"{path} is on a network drive, where SQLite can lose data. "
-            "Keep it on a local disk and copy it with `tieline backup`."
-        )
+        return Notice("store.network-drive", path=path)
     return None

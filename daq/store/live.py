@@ -6,7 +6,9 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from analysis.equilibrium import Status
+from daq.bench.schema import Bench
 from daq.store.database import Store
+from daq.store.documents import Document
 
 SILENT_AFTER = 4.0  # real seconds without a commit
 
@@ -26,7 +28,7 @@ class RigState(BaseModel):
     time_left: float | None = None
 
 
-class Live(BaseModel):
+class Live(Document):
     time: float
     running: bool = True
     speed: float = 1.0  # bench seconds per real second
@@ -44,6 +46,11 @@ class Live(BaseModel):
     def alive(self) -> bool:
         return self.running and self.age < SILENT_AFTER
 
+    def is_current(self, bench: Bench, channel: str) -> bool:
+        """Whether the channel's last reading may be shown as its present value."""
+        read_at = self.channels[channel].time
+        return self.alive and read_at is not None and self.time - read_at <= bench.lifetime(channel)
+
     def now(self) -> float:
         """The bench's time, on the scale of the stored readings."""
         if self.alive:
@@ -60,5 +67,4 @@ def _monotonic() -> float:
 
 
 def read_live(store: Store) -> Live | None:
-    stored = store.state("live")
-    return None if stored is None else Live.model_validate(stored)
+    return store.document(Live, "live")

@@ -17,18 +17,17 @@ _PAGE = 50_000
 StoredReading = tuple[str, float, float]  # channel, time, value
 
 
-class Trace(NamedTuple):
+class Readings(NamedTuple):
     times: Array
     values: Array
+
+    @classmethod
+    def of(cls, rows: list[tuple[float, float]]) -> "Readings":
+        return cls(*np.array(rows, dtype=float).reshape(-1, 2).T)
 
 
 def _microseconds(time: float) -> int:
     return round(time * 1e6)
-
-
-def _trace(rows: list[tuple[float, float]]) -> Trace:
-    table = np.array(rows, dtype=float).reshape(-1, 2)
-    return Trace(table[:, 0], table[:, 1])
 
 
 def quantities(store: Store) -> dict[str, str]:
@@ -40,10 +39,7 @@ def register_channel(store: Store, name: str, quantity: str) -> None:
     if known is None:
         store.insert("channels", name=name, quantity=quantity)
     elif known != quantity:
-        raise InputError(
-            f"{store.path} already holds {known} under the channel '{name}', not {quantity}. "
-            "Rename the channel, or name another database."
-        )
+        raise InputError("store.channel-quantity", path=store.path, known=known, name=name, quantity=quantity)
 
 
 def append(store: Store, readings: Sequence[StoredReading]) -> None:
@@ -75,9 +71,9 @@ _OF_CHANNEL = "channel = (SELECT id FROM channels WHERE name = ?)"
 _READINGS = f"SELECT microseconds / 1e6, value FROM raw_readings WHERE {_OF_CHANNEL}"
 
 
-def between(store: Store, channel: str, start: float, end: float) -> Trace:
+def between(store: Store, channel: str, start: float, end: float) -> Readings:
     sql = f"{_READINGS} AND microseconds BETWEEN ? AND ?"
-    return _trace(
+    return Readings.of(
         store.rows(f"{sql} ORDER BY microseconds", channel, _microseconds(start), _microseconds(end))
     )
 
@@ -101,7 +97,7 @@ def extent(store: Store) -> tuple[float, float] | None:
     return None if first is None else (first, last)
 
 
-def for_plot(store: Store, channel: str, start: float, end: float) -> Trace:
+def for_plot(store: Store, channel: str, start: float, end: float) -> Readings:
     """A bounded number of values that keep every spike, with NaN where readings are missing."""
     wanted = (end - start) / PLOTTED_BUCKETS
     width = max((w for w in ENVELOPE_WIDTHS if w <= wanted), default=None)
@@ -126,10 +122,10 @@ def for_plot(store: Store, channel: str, start: float, end: float) -> Trace:
     )
     middles = [middle for (middle,) in breaks if start <= middle <= end]
     places = np.searchsorted(times, middles)
-    return Trace(np.insert(times, places, middles), np.insert(values, places, np.nan))
+    return Readings(np.insert(times, places, middles), np.insert(values, places, np.nan))
 
 
-def _thinned(trace: Trace, width: float) -> Trace:
+def _thinned(trace: Readings, width: float) -> Readings:
     """Each bucket's lowest and highest reading, and the newest of all."""
     if len(trace.times) <= 2 * PLOTTED_BUCKETS:
         return trace
@@ -137,7 +133,7 @@ def _thinned(trace: Trace, width: float) -> Trace:
     order = np.lexsort((trace.values, bucket))
     firsts = np.flatnonzero(np.diff(bucket, prepend=-np.inf))
     keep = np.unique(np.concatenate([order[firsts], order[firsts - 1], [len(order) - 1]]))
-    return Trace(trace.times[keep], trace.values[keep])
+    return Readings(trace.times[keep], trace.values[keep])
 
 
 def stream(store: Store, channel: str) -> Iterator[tuple[float, float]]:

@@ -6,11 +6,12 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import BaseModel, Json
 
 from analysis.errors import InputError
-from daq.bench.schema import Bench
-from daq.store.database import Store
+from daq.bench.schema import Bench, bench_model
+from daq.store.database import Store, as_json
+from daq.store.documents import Document, Flag, NoticeColumn, Upgrades, upgraded
 
 
-class Observation(BaseModel):
+class Observation(Document):
     """One value as it was read, before any calibration, with where it came from."""
 
     quantity: str
@@ -32,46 +33,74 @@ class Observation(BaseModel):
         return math.hypot(*self.parts.values())
 
 
-class Evidence(BaseModel):
+class Evidence(Document):
     """All that a point is computed from, besides its calibrations."""
 
     repeats: dict[str, list[Observation]]  # by variable: "T", "P", "x1", "y1", "rho"
-    flags: list[str] = []
+    flags: list[Flag] = []
 
 
-class Row(BaseModel):
+class Record(BaseModel):
     table: ClassVar[str]
     id: int
     time: float
 
     @classmethod
-    def where(cls, store: Store, condition: str = "1", *parameters: Any) -> list[Self]:
+    def where(cls, store: Store, **equal: Any) -> list[Self]:
+        """Those whose columns have these values, oldest first. A tuple stands for any of its values."""
+        return cls.select(store, *cls._condition(equal))
+
+    @classmethod
+    def last(cls, store: Store, **equal: Any) -> Self | None:
+        return cls.select_last(store, *cls._condition(equal))
+
+    @classmethod
+    def get(cls, store: Store, row_id: int) -> Self:
+        if (found := cls.last(store, id=row_id)) is None:
+            raise InputError(
+                "store.no-such-record", path=store.path, what=cls.__name__.lower(), number=row_id
+            )
+        return found
+
+    @classmethod
+    def select(cls, store: Store, condition: str, *parameters: Any) -> list[Self]:
         return store.records(cls, f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id", *parameters)
 
     @classmethod
-    def last(cls, store: Store, condition: str = "1", *parameters: Any) -> Self | None:
+    def select_last(cls, store: Store, condition: str, *parameters: Any) -> Self | None:
         sql = f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id DESC LIMIT 1"
         return next(iter(store.records(cls, sql, *parameters)), None)
 
     @classmethod
-    def get(cls, store: Store, row_id: int) -> Self:
-        if (found := cls.last(store, "id = ?", row_id)) is None:
-            raise InputError(f"{store.path} has no {cls.__name__.lower()} {row_id}.")
-        return found
+    def insert(cls, store: Store, **values: Any) -> int:
+        return store.insert(cls.table, **cls._columns(values))
 
     @classmethod
     def add(cls, store: Store, **values: Any) -> Self:
-        return cls.get(store, store.insert(cls.table, **values))
+        return cls.get(store, cls.insert(store, **values))
 
     def change(self, store: Store, **values: Any) -> Self:
-        store.update(self.table, self.id, **values)
+        store.update(self.table, self.id, **self._columns(values))
         return self.get(store, self.id)
 
+    @classmethod
+    def _columns(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: as_json(v) if Json() in cls.model_fields[name].metadata else v for name, v in values.items()
+        }
 
-class Setup(Row):
+    @classmethod
+    def _condition(cls, equal: dict[str, Any]) -> list[Any]:
+        choices = {name: v if isinstance(v, tuple) else (v,) for name, v in cls._columns(equal).items()}
+        tests = [f"({' OR '.join([f'{name} IS ?'] * len(values))})" for name, values in choices.items()]
+        return [" AND ".join(tests) or "1", *(value for values in choices.values() for value in values)]
+
+
+class Setup(Record):
     """The bench file as it stood at one start of the service."""
 
     table = "setups"
+    upgrades: ClassVar[Upgrades] = ()  # of `document`
     version: str
     simulated: bool
     document: Json[dict[str, Any]]
@@ -80,10 +109,16 @@ class Setup(Row):
 
     @property
     def bench(self) -> Bench:
-        return Bench.model_validate(self.document)
+        return bench_model().model_validate(upgraded(self.document, self.upgrades))
+
+    @classmethod
+    def insert(cls, store: Store, **values: Any) -> int:
+        return super().insert(
+            store, **values | {"document": values["document"] | {"version": len(cls.upgrades) + 1}}
+        )
 
 
-class Run(Row):
+class Run(Record):
     """One loading of the cell, one series on the still or the densitometer, or one imported set."""
 
     table = "runs"
@@ -102,7 +137,7 @@ class Run(Row):
         return " + ".join(self.components) or "unnamed components"
 
 
-class Mark(Row):
+class Mark(Record):
     """A moment on the bench: a first bubble, or a draw of samples."""
 
     table = "marks"
@@ -120,7 +155,7 @@ class Mark(Row):
 Role = Literal["liquid", "condensate", "standard", "mixture", "cell", "water", "air"]
 
 
-class Sample(Row):
+class Sample(Record):
     """Something that goes into the densitometer."""
 
     table = "samples"
@@ -143,7 +178,7 @@ class Sample(Row):
         return f"{self.role} of draw {self.mark}" if self.mark else f"{self.role} {self.id}"
 
 
-class Point(Row):
+class Point(Record):
     table = "point_records"
     run: int
     kind: str
@@ -160,7 +195,7 @@ class Point(Row):
     u_rho: float | None
     u_VE: float | None
     budget: Json[dict[str, dict[str, float]]]
-    flags: Json[list[str]]
+    flags: Json[list[Flag]]
     evidence: Json[Evidence | None]  # None for an imported point
     calibrations: Json[dict[str, int]]  # by target
     excluded: bool
@@ -168,13 +203,14 @@ class Point(Row):
     note: str
 
 
-class PointChange(Row):
+class PointChange(Record):
     table = "point_history"
     point: int
     text: str
+    notice: NoticeColumn
 
 
-class Basis(BaseModel):
+class Basis(Document):
     """What a calibration was made from, and the conditions under which it holds."""
 
     given: list[float]  # the reference values, or the standards' mole fractions
@@ -187,7 +223,7 @@ class Basis(BaseModel):
     title: str = ""
 
 
-class Calibration(Row):
+class Calibration(Record):
     table = "calibrations"
     kind: Literal["composition", "pressure", "rtd", "tube"]
     target: str  # a channel's name, or a system's identifiers
@@ -203,7 +239,7 @@ class Calibration(Row):
         return f"{self.basis.title or self.target} calibration v{self.version}"
 
 
-class Recalibration(Row):
+class Recalibration(Record):
     table = "recalibrations"
     calibration: int
     previous: Json[dict[int, int | None]]  # each point's calibration before

@@ -6,29 +6,29 @@ from pydantic import BaseModel, Json
 
 from daq.store.database import Store
 
-Kind = Literal["measure", "demo"]
+RequestKind = Literal["measure", "demo"]
 
 
 class Request(BaseModel):
     id: int
     time: float
-    kind: Kind
+    kind: RequestKind
     details: Json[dict[str, Any]]
     state: Literal["open", "done", "failed"]
     message: str
 
 
-def submit(store: Store, time: float, kind: Kind, **details: Any) -> int:
+def submit(store: Store, time: float, kind: RequestKind, **details: Any) -> int:
     return store.insert("requests", time=time, kind=kind, details=details, state="open")
 
 
-def pending(store: Store, kind: Kind) -> list[Request]:
+def pending(store: Store, kind: RequestKind) -> list[Request]:
     return store.records(
         Request, "SELECT * FROM requests WHERE state = 'open' AND kind = ? ORDER BY id", kind
     )
 
 
-def last(store: Store, kind: Kind) -> Request | None:
+def last(store: Store, kind: RequestKind) -> Request | None:
     found = store.records(Request, "SELECT * FROM requests WHERE kind = ? ORDER BY id DESC LIMIT 1", kind)
     return found[0] if found else None
 

@@ -1,11 +1,13 @@
 """The database's format. A released migration never changes; a change is a new one at the end."""
 
+import sqlite3
 import uuid
+from contextlib import closing
 
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = 0x5469654C  # "TieL"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 migrations = Migrations("tieline")
 
@@ -95,4 +97,34 @@ def _first_schema(db: Database) -> None:
     db.execute("PRAGMA user_version = 1")
 
 
-MIGRATION_NAMES = ("first_schema",)
+@migrations(name="typed_notices")
+def _typed_notices(db: Database) -> None:
+    for table in ("alarms", "point_history"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN notice TEXT NOT NULL DEFAULT 'null'")
+    db.execute("PRAGMA user_version = 2")
+
+
+MIGRATION_NAMES = ("first_schema", "typed_notices")
+
+
+def show_as_current(reader: sqlite3.Connection) -> None:
+    """Lets today's queries read a file of an older format, without changing it.
+
+    Migrations only add tables, views and columns. Temporary views, which hide the file's own, supply those.
+    """
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as current:
+        migrations.apply(Database(current, execute_plugins=False))
+        for kind, name, sql in current.execute("SELECT type, name, sql FROM sqlite_master").fetchall():
+            wanted = current.execute("SELECT name, dflt_value FROM pragma_table_info(?)", [name]).fetchall()
+            present = [
+                column
+                for (column,) in reader.execute("SELECT name FROM pragma_table_info(?, 'main')", [name])
+            ]
+            added = ", ".join(
+                f"{default or 'NULL'} AS {column}" for column, default in wanted if column not in present
+            )
+            if added and kind == "view":
+                reader.execute(sql.replace("CREATE", "CREATE TEMP", 1))
+            elif added:
+                rows = f"*, {added} FROM main.{name}" if present else f"{added} WHERE 0"
+                reader.execute(f"CREATE TEMP VIEW {name} AS SELECT {rows}")

@@ -6,24 +6,25 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.files import write_points, write_readings
+from analysis.export.formats import write_points, write_readings
+from analysis.export.sheets import Reading
 from analysis.files.options import Progress
-from analysis.files.sets import by_kind, describe, with_kinds
-from analysis.fits.kinds import KINDS, fit
 from analysis.fitting.result import FitResult
+from analysis.kinds import POINT_KINDS
+from analysis.kinds.fitting import fit
+from analysis.notices import Notice
 from analysis.points import Points
+from analysis.points.sets import by_kind, describe, with_kinds
 from analysis.report import write_report
+from analysis.report.document import Appendix
 from analysis.units import DisplayUnits
+from daq.display.equations import equation_of
+from daq.display.status import local_time
 from daq.procedures.calibrations import curve_of
-from daq.procedures.equations import equation_of
-from daq.sources import left_out, points_of, systems
-from daq.store import events, readings
+from daq.store import events, queries, readings
 from daq.store.database import Store
 from daq.store.records import Calibration, Point, Setup
-from daq.wording import local_time
-
-Section = tuple[str, list[dict[str, Any]]]
-ReadingRow = tuple[float, str, str, float | None, str | None]
+from daq.transfer.sources import left_out, points_of, systems
 
 
 def stored_sets(store: Store, only_kind: str | None = None) -> tuple[list[Points], list[str]]:
@@ -38,19 +39,25 @@ def stored_sets(store: Store, only_kind: str | None = None) -> tuple[list[Points
 
 def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:
     """The fits, and notes on the sets that cannot be fitted. That is an error only if a fit was specified."""
-    results, notes = [], []
+    results: list[FitResult] = []
+    notes: list[str] = []
     for points in by_kind([with_kinds(points) for points in sets]):
         if points.origins[0].kind == "density" and not points.has("x1"):
             continue  # a pure fluid has no excess volume
-        model = options.get("model")
-        kinds = [points.origins[0].kind, "bubble", "vle"]  # P-x-y data suit either of the last two
-        kind = next((kind for kind in kinds if model in KINDS[kind].models), kinds[0])
+        own = POINT_KINDS[points.origins[0].kind]
+        if own.fit is None:
+            continue
+        # A model of another kind is fitted too, if that kind accepts these points.
+        kinds = [name for name, other in POINT_KINDS.items() if own.accepts[0] in other.accepts]
+        kind = next(
+            (name for name in kinds if options.get("model") in POINT_KINDS[name].models), own.accepts[0]
+        )
         try:
             results.append(fit(kind, points, **options))
         except InputError as error:
-            if options.keys() - {"constants"} or isinstance(options.get("constants"), Path):
+            if options:
                 raise
-            notes.append(f"No fit of {describe(points)}: {error}")
+            notes.append(Notice("transfer.no-fit", set=describe(points), error=error))
     return results, notes
 
 
@@ -73,15 +80,15 @@ def write(
         return []
     rows = reading_rows(store) if store and with_readings else None
     if store and rows is not None and not sets:
-        simulated = Setup.last(store, "simulated") is not None
+        simulated = Setup.last(store, simulated=True) is not None
         return write_readings(rows, path, file_format, units=units, simulated=simulated, progress=progress)
     return write_points(sets, path, file_format, fits=results, units=units, readings=rows, progress=progress)
 
 
-def reading_rows(store: Store) -> Iterator[ReadingRow]:
+def reading_rows(store: Store) -> Iterator[Reading]:
     """Every reading and the start of every gap, in order of time."""
 
-    def of_channel(name: str, quantity: str) -> Iterator[ReadingRow]:
+    def of_channel(name: str, quantity: str) -> Iterator[Reading]:
         values = ((time, name, quantity, value, None) for time, value in readings.stream(store, name))
         gaps = ((gap.start, name, quantity, None, gap.cause) for gap in events.gaps(store, name))
         return heapq.merge(values, gaps, key=lambda row: row[0])
@@ -91,11 +98,11 @@ def reading_rows(store: Store) -> Iterator[ReadingRow]:
     )
 
 
-def provenance(store: Store, sets: Sequence[Points], units: DisplayUnits) -> list[Section]:
+def provenance(store: Store, sets: Sequence[Points], units: DisplayUnits) -> list[Appendix]:
     """The instruments and calibrations behind these points."""
     points = [Point.get(store, origin.id) for one in sets for origin in one.origins if origin.id is not None]
     used = sorted({number for point in points for number in point.calibrations.values()})
-    setups = [Setup.last(store, "time <= ?", point.time) for point in points if point.evidence is not None]
+    setups = [queries.setup_at(store, point.time) for point in points if point.evidence is not None]
     rows = [
         row for setup in {s.id: s for s in setups if s}.values() for row in _instrument_rows(setup, units)
     ]
@@ -111,7 +118,7 @@ def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, An
         driver = "manual" if bench.is_manual(name) else bench.instruments[channel.instrument].driver
         yield {
             "Channel": name,
-            "Driver": driver + " (simulated)" * setup.simulated,
+            "Driver": f"{driver} (simulated)" if setup.simulated else driver,
             "Identity": setup.identities.get(channel.instrument, ""),
             "Standard uncertainty": units.difference(channel.uncertainty, channel.quantity)
             if channel.uncertainty

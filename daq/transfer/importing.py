@@ -9,8 +9,9 @@ from typing import NamedTuple
 from analysis.components import resolve
 from analysis.errors import InputError
 from analysis.files.options import Progress
-from analysis.files.sets import by_kind, with_kinds
+from analysis.notices import Notice
 from analysis.points import VARIABLES, Points
+from analysis.points.sets import by_kind, with_kinds
 from daq.procedures.runs import constants_of, identifiers
 from daq.store.database import Store
 from daq.store.records import Point, Run
@@ -21,11 +22,8 @@ class Imported(NamedTuple):
     already_there: int
 
     def __str__(self) -> str:
-        kept = (
-            f" {self.already_there} were already there, and stay as they were; the History page says whether "
-            "they count as your own."
-        )
-        return f"Imported {self.added} points." + kept * bool(self.already_there)
+        code = "transfer.imported-some" if self.already_there else "transfer.imported"
+        return Notice(code, added=self.added, already_there=self.already_there)
 
 
 def import_sets(
@@ -33,9 +31,7 @@ def import_sets(
 ) -> Imported:
     sets = by_kind([with_kinds(points) for points in sets])
     if counted := next((points.counted for points in sets if points.counted), None):
-        raise InputError(
-            f'x1 counts {counted}. Name both components, as in --components "{counted} + OTHER".'
-        )
+        raise InputError("transfer.counted-only", counted=counted)
     keys = [[_identifier(store, name) for name in points.components] for points in sets]
     added = 0
     with store.transaction():
@@ -98,13 +94,13 @@ def _add(store: Store, points: Points, system: list[str], own: bool, progress: P
         values = {
             name: float(column[row]) for name, column in points.columns.items() if math.isfinite(column[row])
         }
-        store.insert(
-            "point_records",
+        Point.insert(
+            store,
             run=run.id,
             time=now,
             kind=kind,
             budget=dict(origin.budget),
-            flags=origin.flags,
+            flags=[Notice.of(flag).to_dict() for flag in origin.flags],
             excluded=origin.excluded,
             reason=origin.reason,
             note=origin.note,

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from daq.simulation.panel import Control, Panel, operate, read_panel
+from daq.store.demo_panel import Control, DemoPanel, operate, read_panel
 from daq.store.live import read_live
 from dashboard import session
 from dashboard.widgets.forms import button, no_traceback, with_unit
@@ -13,7 +13,7 @@ from dashboard.widgets.text import tag
 _SPEEDS = {"1 ×": 1.0, "10 ×": 10.0, "60 ×": 60.0, "300 ×": 300.0}
 
 
-def running_demo() -> Panel | None:
+def running_demo() -> DemoPanel | None:
     live = read_live(session.store())
     return read_panel(session.store()) if live is not None and live.alive else None
 
@@ -28,7 +28,7 @@ def takeover_button() -> None:
         button(label, "takeover", partial(_operate, "paused", not panel.paused))
 
 
-def show_controls(panel: Panel) -> None:
+def show_controls(panel: DemoPanel) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         pace = next((label for label, speed in _SPEEDS.items() if speed == panel.speed), None)
         st.segmented_control(

@@ -5,10 +5,8 @@ import streamlit as st
 from daq.procedures import samples
 from daq.procedures.workbench import Workbench
 from daq.store.records import Run
-from dashboard.bench.shared import run_form
+from dashboard.bench.panels import Panel
 from dashboard.widgets.samples import add_mixture, sample_queue
-
-setup_form = run_form
 
 
 def main_action(workbench: Workbench, run: Run) -> None:
@@ -16,3 +14,6 @@ def main_action(workbench: Workbench, run: Run) -> None:
         sample_queue(workbench, samples.pending(workbench), main=True)
     with st.expander("Add a mixture", expanded=True):
         add_mixture(workbench, "mixture")
+
+
+PANEL = Panel(main_action)

@@ -6,12 +6,14 @@ from typing import Any, Literal
 import streamlit as st
 
 from analysis.errors import InputError
+from daq.bench.rigs import channel_title
 from daq.procedures import runs
+from daq.procedures.corrections import weighings_notice
 from daq.procedures.workbench import Workbench
-from daq.store.records import Mark, Run
-from daq.wording import channel_title
+from daq.store.records import Mark, Observation, Run
 from dashboard import session
 from dashboard.widgets.forms import Field, Form, button, show_outcome
+from dashboard.widgets.text import say
 
 # Takes the pressure and the temperature, where they were typed, and the time of the click.
 FixMoment = Callable[[float | None, float | None, float], str]
@@ -37,7 +39,9 @@ def run_form(workbench: Workbench, run: Run | None) -> None:
 
 def channel_field(form: Form, workbench: Workbench, name: str, label: str, **options: Any) -> Field:
     channel = workbench.bench.channels[name]
-    return form.number(label + " (gauge)" * channel.gauge, channel.quantity, required=False, **options)
+    return form.number(
+        f"{label} (gauge)" if channel.gauge else label, channel.quantity, required=False, **options
+    )
 
 
 def typed_readings(workbench: Workbench) -> None:
@@ -86,6 +90,15 @@ def moment_form(
     button(label, "moment", lambda: fix(None, None, workbench.now()), main=True)
     with st.expander("Type the values instead"):
         fields("secondary", "Record typed values")
+
+
+def describe_observation(observation: Observation) -> str:
+    text = session.units().text(observation.value, observation.quantity, observation.uncertainty)
+    if observation.weighings:
+        return f"{text} (weighed: {say(weighings_notice(observation.weighings))})"
+    if observation.typed:
+        return f"{text} (typed)"
+    return f"{text} (mean of {observation.count})" if observation.count > 1 else text
 
 
 def describe_mark(mark: Mark) -> str:

@@ -4,16 +4,17 @@ from typing import Any
 
 import streamlit as st
 
-from daq.figures import trace_figure
+from daq.bench.rigs import channel_title
+from daq.display.figures import trace_figure
+from daq.display.status import channel_verdict, rig_verdict
 from daq.procedures.derivation import Reader, in_force
 from daq.procedures.guidance import next_step
 from daq.procedures.workbench import Workbench
 from daq.store.live import Live, read_live
-from daq.wording import channel_title, channel_verdict, is_current, rig_verdict
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import no_traceback
-from dashboard.widgets.text import tag
+from dashboard.widgets.text import say, tag
 
 SPANS = {"10 min": 600.0, "30 min": 1800.0, "2 h": 7200.0, "24 h": 86400.0}
 _TRACES_SHOWN = 3  # the Log page has them all
@@ -21,7 +22,7 @@ _TRACES_SHOWN = 3  # the Log page has them all
 
 def banner_and_tiles(workbench: Workbench, live: Live | None) -> str:
     verdict = rig_verdict(workbench.bench, live, session.units())
-    words = tag("next", f"Next: {next_step(workbench, live)}") + tag("", verdict.detail)
+    words = tag("next", f"Next: {say(next_step(workbench, live))}") + tag("", verdict.detail)
     banner = tag("word", f"{verdict.symbol} {verdict.word}") + f'<div class="words">{words}</div>'
     names = [name for name in workbench.bench.channels if live is not None and name in live.channels]
     tiles = "".join(_tile(workbench, live, name) for name in names if live is not None)
@@ -33,7 +34,7 @@ def _tile(workbench: Workbench, live: Live, name: str) -> str:
     channel, verdict = bench.channels[name], channel_verdict(bench, live, name, units)
     title, value = channel_title(name), "—"
     sampled = name == "density" and (state.on_request or bench.is_manual(name))
-    if state.value is not None and (is_current(bench, live, name) or (sampled and live.alive)):
+    if state.value is not None and (live.is_current(bench, name) or (sampled and live.alive)):
         reader = Reader(workbench.store, in_force(workbench.store))
         shown = reader.sensor(workbench.observation(name, state.value, live.time, live.time)).value
         digits = channel.tolerance or (channel.resolution and 10 * channel.resolution)

@@ -5,25 +5,28 @@ from functools import partial
 import streamlit as st
 
 from analysis.fits.expansion import NoKink
-from daq.figures import expansion_figure
-from daq.procedures import expansions, view_cell
+from daq.display.figures import expansion_figure
+from daq.procedures import expansions
 from daq.procedures.workbench import Workbench
-from daq.store.records import Mark, Point, Run
+from daq.rigs.view_cell import procedure
+from daq.store import queries
+from daq.store.records import Mark, Observation, Point, Run
 from dashboard import session
-from dashboard.bench.shared import component_fields, describe_mark, moment_form
+from dashboard.bench.panels import Panel
+from dashboard.bench.shared import component_fields, describe_mark, describe_observation, moment_form
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import plain, say
 from dashboard.widgets.weighing import weighing_fields
 
 
 def main_action(workbench: Workbench, run: Run) -> None:
     def mark(pressure: float | None, temperature: float | None, at: float) -> str:
-        made = view_cell.mark_bubble(workbench, pressure, temperature, at)
+        made = procedure.mark_bubble(workbench, pressure, temperature, at)
         if made.point is None:
             return f"Marked {describe_mark(made)}."
         point = Point.get(workbench.store, made.point)
-        flags = f" Flagged: {'; '.join(point.flags)}." if point.flags else ""
+        flags = f" Flagged: {say(point.flags)}." if point.flags else ""
         P = session.units().text(point.P or 0.0, "pressure", point.u_P)
         return f"Point {point.id} is recorded: {P}.{flags}"
 
@@ -34,17 +37,21 @@ def main_action(workbench: Workbench, run: Run) -> None:
 
 
 def _open_marks(workbench: Workbench) -> None:
-    marks = view_cell.open_marks(workbench)
+    marks = procedure.open_marks(workbench)
     for number, mark in enumerate(marks, 1):
-        st.caption(plain(f"Repeat {number} of {workbench.bench.view_cell.repeats}: {describe_mark(mark)}"))
+        st.caption(
+            plain(
+                f"Repeat {number} of {procedure.settings_of(workbench.bench).repeats}: {describe_mark(mark)}"
+            )
+        )
     if marks:
         with st.container(horizontal=True):
-            withdraw = partial(view_cell.discard_mark, workbench, marks[-1].id, "taken back at the bench")
+            withdraw = partial(procedure.discard_mark, workbench, marks[-1].id, "taken back at the bench")
             button("Take back", f"take-back-{marks[-1].id}", withdraw, outcome="marks")
             button(
                 "Record point now",
                 "finish",
-                lambda: f"Point {view_cell.finish_point(workbench).id} is recorded.",
+                lambda: f"Point {procedure.finish_point(workbench).id} is recorded.",
                 outcome="marks",
             )
     show_outcome("marks")
@@ -52,7 +59,7 @@ def _open_marks(workbench: Workbench) -> None:
 
 def setup_form(workbench: Workbench, run: Run | None) -> None:
     def enter() -> str:
-        loading = view_cell.enter_loading(workbench, components(), weighings(), note())
+        loading = procedure.enter_loading(workbench, components(), weighings(), note())
         x1 = loading.composition
         return (
             f"Loading {loading.id}: x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}."
@@ -68,6 +75,33 @@ def setup_form(workbench: Workbench, run: Run | None) -> None:
     show_outcome("loading")
 
 
+def mark_actions(workbench: Workbench, mark: Mark) -> None:
+    def offer(label: str, action: "partial[None]") -> None:
+        button(label, f"{label}-{mark.id}", action, outcome="repeat")
+
+    if mark.discarded:
+        offer("Restore", partial(procedure.restore_mark, workbench, mark.id))
+        return
+    if mark.kink is not None:
+        st.markdown(plain(f"Uses the kink, {describe_observation(mark.kink)}."))
+        offer("Use the mark", partial(procedure.use_kink, workbench, mark.id, None))
+    elif workbench.bench.volume_channel is not None:
+        try:
+            kink = expansions.kink_for(workbench, mark)
+            st.markdown(plain(_kink_text(kink)))
+            offer("Use the kink", partial(procedure.use_kink, workbench, mark.id, kink))
+        except NoKink as reason:
+            st.caption(plain(reason))
+    offer("Set aside", partial(procedure.discard_mark, workbench, mark.id, "by the operator"))
+
+
+def _kink_text(kink: Observation) -> str:
+    return f"Kink: {session.units().text(kink.value, 'pressure', kink.parts['repeatability'])}."
+
+
+PANEL = Panel(main_action, setup_form, mark_actions)
+
+
 @st.fragment(run_every=2)
 def show_expansion() -> None:
     """The kink of the latest expansion, beside the operator's mark in it."""
@@ -78,10 +112,10 @@ def show_expansion() -> None:
         except NoKink as reason:
             st.caption(plain(reason))
             return
-        mark = Mark.last(workbench.store, "time >= ? AND discarded = ''", float(expansion.times[0]))
+        mark = queries.last_mark_since(workbench.store, float(expansion.times[0]))
         try:
             kink = expansions.kink_of(workbench, expansion)
-            text = f"Kink: {units.text(kink.value, 'pressure', kink.parts['repeatability'])}."
+            text = _kink_text(kink)
         except NoKink as reason:
             kink, text = None, str(reason)
         quantity = workbench.bench.channels[workbench.bench.volume_channel or ""].quantity

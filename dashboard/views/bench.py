@@ -3,15 +3,16 @@
 import streamlit as st
 
 from analysis.errors import InputError
+from daq.display.status import local_time
 from daq.procedures import calibrations
-from daq.procedures.runs import constants_of, current_run
+from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
-from daq.sources import points_of, systems
 from daq.store.records import Run
-from daq.wording import local_time
+from daq.transfer.sources import points_of, systems
 from dashboard import session
-from dashboard.bench import density, still, view_cell
+from dashboard.bench import view_cell
 from dashboard.bench.demo import running_demo, show_controls
+from dashboard.bench.panels import panel_of
 from dashboard.bench.shared import typed_readings
 from dashboard.bench.status import show_traces
 from dashboard.refits import latest_fit
@@ -20,7 +21,6 @@ from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.point_details import inspect
 from dashboard.widgets.text import counted, plain
 
-ACTIONS = {"view-cell": view_cell, "still": still, "density": density}
 _CHARTS_HEIGHT = 410
 
 
@@ -57,23 +57,22 @@ def _actions(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
             )
             st.markdown(f"**{plain(run.system)}**{plain(loading)}")
     if not session.can_change():
-        st.caption(
-            "This view is read-only." + " Sign in under Settings to make changes." * session.has_password()
-        )
+        sign_in = " Sign in under Settings to make changes." if session.has_password() else ""
+        st.caption(f"This view is read-only.{sign_in}")
     elif scripted:
         st.info(
             "A scripted operator is working this rig. Press Take over, above, to do it yourself.",
             icon=":material/smart_toy:",
         )
     else:
-        rig = ACTIONS[workbench.bench.rig]
+        panel = panel_of(workbench.bench)
         with st.container():
             if run is not None:
-                rig.main_action(workbench, run)
+                panel.main_action(workbench, run)
         with st.container():
             if run is not None:
                 typed_readings(workbench)
-        rig.setup_form(workbench, run)
+        panel.setup_form(workbench, run)
 
 
 def _live_fit(workbench: Workbench, run: Run | None) -> None:
@@ -85,7 +84,7 @@ def _live_fit(workbench: Workbench, run: Run | None) -> None:
     points = points_of(store, runs, run.kind, run.identifiers)
     last = points.origins[-1]
     st.caption(plain(f"{counted(len(points), 'point')}; the latest is {last.label}."))
-    options = st.session_state.get(f"options-{run.kind}", {}) | {"constants": constants_of(store)}
+    options = st.session_state.get(f"options-{run.kind}", {})
     result = clicked = None
     with st.container():
         try:

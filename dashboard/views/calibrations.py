@@ -7,11 +7,13 @@ from datetime import datetime, time
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.units import FACTORS, to_si
-from daq.figures import calibration_figures
+from analysis.quantities import parse_unit
+from analysis.units import FACTORS
+from daq.display.equations import equation_of
+from daq.display.figures import calibration_figures
 from daq.procedures import calibrations, samples
 from daq.procedures.calibrations import Draft
-from daq.procedures.equations import equation_of
+from daq.procedures.rig import rig_of
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
 from dashboard import session
@@ -27,7 +29,7 @@ def show() -> None:
     bench = workbench.bench
     quantities = {channel.quantity for channel in bench.channels.values()}
     parts: dict[str, Callable[[Workbench], None]] = {}
-    if bench.rig != "view-cell":
+    if not rig_of(bench).has_loadings:
         parts["Composition"] = _composition
     if "pressure" in quantities:
         parts["Pressure gauge"] = _pressure
@@ -174,7 +176,9 @@ def _pairs(text: str, first: tuple[str, str], second: tuple[str, str]) -> tuple[
         rows += [[parse_number(cell, f"Line {number}") for cell in cells]] if cells else []
     if not rows:
         raise InputError("Type or paste the pairs, and the curve appears here.")
-    return [to_si(row[0], *first) for row in rows], [to_si(row[1], *second) for row in rows]
+    return [parse_unit(*first).to_si(row[0]) for row in rows], [
+        parse_unit(*second).to_si(row[1]) for row in rows
+    ]
 
 
 def _offer(name: str, workbench: Workbench, make: Callable[[], Draft]) -> None:

@@ -12,26 +12,28 @@ import streamlit as st
 from analysis.components import split_names
 from analysis.errors import InputError
 from analysis.files import ReadOptions, preview
+from analysis.files.columns import read_pairs
 from analysis.files.preview import Preview
-from analysis.files.sets import describe, kinds_of, with_kinds
-from analysis.fits.kinds import KINDS, fit
-from analysis.fits.pairs import Pairs, read_pairs
+from analysis.kinds import KINDS, PAIR_KINDS
+from analysis.kinds.fitting import fit
 from analysis.points import Points
+from analysis.points.pairs import Pairs
+from analysis.points.sets import describe, kinds_of, with_kinds
 from analysis.report.tables import data_rows
 from analysis.units import DisplayUnits
 from dashboard.widgets.downloads import show_downloads
 from dashboard.widgets.file_options import choose_column, column_options, layout_options
-from dashboard.widgets.fit_panel import model_choice, show_comparison, show_fit
+from dashboard.widgets.fit_panel import show_comparison, show_fit
 from dashboard.widgets.forms import no_traceback, perform, show_outcome
 from dashboard.widgets.memory import fingerprint, remembered
+from dashboard.widgets.model_choice import model_choice
 from dashboard.widgets.tables import table
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import READING_SECTION, plain
 
 _EMPTY = (
     "Upload a table of measurements to fit it: CSV, text, Excel or ThermoML. Headers such as T/K, P (bar), "
     "x1, y1 and rho/(g/cm3) are understood; for any other file you can say what the columns hold."
 )
-_BOXES = {"--components": "Components", "--model": "Model"}
 _POINTS_SHOWN = 500
 
 
@@ -91,7 +93,7 @@ def _upload(uploaded: Any, role: str) -> _Upload | None:
 
 def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> list[Points] | Pairs | None:
     """Shows the file and the reader's options. The widgets for columns depend on those for the layout."""
-    in_pairs = kind is not None and KINDS[kind].takes_pairs
+    in_pairs = kind in PAIR_KINDS
 
     def look(stage: str, options: ReadOptions) -> Preview:
         chosen = None if in_pairs else kind
@@ -109,7 +111,7 @@ def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> li
             opened = st.session_state[f"{key}-open"] = st.session_state.get(f"{key}-open") or bool(
                 shown.error
             )
-            with st.expander("The file, and how to read it", expanded=opened):
+            with st.expander(READING_SECTION, expanded=opened):
                 cells, meanings = st.container(), st.container()
                 options = layout_options(shown.sheets, key)
                 shown = look("layout", options) if options != ReadOptions() else shown
@@ -124,7 +126,7 @@ def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> li
         if shown.error:
             raise InputError(shown.error)
     except InputError as error:
-        problem.error(_in_page_words(str(error)), icon=":material/error:")
+        problem.error(plain(error), icon=":material/error:")
         return None
     return shown.sets
 
@@ -196,19 +198,11 @@ def _fit(
     try:
         with st.spinner("Fitting…"):
             result = remembered(
-                "files-fit", (kind, fingerprint(data), options, units), lambda: fit(kind, data, **options)
+                "files-fit", (kind, fingerprint(data), options), lambda: fit(kind, data, **options)
             )
     except InputError as error:
-        st.error(_in_page_words(str(error)), icon=":material/error:")
+        st.error(plain(error), icon=":material/error:")
         return
     show_fit(result, units, "files", excluded=points)
     show_comparison(kind, data, options, units, "files")
     show_downloads(result, points, units, file.path.stem, "files")
-
-
-def _in_page_words(message: str) -> str:
-    """The messages name the flags of the command line, and here each flag is a box."""
-    flags = set(re.findall(r"--[a-z-]+", message)) - {"--dataset"}
-    boxes = [f"{flag} is the box {_BOXES[flag]}" for flag in sorted(flags & _BOXES.keys())]
-    boxes += ["the flags for reading are under “The file, and how to read it”"] * bool(flags - _BOXES.keys())
-    return plain(message + f"\nOn this page, {', and '.join(boxes)}." * bool(boxes))

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from analysis.fits.kinds import KINDS
-from daq.procedures.runs import constants_of
-from daq.sources import points_of, systems
+from analysis.kinds import KINDS
+from daq.display.status import local_time
 from daq.store.records import Run
 from daq.transfer.exporting import provenance
-from daq.wording import local_time
+from daq.transfer.sources import points_of, systems
 from dashboard import session
 from dashboard.refits import latest_fit
 from dashboard.widgets.downloads import show_downloads
-from dashboard.widgets.fit_panel import model_choice, show_comparison, show_fit
+from dashboard.widgets.fit_panel import show_comparison, show_fit
 from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.model_choice import model_choice
 from dashboard.widgets.point_details import inspect, point_chooser
 
 
@@ -49,7 +49,7 @@ def show() -> None:
 
     options = model_choice(kind, "fits")
     st.session_state[f"options-{kind}"] = options  # the Bench page follows this choice
-    options = options | {"constants": constants_of(store)}
+    options = dict(options)
     if not points.components:
         options["components"] = (
             st.text_input("Components", placeholder="CO2 + DMF", key="fits-components") or None

@@ -4,14 +4,15 @@ from typing import Any
 
 import streamlit as st
 
+from daq.display.status import local_time
 from daq.procedures.corrections import correct_loading
 from daq.procedures.runs import Weighings, revise_run
 from daq.store.records import Point, Run
-from daq.wording import local_time
 from dashboard import session
 from dashboard.widgets.forms import Form, show_outcome
 from dashboard.widgets.point_details import describe_point
 from dashboard.widgets.tables import table
+from dashboard.widgets.text import say
 from dashboard.widgets.weighing import weighing_fields
 
 
@@ -45,7 +46,7 @@ def show() -> None:
         {
             "Point": point.id,
             "Values": describe_point(point),
-            "Flags": "; ".join(point.flags),
+            "Flags": say(point.flags),
             "Excluded": point.reason if point.excluded else "",
             "Note": point.note,
         }
@@ -75,7 +76,7 @@ def _row(run: Run, points: list[Point]) -> dict[str, Any]:
         "Kind": run.kind,
         "x1": "" if x1 is None else session.units().text(x1.value, "fraction", x1.uncertainty),
         "Points": f"{len(points)} ({excluded} excluded)" if excluded else str(len(points)),
-        "Origin": origin + " (simulated)" * bool(run.simulated and run.source),
+        "Origin": f"{origin} (simulated)" if run.simulated and run.source else origin,
         "In our fits": "yes" if run.own else "no, shown beside them",
         "Note": run.note,
     }

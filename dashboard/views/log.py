@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from daq.figures import trace_figure
+from daq.display.figures import trace_figure
+from daq.display.status import duration, local_time
 from daq.store import events, readings
 from daq.store.database import Store
-from daq.wording import duration, local_time
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.tables import table
+from dashboard.widgets.text import say
 
 _SPANS = {"Everything": float("inf"), "7 days": 7 * 86400.0, "24 h": 86400.0, "2 h": 7200.0}
 
@@ -23,7 +24,7 @@ def show() -> None:
             {
                 "Time": local_time(a.time),
                 "Kind": a.kind,
-                "Message": a.message,
+                "Message": say(a.notice or a.message),
                 "Over": local_time(a.cleared) if a.cleared else "",
             }
             for a in events.recent_alarms(store)

@@ -5,11 +5,12 @@ from typing import Any
 import streamlit as st
 
 from analysis.units import STANDARD_ATMOSPHERE
-from daq.figures import fluid_check_figure
+from daq.display.figures import fluid_check_figure
+from daq.display.status import local_time
 from daq.procedures import samples
+from daq.procedures.rig import rig_of
 from daq.procedures.workbench import Workbench
 from daq.store.records import Sample
-from daq.wording import local_time
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import Form, button, show_outcome, with_unit
@@ -35,7 +36,7 @@ def show() -> None:
 
 
 def _add(workbench: Workbench) -> None:
-    if workbench.bench.rig == "view-cell":
+    if rig_of(workbench.bench).has_loadings:
         button(
             "Add the cell's contents",
             "add-cell",
@@ -60,7 +61,7 @@ def _add(workbench: Workbench) -> None:
 
 
 def _again(workbench: Workbench) -> None:
-    mixtures = {s.id: describe_sample(s) for s in reversed(Sample.where(workbench.store, "role = 'mixture'"))}
+    mixtures = {s.id: describe_sample(s) for s in reversed(Sample.where(workbench.store, role="mixture"))}
     with st.expander("Measure a mixture at another temperature"):
         chosen = st.selectbox("Mixture", list(mixtures), format_func=mixtures.__getitem__, key="again-choice")
         if chosen is not None:

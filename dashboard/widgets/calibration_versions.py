@@ -7,20 +7,20 @@ from typing import Any
 import streamlit as st
 
 from analysis.points import VARIABLES
-from daq.figures import calibration_figures
+from daq.display.equations import equation_of
+from daq.display.figures import calibration_figures
+from daq.display.status import local_time
 from daq.procedures import calibrations, recalibration
 from daq.procedures.derivation import in_force
-from daq.procedures.equations import equation_of
 from daq.procedures.recalibration import Move
 from daq.procedures.workbench import Workbench
 from daq.store.records import Calibration, Recalibration
 from daq.transfer.exporting import calibration_row
-from daq.wording import local_time
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import button, show_outcome
 from dashboard.widgets.tables import table
-from dashboard.widgets.text import counted, plain
+from dashboard.widgets.text import counted, plain, say
 
 
 def show_calibration(calibration: Calibration, key: str) -> None:
@@ -69,7 +69,7 @@ def show_versions(workbench: Workbench) -> None:
 
         button(f"Apply to {counted(count, 'old point')}", f"apply-{chosen}", apply, outcome="applied")
     show_outcome("applied")
-    for applied in reversed(Recalibration.where(store, "undone IS NULL")):
+    for applied in reversed(Recalibration.where(store, undone=None)):
         with st.container(horizontal=True, vertical_alignment="center"):
             label = made[applied.calibration].label
             moved = counted(len(applied.previous), "point")
@@ -93,5 +93,5 @@ def _rows(move: Move) -> list[dict[str, Any]]:
             "After": units.number(after, quantity, digits),
         }
         rows.append({"Point": number, "Variable": name, **values, "Change": change})
-    stays = f"stays{', flagged' * move.flagged}: {move.refusal}" if move.refusal else "none"
+    stays = f"stays{', flagged' if move.flagged else ''}: {say(move.refusal)}" if move.refusal else "none"
     return rows or [{"Point": number, "Variable": "", "Before": "", "After": "", "Change": stays}]

@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.figures import figures_for
-from analysis.files import write_points
+from analysis.export.formats import write_points
 from analysis.fitting.result import FitResult
+from analysis.kinds.fitting import figures_for
+from analysis.notices import Voice
 from analysis.points import Points
-from analysis.report.document import Section, write_report
+from analysis.report.document import Appendix, write_report
 from analysis.units import DisplayUnits
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
@@ -38,7 +39,7 @@ def show_downloads(
     stem: str,
     key: str,
     *,
-    sections: Sequence[Section] = (),
+    sections: Sequence[Appendix] = (),
     overlay: Sequence[Points] = (),
 ) -> None:
     """Only the chosen file is made, and what its format could not hold is said before it is taken."""
@@ -58,7 +59,7 @@ def show_downloads(
 
             return result, render_image([chosen[title]], units, ending), []
         if format == "json":
-            return result, json.dumps(result.to_dict(), indent=1).encode(), []
+            return result, json.dumps(result.to_dict(Voice(units)), indent=1).encode(), []
         sets, notes = [points] if points else [], []
         with TemporaryDirectory() as folder:
             path = Path(folder, f"fit.{ending}")

@@ -1,4 +1,4 @@
-"""The reader's options as widgets. The reader's messages name flags, so each label shows its flag."""
+"""The reader's options as widgets."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from analysis.files.measured.variables import QUANTITIES
 from analysis.files.options import DECIMAL_MARKS, DELIMITERS, ReadOptions
 from analysis.files.preview import PreviewColumn
 from analysis.units import FACTORS
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import BOXES
 
 _FOUND = "as found"
 _VARIABLES = ("T", "P", "x1", "y1", "rho", "VE")
@@ -23,21 +23,28 @@ _MORE_UNITS = {
 def layout_options(sheets: Sequence[str], key: str) -> ReadOptions:
     """Where the table is, and how its cells are written."""
 
-    def select(label: str, flag: str, choices: Sequence[str]) -> str | None:
+    def select(option: str, choices: Sequence[str]) -> str | None:
         return st.selectbox(
-            _label(label, flag), choices, None, placeholder=_FOUND, key=f"{key}{flag}", width=190
+            BOXES.get(option, option.capitalize()),
+            choices,
+            None,
+            placeholder=_FOUND,
+            key=f"{key}--{option}",
+            width=190,
         )
 
-    def text(label: str, flag: str, example: str) -> str | None:
+    def text(option: str, example: str) -> str | None:
         return (
-            st.text_input(_label(label, flag), placeholder=example, key=f"{key}{flag}", width=190).strip()
+            st.text_input(
+                BOXES.get(option, option.capitalize()), placeholder=example, key=f"{key}--{option}", width=190
+            ).strip()
             or None
         )
 
     with st.container(horizontal=True):
-        sheet = select("Sheet", "--sheet", sheets) if sheets else None
+        sheet = select("sheet", sheets) if sheets else None
         header_row = st.number_input(
-            _label("Header", "--header-row"),
+            BOXES["header-row"],
             min_value=0,
             value=None,
             placeholder=_FOUND,
@@ -46,16 +53,16 @@ def layout_options(sheets: Sequence[str], key: str) -> ReadOptions:
             width=190,
         )
         rows, skip_rows = (
-            text("Only rows", "--rows", "such as 5-40"),
-            text("Skip", "--skip-rows", "such as 7,12-14"),
+            text("rows", "such as 5-40"),
+            text("skip-rows", "such as 7,12-14"),
         )
-        where = text("Only where", "--where", "source=Lee; T=310..315")
-        decimal = select("Decimals", "--decimal", DECIMAL_MARKS)
-        delimiter = None if sheets else select("Separator", "--delimiter", list(DELIMITERS))
-        encoding = None if sheets else text("Encoding", "--encoding", _FOUND)
-        fill_down = text("Repeat", "--fill-down", "columns, such as T")
-        missing = text("No reading", "--missing", "such as -9999")
-        ambient = text("Air pressure", "--ambient", "such as 99.8 kPa")
+        where = text("where", "source=Lee; T=310..315")
+        decimal = select("decimal", DECIMAL_MARKS)
+        delimiter = None if sheets else select("delimiter", list(DELIMITERS))
+        encoding = None if sheets else text("encoding", _FOUND)
+        fill_down = text("fill-down", "columns, such as T")
+        missing = text("missing", "such as -9999")
+        ambient = text("ambient", "such as 99.8 kPa")
     return ReadOptions(
         sheet=sheet,
         header_row=None if header_row is None else int(header_row),
@@ -77,11 +84,7 @@ def column_options(
     """What each column holds and in which unit, added to `layout`."""
     variables = ("V", "P") if kind == "expansion" else _VARIABLES
     mapped, units, values = {}, {}, {}
-    st.caption(
-        plain(
-            "For each variable: its column (--map), its unit (--unit), or one value for all rows (--value)."
-        )
-    )
+    st.caption("For each variable: its column, its unit, or one value for all rows.")
     for variable, place in zip(variables, st.columns(len(_VARIABLES)), strict=False):
         found = [column_title(column) for column in columns if column.variable == variable]
         quantity = QUANTITIES[variable]
@@ -100,7 +103,7 @@ def column_options(
             values[variable] = st.text_input(
                 f"{variable}: for all rows", key=f"{key}-{variable}-value"
             ).strip()
-    others = st.text_input(_label("Other columns", "--map"), placeholder="u_P=5; x2=3", key=f"{key}--map")
+    others = st.text_input("Other columns", placeholder="u_P=5; x2=3", key=f"{key}--map")
     for item in _items(others):
         variable, _, column = (part.strip() for part in item.partition("="))
         if not variable or not column:
@@ -119,10 +122,6 @@ def choose_column(label: str, columns: Sequence[PreviewColumn], key: str, placeh
 
 def column_title(column: PreviewColumn) -> str:
     return f"{column.number}: {column.name}" if column.name else str(column.number)
-
-
-def _label(label: str, flag: str) -> str:
-    return f"{label} `{flag}`"
 
 
 def _items(text: str | None) -> tuple[str, ...]:

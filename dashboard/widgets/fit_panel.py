@@ -1,6 +1,6 @@
 """A fit on a page: its verdicts, diagrams and numbers. Showing the same fit again costs next to nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
@@ -9,20 +9,20 @@ from typing import Any
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.figures import figures_for
-from analysis.fits.compare import OPTIONS_OF_ONE_MODEL, PROPERTIES, Comparison, compare
-from analysis.fits.pairs import Pairs
 from analysis.fitting.result import FitResult
+from analysis.kinds import KINDS
+from analysis.kinds.compare import OPTIONS_OF_ONE_MODEL, Comparison, compare
+from analysis.kinds.fitting import figures_for
+from analysis.notices import Voice
 from analysis.points import Points
-from analysis.report import findings, tables
-from analysis.report.markup import listed, table, tag
+from analysis.points.pairs import Pairs
+from analysis.report import findings
+from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
+from analysis.templates import render
 from analysis.units import DisplayUnits
 from dashboard.widgets.chart import PreparedChart
 from dashboard.widgets.memory import fingerprint, is_remembered, remembered
-from dashboard.widgets.model_choice import model_choice
-from dashboard.widgets.text import counted, plain
-
-__all__ = ["model_choice", "show_comparison", "show_fit", "show_fit_in_brief"]
+from dashboard.widgets.text import as_box, counted, plain
 
 _HEIGHT, _BRIEF_HEIGHT, _RESIDUALS_HEIGHT = 430, 320, 240
 _WARNINGS_IN_VIEW = 3
@@ -85,8 +85,9 @@ def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, ke
     chosen = _choose(panel, list(panel.charts), key)
     clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
     st.markdown(panel.badges)
-    latest = max(result.fits, key=lambda fit: max(point["id"] or 0 for point in fit.points))
-    st.caption(plain(findings.in_one_line(latest, units)))
+    latest = max(result.fits, key=lambda fit: max(outcome.origin.id or 0 for outcome in fit.table.outcomes))
+    if latest.model:
+        st.caption(plain(findings.in_one_line(latest, units)))
     if panel.failures:
         st.error(panel.failures[0], icon=":material/cancel:")
     return clicked
@@ -96,10 +97,10 @@ def show_comparison(
     kind: str, points: Points | Pairs, options: dict[str, Any], units: DisplayUnits, key: str
 ) -> None:
     """On request only, since it fits every model."""
-    if kind not in PROPERTIES:
+    if not KINDS[kind].ranked_on:
         return
     shared = {name: value for name, value in options.items() if name not in OPTIONS_OF_ONE_MODEL}
-    name, inputs = f"{key}-comparison", (kind, fingerprint(points), shared, units)
+    name, inputs = f"{key}-comparison", (kind, fingerprint(points), shared)
     if not is_remembered(name, inputs) and not st.button("Compare all models", key=f"{key}-compare"):
         return
     try:
@@ -107,14 +108,7 @@ def show_comparison(
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         return
-    st.html(
-        _html(
-            table(f"Models, ranked on {PROPERTIES[kind]}", tables.comparison_rows(comparison, units)),
-            [tag("p", findings.RANKING, "note"), tag("p", findings.SIMULATED_NOTICE * comparison.simulated)],
-            listed("Not ranked", findings.unranked(comparison)),
-            listed("Warnings", comparison.warnings),
-        )
-    )
+    st.html(_html(comparison_blocks(comparison, units), units))
 
 
 def _compare(kind: str, points: Points | Pairs, options: dict[str, Any]) -> Comparison:
@@ -157,7 +151,7 @@ def _prepare(
     result: FitResult, units: DisplayUnits, key: str, excluded: Points | None, overlay: Sequence[Points]
 ) -> _Panel:
     # Another system is another chart, which must not inherit this one's zoom.
-    system = "-".join([key, result.kind, *(component["name"] for component in result.components)])
+    system = "-".join([key, result.kind, *result.names])
     charts = {
         figure.key: PreparedChart(replace(figure, key=f"{system}-{figure.key}"), units, selectable=True)
         for figure in figures_for(result, excluded, overlay)
@@ -165,19 +159,8 @@ def _prepare(
     verdicts, warnings = findings.verdicts(result, units), findings.warnings_of(result, units)
     failures = [f"**{plain(verdict)}.** {plain(verdict.message)}" for verdict in verdicts if verdict.failed]
     failures += [f"**Unsolved:** {plain(text)}" for text in findings.unsolved_points(result)]
-    sentences = [*findings.further_results(result, units), findings.next_points(result, units)]
-    numbers = _html(
-        table(findings.method_of(result), tables.parameter_rows(result, units)),
-        [tag("p", findings.CONVENTIONS, "note"), *(tag("p", text) for text in sentences if text)],
-        table("Azeotrope", tables.azeotrope_rows(result, units)),
-        table("Other data against this fit", tables.literature_rows(result, overlay, units)),
-    )
-    folded = {
-        "Checks on the data": tables.check_rows(result, units),
-        "Points and deviations (measured less calculated)": tables.point_rows(result, units),
-        "Correlations of the parameters": tables.correlation_rows(result, units),
-        "Constants used": tables.constant_rows(result, units),
-    }
+    blocks = result_blocks(result, overlay, units, findings.method_of(result))
+    numbers = _html([*blocks, Block(paragraphs=[findings.next_points(result, units)])], units)
     return _Panel(
         result,
         charts,
@@ -185,11 +168,15 @@ def _prepare(
         failures,
         [plain(text) for text in warnings],
         numbers,
-        {title: _html(table("", rows)) for title, rows in folded.items() if rows},
+        {
+            block.title: _html([replace(block, title="")], units)
+            for block in detail_blocks(result, units)
+            if block.rows
+        },
     )
 
 
-def _badges(result: FitResult, verdicts: Sequence[findings.Verdict], warnings: int) -> str:
+def _badges(result: FitResult, verdicts: Sequence[findings.CheckSummary], warnings: int) -> str:
     failed = [verdict.check for verdict in verdicts if verdict.failed]
     passed = sum(verdict.passed for verdict in verdicts)
     badges = (
@@ -206,8 +193,8 @@ def _bullets(texts: Sequence[str]) -> str:
     return texts[0] if len(texts) == 1 else "\n".join(f"- {text}" for text in texts)
 
 
-def _html(*parts: Iterable[str]) -> str:
-    return f'<div class="fit">{_style()}{"".join(text for part in parts for text in part)}</div>'
+def _html(blocks: Sequence[Block], units: DisplayUnits) -> str:
+    return f'<div class="fit">{_style()}{render("blocks.html", Voice(units, as_box), blocks=blocks)}</div>'
 
 
 @cache

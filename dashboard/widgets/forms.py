@@ -11,11 +11,11 @@ from typing import Any, Literal
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.phrasing import phrased_in, readers_units
-from analysis.units import FACTORS, parse_quantity
+from analysis.quantities import parse_quantity
+from analysis.units import FACTORS
 from daq.procedures.runs import AlreadyRecorded
 from dashboard import session
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import plain, say
 
 MAIN_SHORTCUT = "F2"
 _DOUBLE_CLICK = 0.7  # seconds
@@ -30,15 +30,14 @@ def perform(name: str, action: Action) -> None:
     """Runs as a button's callback, before the page is drawn, and so at the moment of the click."""
     state = st.session_state
     try:
-        with phrased_in(state.get("units", readers_units())):
-            outcome = action()
+        outcome = action()
         message = ("success", outcome) if isinstance(outcome, str) else None
         state[f"{name}-round"] = _round(name) + 1
     except AlreadyRecorded as error:
-        message = "info", str(error)
+        message = "info", say(error)
         state[f"{name}-round"] = _round(name) + 1
     except (InputError, OSError) as error:
-        message = "error", str(error)
+        message = "error", say(error)
     except Exception:
         logging.getLogger(__name__).exception("%s failed", name)
         message = "error", _UNEXPECTED
@@ -74,7 +73,7 @@ def button(label: str, name: str, action: Action, *, main: bool = False, outcome
         )
         st.button(
             label,
-            key=f"{'main-' * main}{name}",
+            key=f"{'main-' if main else ''}{name}",
             on_click=_press,
             args=(name, outcome or name, action),
             **style,
@@ -161,7 +160,7 @@ class Form:
         style: dict[str, Any] = {"shortcut": MAIN_SHORTCUT, "width": "stretch"} if kind == "main" else {}
         st.form_submit_button(
             label,
-            key=f"{'main-' * (kind == 'main')}{self._prefix}-{label}",
+            key=f"{'main-' if kind == 'main' else ''}{self._prefix}-{label}",
             on_click=self._send,
             args=(action,),
             type="secondary" if kind == "secondary" else "primary",

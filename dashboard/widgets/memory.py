@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import streamlit as st
 
-from analysis.fits.pairs import Pairs
 from analysis.points import Points
+from analysis.points.pairs import Pairs
 
 Value = TypeVar("Value")
 
@@ -27,5 +27,13 @@ def fingerprint(data: Points | Pairs | None) -> object:
     """Equal for equal data, which a page may have loaded afresh."""
     if isinstance(data, Points):
         columns = [(name, values.tobytes()) for name, values in data.columns.items()]
-        return columns, data.origins, data.components, data.source, data.simulated, data.notes
+        return (
+            columns,
+            data.origins,
+            [origin.key for origin in data.origins],
+            data.components,
+            data.source,
+            data.simulated,
+            data.notes,
+        )
     return data and (data.x.tobytes(), data.y.tobytes(), data.labels, data.titles, data.notes)

@@ -5,9 +5,9 @@ from typing import Any
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.fits.kinds import KINDS, Kind
-from analysis.fits.settings import parse_fixed, parse_uncertainties
 from analysis.fitting.objectives import OBJECTIVES
+from analysis.kinds import KINDS, PAIR_KINDS
+from analysis.kinds.options import parse_fixed, parse_uncertainties
 from dashboard.widgets.text import plain
 
 _TEMPERATURES = {
@@ -23,7 +23,7 @@ _OBJECTIVE_HELP = (
 
 
 def model_choice(kind: str, key: str) -> dict[str, Any]:
-    """Options for `analysis.fits.kinds.fit`. The choices outlast a visit to another page."""
+    """Options for `analysis.kinds.fitting.fit`. The choices outlast a visit to another page."""
     chosen, key = KINDS[kind], f"{key}-{kind}"
     options: dict[str, Any] = {}
 
@@ -38,7 +38,7 @@ def model_choice(kind: str, key: str) -> dict[str, Any]:
         if "degree" in chosen.options:
             select("degree", "Degree", range(1, 11))
         if "objective" in chosen.options:
-            objectives = [*OBJECTIVES, *["lee"] * (kind == "bubble")]
+            objectives = [*OBJECTIVES, *chosen.own_objectives]
             usual = {"index": None, "placeholder": "the model's usual one", "help": _OBJECTIVE_HELP}
             select("objective", "Objective", objectives, **usual)
         if "temperatures" in chosen.options:
@@ -56,7 +56,7 @@ def model_choice(kind: str, key: str) -> dict[str, Any]:
                     options["fit_alpha"] = st.checkbox(
                         "Fit α too", key=f"{key}-alpha", persist_state="session"
                     )
-                problems = _typed_options(chosen, key, options)
+                problems = _typed_options(kind, key, options)
     for problem in problems:
         st.error(plain(f"{problem} The fit below does without it."), icon=":material/error:")
     stated = [f"{name} = {value:g}" for name, value in options.get("fix", {}).items()]
@@ -66,10 +66,10 @@ def model_choice(kind: str, key: str) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value}
 
 
-def _typed_options(kind: Kind, key: str, options: dict[str, Any]) -> list[str]:
+def _typed_options(kind: str, key: str, options: dict[str, Any]) -> list[str]:
     """Adds them to `options`, and returns what was wrong with them."""
     problems = []
-    example = "y=0.0002" if kind.takes_pairs else "P=0.05 MPa; x1=0.001"
+    example = "y=0.0002" if kind in PAIR_KINDS else "P=0.05 MPa; x1=0.001"
     for name, label, hint in (
         ("fix", "Fixed parameters", "NAME=VALUE; NAME=VALUE, in SI"),
         ("uncertainties", "Standard uncertainties", example),
@@ -80,7 +80,7 @@ def _typed_options(kind: Kind, key: str, options: dict[str, Any]) -> list[str]:
             if name == "fix":
                 options[name] = parse_fixed(label, given)
             else:
-                options[name] = parse_uncertainties(label, given, of_calibration=kind.takes_pairs)
+                options[name] = parse_uncertainties(label, given, of_calibration=kind in PAIR_KINDS)
         except InputError as error:
             problems.append(str(error))
     return problems

@@ -7,21 +7,22 @@ import streamlit as st
 
 from analysis.budget import budget_rows
 from analysis.errors import InputError
-from analysis.fits.expansion import NoKink
 from analysis.fitting.result import FitResult
 from analysis.points import VARIABLES, Points
-from daq.figures import trace_figure
-from daq.procedures import corrections, expansions, points, view_cell
+from daq.display.figures import trace_figure
+from daq.display.status import local_time
+from daq.procedures import corrections, points
 from daq.procedures.workbench import Workbench
-from daq.store.records import Calibration, Mark, Observation, Point, PointChange, Run, Sample, Setup
-from daq.wording import local_time, weighings_text
+from daq.store.records import Calibration, Mark, Point, PointChange, Run, Sample, Setup
 from dashboard import session
+from dashboard.bench.panels import panel_of
+from dashboard.bench.shared import describe_observation
 from dashboard.widgets.calibration_versions import show_calibration
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
 from dashboard.widgets.samples import describe_sample, sample_actions
 from dashboard.widgets.tables import table
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import plain, say
 
 _TRACE_BEFORE, _TRACE_AFTER = 900.0, 120.0
 
@@ -79,10 +80,10 @@ def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]
     run = Run.get(store, point.run)
     st.markdown(f"**Point {point.id}**: {plain(describe_point(point))}")
     origin = f"imported from {run.source}" if run.source else f"run {run.id}, {run.system}"
-    st.caption(plain(f"{local_time(point.time)}, {origin}{', simulated' * run.simulated}."))
+    st.caption(plain(f"{local_time(point.time)}, {origin}{', simulated' if run.simulated else ''}."))
     with st.container():
         if point.flags:
-            st.warning(plain(f"Flagged: {'; '.join(point.flags)}."), icon=":material/flag:")
+            st.warning(plain(f"Flagged: {say(point.flags)}."), icon=":material/flag:")
         if point.excluded:
             st.error(plain(f"Excluded: {point.reason}"), icon=":material/block:")
         if point.note and not session.can_change():
@@ -92,7 +93,7 @@ def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]
     repeats, traces, uncertainty, calibrated, history = st.tabs(
         ["Repeats", "Trace", "Uncertainty", "Calibrations", "History"]
     )
-    marks = Mark.where(store, "point = ?", point.id)
+    marks = Mark.where(store, point=point.id)
     with repeats:
         _repeats(workbench, point, marks)
     with traces:
@@ -107,9 +108,9 @@ def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]
         if not point.calibrations:
             st.caption("None was applied: these are the instruments' own values.")
     with history:
-        changes = PointChange.where(store, "point = ?", point.id)
+        changes = PointChange.where(store, point=point.id)
         table(
-            [{"Time": local_time(c.time), "Change": c.text} for c in changes],
+            [{"Time": local_time(c.time), "Change": say(c.notice or c.text)} for c in changes],
             "Unchanged since it was recorded.",
         )
 
@@ -137,20 +138,6 @@ def _edit(workbench: Workbench, point: Point) -> None:
         show_outcome("annotate")
 
 
-def _raw(observation: Observation) -> str:
-    units = session.units()
-    text = units.text(observation.value, observation.quantity, observation.uncertainty)
-    if observation.weighings:
-        return f"{text} (weighed: {weighings_text(observation.weighings, units)})"
-    return text + (
-        " (typed)"
-        if observation.typed
-        else f" (mean of {observation.count})"
-        if observation.count > 1
-        else ""
-    )
-
-
 def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
     if point.evidence is None:
         st.caption("An imported point has no readings behind it.")
@@ -160,16 +147,16 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             verdict = "at equilibrium" if mark.ready else "outside equilibrium"
             aside = f" Set aside: {mark.discarded}." if mark.discarded else ""
-            values = f"{_raw(mark.pressure)} at {_raw(mark.temperature)}"
+            values = f"{describe_observation(mark.pressure)} at {describe_observation(mark.temperature)}"
             st.markdown(plain(f"{local_time(mark.time)}, {verdict}: {values}.{aside}"))
-            if point.kind == "bubble":
-                _mark_actions(workbench, mark)
+            if actions := panel_of(Setup.get(workbench.store, mark.setup).bench).mark_actions:
+                actions(workbench, mark)
             _correction(workbench, mark)
     show_outcome("repeat")
     for name in ("x1", "y1", "rho"):
         for observation in point.evidence.repeats.get(name, []):
-            st.markdown(plain(f"{name} from {_raw(observation)}"))
-    for sample in Sample.where(workbench.store, "point = ?", point.id) if session.can_change() else ():
+            st.markdown(plain(f"{name} from {describe_observation(observation)}"))
+    for sample in Sample.where(workbench.store, point=point.id) if session.can_change() else ():
         if st.toggle(plain(f"Measure again: {describe_sample(sample)}"), key=f"again-{sample.id}"):
             sample_actions(workbench, sample, name="remeasure")
     show_outcome("remeasure")
@@ -193,28 +180,6 @@ def _correction(workbench: Workbench, mark: Mark) -> None:
     with st.popover("Correct a typo"), Form("repeat", mark.id).show() as form:
         fields = {name: form.number(titles[name], name, required=False) for name in typed}
         form.submit("Correct", correct)
-
-
-def _mark_actions(workbench: Workbench, mark: Mark) -> None:
-    def offer(label: str, action: "partial[None]") -> None:
-        button(label, f"{label}-{mark.id}", action, outcome="repeat")
-
-    if mark.discarded:
-        offer("Restore", partial(view_cell.restore_mark, workbench, mark.id))
-        return
-    if mark.kink is not None:
-        st.markdown(plain(f"Uses the kink, {_raw(mark.kink)}."))
-        offer("Use the mark", partial(view_cell.use_kink, workbench, mark.id, None))
-    elif workbench.bench.volume_channel is not None:
-        try:
-            kink = expansions.kink_for(workbench, mark)
-            st.markdown(
-                plain(f"Kink: {session.units().text(kink.value, 'pressure', kink.parts['repeatability'])}.")
-            )
-            offer("Use the kink", partial(view_cell.use_kink, workbench, mark.id, kink))
-        except NoKink as reason:
-            st.caption(plain(reason))
-    offer("Set aside", partial(view_cell.discard_mark, workbench, mark.id, "by the operator"))
 
 
 def _traces(workbench: Workbench, point: Point, marks: list[Mark], run: Run) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from daq.procedures import samples, still
+from daq.procedures import samples
 from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
@@ -37,7 +37,7 @@ def add_mixture(workbench: Workbench, role: Role) -> None:
         label_visibility="collapsed",
     )
     with Form(name, run.id).show(enter_submits=by_weight != "By weighing") as form:
-        last = Sample.last(workbench.store, "run = ? AND role = ?", run.id, role)
+        last = Sample.last(workbench.store, run=run.id, role=role)
         usual = last.temperature if last else workbench.bench.densitometer.temperature
         if by_weight == "By weighing":
             weighings = weighing_fields(form, run.components)
@@ -138,6 +138,6 @@ def _then_report(workbench: Workbench, action: Callable[[], Sample]) -> str:
     text = f"Saved for the {sample.label}"
     if samples.problem_with(workbench, sample) is not None:
         return f"{text}, which needs more before it counts."
-    if sample.mark is not None and (x1 := still.composition_of(workbench, sample)) is not None:
+    if sample.mark is not None and (x1 := samples.composition_of(workbench, sample)) is not None:
         text += f": x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
     return f"{text}." + (f" Point {sample.point} is recorded." if sample.point else "")

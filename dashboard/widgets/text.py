@@ -3,23 +3,54 @@
 import re
 from html import escape
 
+import streamlit as st
+
+from analysis.errors import NoticeError
+from analysis.notices import Notice, Voice
+from analysis.units import DisplayUnits
+
 # Streamlit also rewrites ":smile:", and a lone "->" or "--", after Markdown's escapes are gone.
 # An invisible word joiner keeps them as typed. Flags and times get none, so they can still be copied.
 _REWRITTEN = re.compile(r"(:(?!\d\d:)(?=[\w+/-]+:)|(?<!\S)(?=(?:<->|<-|->|--|[<>~]=)(?!\S)).)")
 _WORD_JOINER = "\u2060"
+READING_SECTION = "The file, and how to read it"
+# The labels of the boxes that are not simply their option's name.
+BOXES = {"header-row": "Header", "rows": "Only rows", "skip-rows": "Skip", "where": "Only where"}
+BOXES |= {"decimal": "Decimals", "delimiter": "Separator", "fill-down": "Repeat", "missing": "No reading"}
+BOXES |= {"ambient": "Air pressure", "map": "Column", "value": "For all rows", "fix": "Fixed parameters"}
+BOXES |= {"dataset": "of sets"}
+
+
+def as_box(option: str, argument: str) -> str:
+    """What the terminal has a flag for, a page has a box for."""
+    box = f"the box {BOXES.get(option, option.capitalize())}"
+    if option not in ("components", "model", "temperatures", "objective", "fix", "dataset"):
+        box += f" (under “{READING_SECTION}”)"
+    return f"{argument} in {box}" if argument else box
+
+
+def voice() -> Voice:
+    return Voice(st.session_state.get("units", DisplayUnits()), as_box)
+
+
+def say(message: object) -> str:
+    """A notice, an error or a list of flags, in this visitor's units."""
+    if isinstance(message, list):
+        return "; ".join(map(say, message))
+    return voice().say(message) if isinstance(message, Notice | NoticeError) else str(message)
 
 
 def plain(text: object) -> str:
     """Markdown that shows `text` as it was typed."""
-    kept = _REWRITTEN.sub(rf"\1{_WORD_JOINER}", str(text).strip())
+    kept = _REWRITTEN.sub(rf"\1{_WORD_JOINER}", say(text).strip())
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", kept)
     return re.sub(r"\s*\n\s*", "  \n", escaped)
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def tag(classes: str, text: object, element: str = "div") -> str:
     """HTML that shows `text` as it was typed."""
-    return f'<{element} class="{classes}">{escape(str(text))}</{element}>'
+    return f'<{element} class="{classes}">{escape(say(text))}</{element}>'

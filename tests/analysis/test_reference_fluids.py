@@ -1,7 +1,7 @@
 import pytest
 
+from analysis.calibration.reference_fluids import air_density, water_density
 from analysis.errors import InputError
-from analysis.reference_fluids import air_density, water_density
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
-from analysis.weighing import mole_fraction
+from analysis.points.weighing import mole_fraction
 
 CO2, DMF = 44.0095e-3, 73.0938e-3
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import psutil
 
-from analysis import read_points
-from daq.procedures import view_cell
+from analysis.files.reading import read_points
 from daq.procedures.workbench import Workbench
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.database import Store
 from daq.transfer.importing import import_sets
 from tests.daq.stepped import INSTRUMENTS, VIEW_CELL, Emulated, write_bench_file

@@ -7,7 +7,8 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from analysis.files import ReadOptions, read_trace, write_readings
+from analysis.export.formats import write_readings
+from analysis.files import ReadOptions, read_trace
 
 ROWS = 10_000
 

@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 
 from daq.bench.files import parse_bench
-from daq.figures import trace_figure
+from daq.display.figures import trace_figure
 from daq.procedures.guidance import next_step
 from daq.service.core import Service
 from daq.store import events, health, readings

@@ -10,8 +10,9 @@ from itertools import count
 from pathlib import Path
 
 from daq.bench.files import parse_bench
-from daq.procedures import runs, view_cell
+from daq.procedures import runs
 from daq.procedures.workbench import Workbench
+from daq.rigs.view_cell import procedure as view_cell
 from daq.service.core import Service
 from daq.service.realtime import run_in_real_time
 from daq.store.database import Store

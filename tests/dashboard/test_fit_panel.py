@@ -18,7 +18,8 @@ def page():
     import streamlit as st
 
     from analysis.units import DisplayUnits
-    from dashboard.widgets.fit_panel import model_choice, show_fit, show_fit_in_brief
+    from dashboard.widgets.fit_panel import show_fit, show_fit_in_brief
+    from dashboard.widgets.model_choice import model_choice
     from tests.analysis.figures.isotherms import bench_fit, bench_points
 
     units, points = DisplayUnits(pressure=st.session_state.get("unit", "MPa")), replace(bench_points())

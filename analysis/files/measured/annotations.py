@@ -7,7 +7,9 @@ from analysis.files.measured.variables import folded
 from analysis.files.tables.cells import Row
 from analysis.files.tables.table import Table
 from analysis.files.tables.text import TextFile, unguarded
-from analysis.points import KINDS, Origin
+from analysis.kinds import POINT_KINDS
+from analysis.notices import Notice
+from analysis.points import Origin
 
 _COLUMNS = {
     "set": "set",
@@ -36,7 +38,7 @@ class Annotations:
             for role, pattern in _COLUMNS.items()
             if re.fullmatch(pattern, folded(heading.text))
         }
-        if not any(self.text(row, "kind").lower() in KINDS for row in table.sample):
+        if not any(self.text(row, "kind").lower() in POINT_KINDS for row in table.sample):
             # Somebody else's columns of these names mean something else.
             self.headings = {role: h for role, h in self.headings.items() if role not in ("kind", "set")}
 
@@ -50,14 +52,14 @@ class Annotations:
     def is_yes(self, row: Row, role: str) -> bool:
         text = self.text(row, role).lower()
         if text not in _YES + _NO:
-            raise self._error(row, role, f"'{text}' is neither yes nor no. Correct it")
+            raise self._error(row, role, Notice("files.not-yes-or-no", text=text))
         return text in _YES
 
     def origin(self, row: Row, label: str, kind: str) -> Origin:
         kind = self.text(row, "kind").lower() or kind
-        if kind not in KINDS:
+        if kind not in POINT_KINDS:
             raise self._error(
-                row, "kind", f"'{kind}' is not a kind of point. {suggest(kind, KINDS)} Correct it"
+                row, "kind", Notice("files.not-a-kind", kind=kind, suggestion=suggest(kind, POINT_KINDS))
             )
         flags = tuple(filter(None, re.split(r"\s*\|\s*", self.text(row, "flags"))))
         excluded, reason = self.is_yes(row, "excluded"), self.text(row, "reason")
@@ -66,5 +68,5 @@ class Annotations:
             excluded, reason = True, f"flagged {derived}: {_DERIVED[derived]}, which may be interpolated"
         return Origin(label, None, kind, excluded, reason, self.text(row, "note"), flags)
 
-    def _error(self, row: Row, role: str, problem: str) -> InputError:
+    def _error(self, row: Row, role: str, problem: Notice) -> InputError:
         return self._table.error(row, self.headings[role], problem)

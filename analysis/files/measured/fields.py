@@ -6,16 +6,19 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from analysis.components.matching import is_substance
 from analysis.errors import InputError, suggest
 from analysis.files.measured.variables import QUANTITIES, Meaning, folded, meaning_of
-from analysis.files.spelling import Unit, find_unit, unit_of
-from analysis.files.substances import is_substance
+from analysis.files.spelling import FileUnit, find_unit, unit_of
 from analysis.files.tables.cells import Row
 from analysis.files.tables.headings import Heading, matching
 from analysis.files.tables.table import Table
-from analysis.units import FACTORS, STANDARD_ATMOSPHERE, parse_quantity
+from analysis.notices import Notice
+from analysis.quantities import parse_quantity
+from analysis.units import FACTORS, STANDARD_ATMOSPHERE
 
 _DENSEST = 25_000.0  # kg/m³, above osmium
+_EXAMPLES = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}
 _BASIS = {"x": "mole", "y": "mole", "w": "mass", "m": "molality"}
 
 
@@ -23,7 +26,7 @@ _BASIS = {"x": "mole", "y": "mole", "w": "mass", "m": "molality"}
 class Field:
     meaning: Meaning
     heading: Heading
-    unit: Unit
+    unit: FileUnit
 
     def read(self, table: Table, row: Row) -> float:
         text = table.number_text(row, self.heading)
@@ -32,24 +35,33 @@ class Field:
         variable = self.meaning.variable
         value = self.unit.to_si(text, difference=variable.startswith("u_"))
         if problem := impossibility(variable, value, self.unit):
-            raise table.error(row, self.heading, f"{variable} = {row.cells[self.heading.index]} {problem}")
+            raise table.error(
+                row,
+                self.heading,
+                Notice(
+                    "files.impossible-cell",
+                    variable=variable,
+                    cell=row.cells[self.heading.index],
+                    problem=problem,
+                ),
+            )
         return value
 
 
-def impossibility(variable: str, value: float, unit: Unit) -> str | None:
+def impossibility(variable: str, value: float, unit: FileUnit) -> Notice | None:
     """Why no measurement can have this SI value, with the mend."""
     if not math.isfinite(value):
-        return "is too large. Correct it"
+        return Notice("files.is-too-large")
     if variable.startswith("u_") or unit.basis == "molality":
-        return "is negative. Correct it" if value < 0 else None
+        return Notice("files.is-negative") if value < 0 else None
     if unit.quantity == "fraction" and not 0 <= value <= 1:
         if unit.factor == 1 and 1 < value <= 100:
-            return f"is not between 0 and 1. For percent give --unit {variable}=%; else correct it"
-        return "is not a possible fraction. Correct it"
+            return Notice("files.is-percent", variable=variable)
+        return Notice("files.is-no-fraction")
     if variable in ("T", "P", "rho") and value <= 0:
-        return f"{unit.name} is not above absolute zero. Correct it or its unit (--unit {variable}=UNIT)"
+        return Notice("files.is-not-absolute", unit=unit.name, variable=variable)
     if variable == "rho" and value > _DENSEST:
-        return f"{unit.name} is denser than any substance. Correct it or its unit (--unit rho=kg/m3)"
+        return Notice("files.is-too-dense", unit=unit.name)
     return None
 
 
@@ -58,7 +70,9 @@ def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
     options = table.options
     for variable in (*options.columns, *options.values):
         if variable.removeprefix("u_") not in QUANTITIES:
-            raise InputError(f"'{variable}' is not a variable. {suggest(variable, QUANTITIES)}")
+            raise InputError(
+                "files.unknown-variable", variable=variable, suggestion=suggest(variable, QUANTITIES)
+            )
     for key in options.units:
         if key.removeprefix("u_") not in QUANTITIES and not matching(table.headings, key):
             table.find(key)
@@ -97,37 +111,30 @@ def family(variable: str) -> str:
 def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str]) -> Field:
     variable = meaning.variable
     quantity = QUANTITIES[variable.removeprefix("u_")]
-    place, flag = f"{table.file}, {heading.title}", f"--unit {variable}="
+    place = f"{table.file}, {heading.title}"
     given = table.given_unit(heading, variable)
     if not given and re.search(r"^10|[×x*·] ?10", heading.name):
-        raise InputError(
-            f'{place} seems to be scaled. Give its unit with the factor: {flag}"1e-N UNIT" if the cells '
-            "are 10^N times the values."
-        )
+        raise InputError("files.scaled", place=place, variable=variable)
     if quantity == "fraction" and heading.unit and not find_unit(heading.unit) and is_substance(heading.unit):
         if variable not in table.options.columns:  # "x1 (water)"
             meaning = meaning._replace(component=heading.unit)
         heading = replace(heading, unit="")
     if not (given or heading.unit or quantity == "fraction"):
-        raise InputError(f"{place} has no unit. Give {flag}UNIT, with one of {', '.join(FACTORS[quantity])}.")
+        raise InputError("files.no-unit", place=place, variable=variable, units=list(FACTORS[quantity]))
     if variable.startswith("u_") and heading.name.startswith("U") and not given:
         half = f"0.5 {heading.unit or 'molfrac'}"
-        notes.append(
-            f'Took {heading.title} as a standard uncertainty; for k = 2 give --unit "{variable}={half}".'
-        )
+        notes.append(Notice("files.taken-as-standard", column=heading.title, variable=variable, half=half))
     percent = "%" if "percent" in heading.name.lower() else ""
     try:
         unit = unit_of(given or heading.unit or percent, quantity)
     except InputError as error:
-        raise InputError(f"{place}: {error} Correct the header, or give {flag}UNIT.") from None
+        raise InputError("files.bad-unit", place=place, error=error, variable=variable) from None
     if quantity == "fraction" and not unit.basis and re.search(r"(?i)\b(mass|weight|wt)\b", heading.name):
         unit = replace(unit, basis="mass")  # "Mass fraction of CO2, x1"
     if variable[0] in "xy" and not (given or unit.basis) and (title := _mass_basis_above(table)):
-        raise InputError(
-            f"{place} stands under '{title}'. Say what it holds: {flag}massfrac, wt%, molfrac or mol%."
-        )
+        raise InputError("files.basis-unclear", place=place, title=title, variable=variable)
     if quantity == "pressure" and unit.gauge is None and "gauge" in heading.name.lower():
-        raise InputError(f"{place} may be gauge or absolute. Give {flag}{unit.name}g or {flag}{unit.name}a.")
+        raise InputError("files.gauge-unclear", place=place, variable=variable, unit=unit.name)
     return Field(meaning, heading, settle_unit(table, variable, unit, notes))
 
 
@@ -137,7 +144,7 @@ def _mass_basis_above(table: Table) -> str | None:
     return next((c for c in cells if (unit := find_unit(c.rstrip("s"))) and unit.basis == "mass"), None)
 
 
-def settle_unit(table: Table, variable: str, unit: Unit, notes: list[str]) -> Unit:
+def settle_unit(table: Table, variable: str, unit: FileUnit, notes: list[str]) -> FileUnit:
     """Adds what the unit leaves open: a composition's basis and a gauge pressure's zero."""
     if unit.quantity == "fraction":
         return replace(unit, basis=unit.basis or _BASIS[variable.removeprefix("u_")[0]])
@@ -146,28 +153,30 @@ def settle_unit(table: Table, variable: str, unit: Unit, notes: list[str]) -> Un
     stated = table.options.ambient
     if not unit.gauge:
         if stated:
-            raise InputError(f"--ambient is for gauge pressures. If these are, add --unit P={unit.name}g.")
+            raise InputError("files.ambient-not-gauge", unit=unit.name)
         if unit.gauge is None and unit.name in ("psi", "kgf/cm²"):
-            notes.append(f"Took {unit.name} as absolute; for a gauge reading give --unit P={unit.name}g.")
+            notes.append(Notice("files.taken-as-absolute", unit=unit.name))
         return unit
     ambient = parse_quantity(stated, "pressure") if stated else STANDARD_ATMOSPHERE
     if ambient <= 0:
-        raise InputError(f"--ambient is an absolute pressure, so it cannot be {stated}.")
-    origin = "as given" if stated else "assumed; --ambient gives another"
+        raise InputError("files.ambient-not-positive", stated=stated)
     notes.append(
-        f"Gauge pressures were made absolute with an ambient pressure of {ambient / 1e3:g} kPa ({origin})."
+        Notice("files.ambient-given" if stated else "files.ambient-assumed", kilopascals=ambient / 1e3)
     )
     return replace(unit, offset=Decimal(repr(ambient)))
 
 
 def lacking(table: Table, variables: Collection[str], *, constant: bool = True) -> InputError:
     """The message for a table without a column it needs."""
-    names = ", ".join(h.text + " (empty)" * _is_empty(table, h) for h in table.headings if h.text)
-    has = f"its columns are {names}" if names else f"its {len(table.headings)} columns have no names"
-    flags = " ".join(f"--map {variable}=COLUMN" for variable in variables)
-    examples = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}
-    example = next((examples[variable] for variable in variables if variable in examples), None)
-    other = f', or one value for all rows, such as --value "{example}"' if constant and example else ""
+    names = [f"{h.text} (empty)" if _is_empty(table, h) else h.text for h in table.headings if h.text]
+    columns = Notice(
+        "files.columns-named" if names else "files.columns-unnamed", names=names, count=len(table.headings)
+    )
+    options = [Notice("general.option", name="map", argument=f"{variable}=COLUMN") for variable in variables]
+    example = next(
+        (_EXAMPLES[variable] for variable in variables if constant and variable in _EXAMPLES), None
+    )
+    code = "files.no-column-or-value" if example else "files.no-column-for"
     return InputError(
-        f"{table.file} has no column for {' or '.join(variables)} ({has}). Give {flags}{other}."
+        code, file=table.file, variables=list(variables), columns=columns, options=options, example=example
     )

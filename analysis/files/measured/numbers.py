@@ -6,15 +6,16 @@ from decimal import Decimal
 
 import numpy as np
 
+from analysis.components.matching import is_substance, same_substance
 from analysis.errors import InputError
-from analysis.files.measured.composition import mole_fractions
 from analysis.files.measured.fields import Field, family, impossibility, settle_unit
 from analysis.files.measured.variables import QUANTITIES
-from analysis.files.spelling import Unit, unit_of
-from analysis.files.substances import is_substance, same_substance
+from analysis.files.spelling import FileUnit, unit_of
 from analysis.files.tables.cells import Row, number_text
 from analysis.files.tables.table import Table
+from analysis.notices import Notice
 from analysis.points import Array
+from analysis.points.composition import mole_fractions
 
 _BASES = ("mole", "mass", "molality")
 
@@ -56,21 +57,23 @@ def given_value(table: Table, variable: str, notes: list[str]) -> float:
     quantity = QUANTITIES[variable.removeprefix("u_")]
     try:
         if variable != family(variable) or quantity == "volume":
-            raise InputError("This can be given only for T, P, x1, y1, rho, VE and their uncertainties.")
+            raise InputError("files.value-not-allowed")
         if not match or not (match[2] or quantity == "fraction"):
-            raise InputError('Write a number and its unit, such as "T=298.15 K".')
+            raise InputError("files.value-needs-unit")
         unit = unit_of(match[2], quantity)
         if unit.basis not in ("", "mole"):
-            raise InputError("Give it as a mole fraction.")
+            raise InputError("files.value-not-mole")
         return condition_value(table, variable, number_text(match[1], ".", grouping=False), unit, notes)
-    except ValueError as error:
-        raise InputError(f"--value {variable}={text}: {str(error).rstrip('.')}.") from None
+    except InputError as error:
+        raise InputError("files.bad-value", variable=variable, text=text, cause=error) from None
 
 
-def condition_value(table: Table, variable: str, number: str, unit: Unit, notes: list[str]) -> float:
+def condition_value(table: Table, variable: str, number: str, unit: FileUnit, notes: list[str]) -> float:
     value = settle_unit(table, variable, unit, notes).to_si(number, difference=variable.startswith("u_"))
     if problem := impossibility(variable, value, unit):
-        raise InputError(f"{table.file}: {variable} = {number} {problem}.")
+        raise InputError(
+            "files.impossible-condition", file=table.file, variable=variable, number=number, problem=problem
+        )
     return value
 
 
@@ -91,8 +94,10 @@ def _slope(table: Table, field: Field, slopes: dict[tuple[str, str], Array]) -> 
     # "u(x1)" beside a column of mass percent could be on either basis.
     if field.unit.basis not in bases and bases:
         raise InputError(
-            f"{table.file}, {field.heading.title} is not on the same basis as its composition. "
-            f"Give its unit, such as --unit {field.meaning.variable}=massfrac."
+            "files.basis-differs",
+            file=table.file,
+            column=field.heading.title,
+            variable=field.meaning.variable,
         )
     return slopes.get((variable, field.unit.basis), 1.0)
 
@@ -107,11 +112,16 @@ def _is_second(table: Table, field: Field, components: Sequence[str], notes: lis
     if components:
         variable = field.meaning.variable[0]
         raise InputError(
-            f"{table.file}, {field.heading.title}: is '{name}' {' or '.join(components)}? Give "
-            f"--map {variable}1={field.heading.index + 1} if it is the first, else {variable}2=."
+            "files.which-component",
+            file=table.file,
+            column=field.heading.title,
+            name=name,
+            components=components,
+            variable=variable,
+            number=field.heading.index + 1,
         )
     second = field.meaning.variable.endswith("2")
-    notes.append(f"Took {name} as component {1 + second}.")
+    notes.append(Notice("files.taken-as-component", name=name, number=1 + second))
     return second
 
 
@@ -125,26 +135,34 @@ def counted_substance(table: Table, fields: Sequence[Field], components: Sequenc
     if not components:
         firsts = [f.meaning.component for f in named if not f.meaning.variable.endswith("2")]
         if not all(same_substance(first, firsts[0]) for first in firsts):
-            raise InputError(f"{table.file} counts {' and '.join(firsts)}. Name both with --components A,B.")
+            raise InputError("files.counts-two", file=table.file, firsts=firsts)
         return firsts[0] if firsts else ""
     bare = [f for f in shares if not f.meaning.component and f.meaning.variable not in table.options.columns]
     if bare and len(components) == 2 and same_substance(name, components[not as_second]):
         raise InputError(
-            f"{table.file}: {named[0].heading.title} counts {name}, and {bare[0].heading.title} does not say "
-            f"what it counts. Give --components in the file's order, {components[1]} first."
+            "files.order-unclear",
+            file=table.file,
+            column=named[0].heading.title,
+            name=name,
+            column2=bare[0].heading.title,
+            first=components[1],
         )
     return ""
 
 
 def _composition_notes(field: Field, values: Array, components: Sequence[str]) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if field.unit.basis != "mole":
-        what = "mass fractions" if field.unit.basis == "mass" else "molalities"
-        notes.append(f"Converted {what} ({field.heading.title}) to mole fractions of {components[0]}.")
+        code = "files.converted-mass" if field.unit.basis == "mass" else "files.converted-molality"
+        notes.append(Notice(code, column=field.heading.title, component=components[0]))
     if field.unit.factor == Decimal("0.01") and 0 < np.nanmax(values, initial=0) <= 0.01:
         notes.append(
-            f"Every value in {field.heading.title} is 1 % or less. If they are fractions, as Excel stores "
-            f"cells shown with a % sign, give --unit {field.meaning.variable}={field.unit.basis}frac."
+            Notice(
+                "files.small-percentages",
+                column=field.heading.title,
+                variable=field.meaning.variable,
+                basis=field.unit.basis,
+            )
         )
     return notes
 
@@ -157,8 +175,12 @@ def _check_agreement(table: Table, rows: list[Row], fields: tuple[Field, Field],
         if abs(a[index] - b[index]) > rounding + 1e-9 * abs(a[index]):
             variable = family(fields[0].meaning.variable)
             raise InputError(
-                f"{table.file}, row {row.number}: {fields[0].heading.title} and {fields[1].heading.title} "
-                f"both give {variable}, and disagree. Choose one with --map {variable}=COLUMN."
+                "files.columns-disagree",
+                file=table.file,
+                row=row.number,
+                column=fields[0].heading.title,
+                column2=fields[1].heading.title,
+                variable=variable,
             )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -12,18 +12,12 @@ from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.fields import Field, family, find_meanings, lacking, make_field
 from analysis.files.measured.numbers import condition_value, counted_substance, given_value, read_fields
 from analysis.files.measured.wide import Condition, block_conditions, wide_columns
-from analysis.files.sets import joined, likely_kind
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.table import Table
+from analysis.kinds import POINT_KINDS
+from analysis.notices import Notice
 from analysis.points import VARIABLES, Points
-
-# What each kind of point cannot do without. An excess volume serves for a density.
-_NEEDS = {
-    "bubble": ("T", "P", "x1"),
-    "vle": ("T", "P", "x1"),
-    "density": ("T", "rho"),
-    "vapor-pressure": ("T", "P"),
-}
+from analysis.points.sets import joined, kinds_of, likely_kind
 
 
 @dataclass(frozen=True)
@@ -46,10 +40,7 @@ class _Reader:
         self.notes: list[str] = []
         self.rows = list(islice(table.rows(), limits.POINT_ROWS + 1))
         if len(self.rows) > limits.POINT_ROWS:
-            raise InputError(
-                f"{table.file} has over {limits.POINT_ROWS} rows, the limit for a table of points. "
-                "If it is a logger's file, use `tieline detect`; else choose a part with --rows."
-            )
+            raise InputError("files.too-many-rows", file=table.file, most=limits.POINT_ROWS)
         self.panes = self._find_panes()
         pane = self.panes[0]
         present = {family(field.meaning.variable) for field in pane.fields} | set(pane.constants)
@@ -81,7 +72,7 @@ class _Reader:
         for field in shared:
             if (variable := family(field.meaning.variable)) in constants and not field.meaning.cause:
                 raise InputError(
-                    f"{table.file} gives {variable} in {field.heading.title}. Leave out --value."
+                    "files.value-given-twice", file=table.file, variable=variable, column=field.heading.title
                 )
         return [
             _Pane(shared + fields, constants | {c[0]: condition_value(table, *c, self.notes)}, fields)
@@ -90,41 +81,38 @@ class _Reader:
 
     def _check_columns(self, present: set[str]) -> None:
         if missing := [
-            v for v in _NEEDS[self.kind] if v not in present and (v != "rho" or "VE" not in present)
+            v
+            for v in POINT_KINDS[self.kind].variables
+            if v not in present and (v != "rho" or "VE" not in present)
         ]:
             raise lacking(self.table, missing)
-        if self.kind != "vapor-pressure" or "x1" in present:
+        if not POINT_KINDS[self.kind].is_pure or "x1" in present:
             return
         known = {field.heading.index for pane in self.panes for field in pane.fields}
         known |= {heading.index for heading in self.words.headings.values()}
         if unused := [h.title for h in self.table.headings if h.text and h.index not in known]:
-            self.notes.append(
-                f"Read as a pure fluid, without {', '.join(unused)}; --map x1=COLUMN names a composition."
-            )
+            self.notes.append(Notice("files.read-as-pure", unused=unused))
 
     def _set(self, rows: list[Row], components: tuple[str, ...]) -> Points:
         table, words, notes = self.table, self.words, list(self.notes)
         counted = counted_substance(table, self.panes[0].fields, components)
         points = joined([self._pane(pane, rows, components, notes) for pane in self.panes])
-        is_pure = np.array([origin.kind == "vapor-pressure" for origin in points.origins])
+        is_pure = np.array([POINT_KINDS[origin.kind].is_pure for origin in points.origins])
         x1 = points["x1"][is_pure & np.isfinite(points["x1"])]
         if not ((x1 == 0).all() or (x1 == 1).all()):
-            raise InputError(
-                f"{table.file} holds mixtures. Choose a pure fluid's rows, as with --where x1=1."
-            )
+            raise InputError("files.holds-mixtures", file=table.file)
         if "excluded" not in words.headings and (flagged := [o.label for o in points.origins if o.excluded]):
-            notes.append(
-                f"Excluded as flagged AZEO or CRIT, and so perhaps interpolated: {', '.join(flagged)}."
-            )
+            notes.append(Notice("files.derived-rows-excluded", flagged=flagged))
         citations = list(dict.fromkeys(filter(None, (words.text(row, "citation") for row in rows))))
         if len(citations) > 1:
             column = words.headings["citation"].text
-            notes.append(f"The rows are from {len(citations)} sources; --where {column}=… takes one.")
+            notes.append(Notice("files.several-sources", count=len(citations), column=column))
         kept = [line for row in rows for line in words.text(row, "set notes").splitlines()]
         return replace(
             points,
             components=components,
             counted=counted,
+            kinds_inferred="kind" not in words.headings,
             source=table.file,
             citation="; ".join(citations),
             simulated=any(words.is_yes(row, "simulated") for row in rows),
@@ -137,7 +125,11 @@ class _Reader:
             suffix = f", {pane.own[0].heading.text}"
             empty = {r.number for r in rows if all(np.isnan(f.read(self.table, r)) for f in pane.own)}
             rows = [row for row in rows if row.number not in empty]
-            notes += [f"No value in {pane.own[0].heading.title}, {name_rows(list(empty))}."] if empty else []
+            notes += (
+                [Notice("files.no-value-in", column=pane.own[0].heading.title, rows=name_rows(list(empty)))]
+                if empty
+                else []
+            )
         columns, parts = read_fields(self.table, rows, pane.fields, components, notes)
         columns |= {variable: np.full(len(rows), value) for variable, value in pane.constants.items()}
         numbers = np.array([row.number for row in rows])
@@ -165,25 +157,22 @@ class _Reader:
         absent = {variable: np.isnan(points[variable]) for variable in ("T", "P", "x1", "rho")}
         absent["rho"] &= np.isnan(points["VE"])
         for variable, is_absent in absent.items():
-            also = ("x1",) if points.has("x1") else ()
-            gaps = [
-                row
-                for row, origin, lacks in zip(rows, points.origins, is_absent, strict=True)
-                if lacks
-                and not origin.excluded
-                and variable in _NEEDS[origin.kind] + also * (origin.kind == "density")
-            ]
+            # Where any row has a composition, every row of a mixture needs one.
+            needed = {
+                name
+                for name in kinds_of(points)
+                if variable in POINT_KINDS[name].variables
+                or (variable == "x1" and points.has("x1") and not POINT_KINDS[name].is_pure)
+            }
+            rows_and_origins = compress(zip(rows, points.origins, strict=True), is_absent)
+            gaps = [row for row, origin in rows_and_origins if origin.kind in needed and not origin.excluded]
             if not gaps:
                 continue
             field = next((f for f in pane.fields if family(f.meaning.variable) == variable), None)
             listed = name_rows([row.number for row in gaps])
             place = f"{self.table.file}, {listed}" + (f", {field.heading.title}" if field else "")
             skip = listed.split(" ", 1)[1].split(" and ")[0].replace(" ", "")
-            repeat = (
-                f" If empty cells repeat the one above, give --fill-down {field.heading.index + 1}."
-                if field
-                else ""
+            code, column = (
+                ("files.cell-missing", field.heading.index + 1) if field else ("files.value-missing", 0)
             )
-            raise InputError(
-                f"{place}: {variable} is missing. Fill it in, or give --skip-rows {skip}.{repeat}"
-            )
+            raise InputError(code, place=place, variable=variable, rows=skip, column=column)

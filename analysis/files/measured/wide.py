@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from analysis.errors import InputError
 from analysis.files.measured.variables import QUANTITIES, Meaning, meaning_of
-from analysis.files.spelling import Unit, find_unit
+from analysis.files.spelling import FileUnit, find_unit
 from analysis.files.tables.cells import Row, decimal_mark, number_text, plain, shortened
 from analysis.files.tables.headings import Heading, split_unit
 from analysis.files.tables.table import Table
@@ -19,7 +19,7 @@ _CONDITION = re.compile(
 _PROPERTIES = ("P", "T", "rho", "VE")
 _BY_QUANTITY = {QUANTITIES[variable]: variable for variable in _PROPERTIES}
 
-Condition = tuple[str, str, Unit]  # "T" or "P", its number and its unit
+Condition = tuple[str, str, FileUnit]  # "T" or "P", its number and its unit
 
 
 def find_condition(text: str, unit: str = "") -> tuple[Condition, str] | None:
@@ -47,8 +47,7 @@ def block_conditions(table: Table, present: Collection[str], last_row: int) -> d
         # Were it passed over, the block above would lend its temperature to the rows below.
         if min(blocks) < row.number < last_row and not found[row.number] and re.search(r"\d", text):
             raise InputError(
-                f"{table.file}, row {row.number}: does '{shortened(text)}' begin a new block? If so, write "
-                f"it like row {min(blocks)}; if not, give --skip-rows {row.number}."
+                "files.new-block", file=table.file, row=row.number, text=shortened(text), first=min(blocks)
             )
     return blocks
 
@@ -91,9 +90,6 @@ def _property(table: Table, condition: str, meaning: Meaning | None, unit: str) 
     units = {known for text in given or map("".join, in_captions) if (known := find_unit(text))}
     units = {known for known in units if _BY_QUANTITY.get(known.quantity, condition) != condition}
     if len(units) != 1:
-        raise InputError(
-            f"{table.file} has one column for each {QUANTITIES[condition]}, but does not say what they hold. "
-            "Give that with its unit, such as --unit P=MPa or --unit rho=g/cm3."
-        )
+        raise InputError("files.wide-unclear", file=table.file, quantity=QUANTITIES[condition])
     known = units.pop()
-    return meaning or Meaning(_BY_QUANTITY[known.quantity]), known.name + "g" * bool(known.gauge)
+    return meaning or Meaning(_BY_QUANTITY[known.quantity]), f"{known.name}g" if known.gauge else known.name

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from analysis.errors import InputError
+
 
 class Row(NamedTuple):
     number: int  # as an editor or Excel shows it
@@ -71,7 +73,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def number_text(cell: str, mark: str, *, grouping: bool) -> str:
-    """The number as Python writes it. Raises ValueError with the cause and the mend."""
+    """The number as Python writes it. The error names the cause and the mend."""
     text, other = plain(cell), "," if mark == "." else "."
     if other not in text and _NUMBER.fullmatch(text):
         return text.replace(",", ".")
@@ -81,18 +83,15 @@ def number_text(cell: str, mark: str, *, grouping: bool) -> str:
         if other not in digits:
             return digits.replace(",", ".")
     if _EITHER_MARK.fullmatch(text):
-        raise ValueError(
-            f"'{cell}' could be {text.replace(',', '.')} or {text.replace(other, '')}. "
-            "Retype it, or name the decimal mark with --decimal point or --decimal comma"
+        raise InputError(
+            "files.either-mark", cell=cell, small=text.replace(",", "."), large=text.replace(other, "")
         )
     if grouped and not grouping:
-        raise ValueError(f"'{cell}' seems to group thousands. Retype it, or give --decimal point or comma")
+        raise InputError("files.grouped", cell=cell)
     if _NUMBER.fullmatch(text):
         names = {".": "point", ",": "comma"}
-        raise ValueError(
-            f"'{cell}' has a decimal {names[other]} where a {names[mark]} is expected. Retype it"
-        )
-    raise ValueError(f"'{shortened(cell)}' is not a number. Correct it")
+        raise InputError("files.other-mark", cell=cell, found=names[other], expected=names[mark])
+    raise InputError("files.not-a-number", cell=shortened(cell))
 
 
 def shortened(text: str, length: int = 50) -> str:
@@ -110,4 +109,4 @@ def name_rows(numbers: list[int]) -> str:
             runs.append([number, number])
     listed = ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs[:12])
     rest = sum(b - a + 1 for a, b in runs[12:])
-    return f"row{'s' * (len(set(numbers)) > 1)} {listed}" + (f" and {rest} more" if rest else "")
+    return f"{'rows' if len(set(numbers)) > 1 else 'row'} {listed}" + (f" and {rest} more" if rest else "")

@@ -6,8 +6,10 @@ from datetime import date
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.files.options import DATE_ORDERS
 from analysis.files.tables.cells import plain
+from analysis.notices import Notice
 from analysis.points import Array
 
 _DAY = 86400.0
@@ -31,7 +33,6 @@ class Moments:
         self._clock = array("d")
 
     def add(self, cell: str) -> None:
-        """Raises ValueError with the cause and the mend."""
         text = plain(cell)
         if ":" not in text:
             text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
@@ -43,31 +44,27 @@ class Moments:
         self._clock.append(_seconds(clock) if clock else 0.0)
 
     def seconds(self) -> tuple[Array, list[str]]:
-        """Each moment from the first, and notes. Raises ValueError where the order of the date matters."""
+        """Each moment from the first, and notes. Refuses where the order of the date matters."""
         clock = np.array(self._clock)
         if "" in self._dates:
             midnights = np.cumsum(np.diff(clock, prepend=clock[0]) < -_DAY / 2)
-            notes = (
-                ["The times have no date; they were taken to run on past midnight."] if midnights[-1] else []
-            )
+            notes: list[str] = [Notice("files.past-midnight")] if midnights[-1] else []
             return clock - clock[0] + _DAY * midnights, notes
         readings = {
             tuple(days[order] - self._days[0][order] for days in self._days) for order in self._orders
         }
         if len(readings) > 1:
-            flags = " or ".join(f"--date-order {order}" for order in self._orders)
+            options = [Notice("general.option", name="date-order", argument=order) for order in self._orders]
             example = next(iter(self._dates)).strip(" -T_,")
-            raise ValueError(f"in dates such as '{example}' either day or month may come first. Give {flags}")
+            raise InputError("files.date-order-unclear", example=example, options=options)
         return np.array(readings.pop())[np.array(self._date_of_row)] * _DAY + (clock - clock[0]), []
 
     def _add_date(self, day: str, cell: str, *, has_clock: bool) -> None:
         if self._dates and ("" in self._dates or not day):
-            raise ValueError(f"'{cell}' is not written like the times above it. Correct it")
+            raise InputError("files.time-unlike", cell=cell)
         days = {order: number for order in self._orders if (number := _day_number(day, order))}
         if not days and (day or not has_clock):
-            raise ValueError(
-                f"'{cell}' is not a date and time in the order {' or '.join(self._orders)}. Correct it"
-            )
+            raise InputError("files.not-a-time", cell=cell, orders=list(self._orders))
         self._orders = list(days)
         self._dates[day] = len(self._days)
         self._days.append(days)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from analysis.errors import InputError, suggest
 from analysis.files.spelling import find_unit
+from analysis.notices import Notice
 
 # Units that no variable of ours has, but that mark a row as one of units.
 _OTHER_UNITS = re.compile(r"(?i)[mµ]?[va]|[mk]?w|[km]?hz|[cm]?m|rpm|%rh|no\.?|unit?s?|[(\[].*[)\]]")
@@ -72,11 +73,11 @@ def find_heading(headings: Sequence[Heading], wanted: str, file: str) -> Heading
     found = matching(headings, wanted)
     if len(found) > 1:
         numbers = " or ".join(str(heading.index + 1) for heading in found)
-        raise InputError(f"{file} has several columns named '{wanted}'. Give its number: {numbers}.")
+        raise InputError("files.column-name-twice", file=file, wanted=wanted, numbers=numbers)
     if not found:
         names = [heading.text for heading in headings if heading.text]
-        mend = suggest(wanted, names) if names else f"Its columns have no names: give 1 to {len(headings)}."
-        raise InputError(f"{file} has no column '{wanted}'. {mend}")
+        mend = suggest(wanted, names) if names else Notice("files.give-number", count=len(headings))
+        raise InputError("files.no-such-column", file=file, wanted=wanted, mend=mend)
     return found[0]
 
 

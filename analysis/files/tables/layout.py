@@ -62,9 +62,7 @@ def find_layout(rows: list[Row], header_row: int | None, file: str) -> Layout:
         if pattern and is_data(row, pattern):
             weights[pattern] += len(pattern)
     if not weights:
-        raise InputError(
-            f"{file} has no rows of numbers. Check the file, or give --sheet, --delimiter or --rows."
-        )
+        raise InputError("files.no-numbers", file=file)
     numeric = weights.most_common(1)[0][0]
     start = _first_data_row(below, patterns.index(numeric), numeric, has_header=header_row is None)
     data = [row for row in below[start:] if is_data(row, numeric)]
@@ -74,7 +72,7 @@ def find_layout(rows: list[Row], header_row: int | None, file: str) -> Layout:
     else:
         header = [_as_header(row, data) or row for row in rows if row.number == header_row]
         if header_row and not header:
-            raise InputError(f"{file}: --header-row {header_row} names an empty row.")
+            raise InputError("files.header-row-empty", file=file, header_row=header_row)
         header += [row for row in below[:start][: len(header)] if _holds_units(row)]
     names, units, *_ = [row.cells for row in header] + [[], []]
     cells = zip_longest(range(max(width, len(names))), names, units[: len(names)], fillvalue="")

@@ -15,9 +15,7 @@ def row_filter(conditions: Sequence[str], find: Callable[[str], Heading]) -> Cal
     for condition in conditions:
         match = re.fullmatch(r"(.+?)(!?=)(.*)", condition)
         if not match:
-            raise InputError(
-                f"Write --where '{condition}' as COLUMN=VALUE, COLUMN!=VALUE or COLUMN=LOW..HIGH."
-            )
+            raise InputError("files.bad-where", condition=condition)
         index, value = find(match[1]).index, match[3].strip()
         if match[2] == "=":
             wanted.setdefault(index, []).append(value)

@@ -15,6 +15,7 @@ from analysis.files.tables.layout import find_layout, is_comment, is_data, names
 from analysis.files.tables.selection import row_filter, same_value
 from analysis.files.tables.text import TextFile
 from analysis.files.tables.workbook import Workbook
+from analysis.notices import Notice
 
 _SAMPLE_ROWS = 300
 
@@ -22,9 +23,9 @@ _SAMPLE_ROWS = 300
 def open_source(path: Path, options: ReadOptions, progress: Progress | None = None) -> TextFile | Workbook:
     form = file_format(path)
     if form == "xml":
-        raise InputError(f"{path.name} is XML or HTML, not a table. Save it as CSV or xlsx.")
+        raise InputError("files.xml-not-table", file=path.name)
     if form == "text" and options.sheet:
-        raise InputError(f"{path.name} is text, and has no sheets. Leave out --sheet.")
+        raise InputError("files.text-has-no-sheets", file=path.name)
     return Workbook(path, options, progress) if form == "workbook" else TextFile(path, options, progress)
 
 
@@ -76,16 +77,16 @@ class Table:
                 yield row
         chosen = " and ".join(self.options.where)
         if not kept:
-            raise InputError(f"No row of {self.file} has {chosen}. Check --where against the file.")
-        self._notes = [f"Took the {kept} of {total} rows with {chosen}."] if chosen else []
+            raise InputError("files.no-row-matches", file=self.file, chosen=chosen)
+        self._notes = [Notice("files.rows-chosen", kept=kept, total=total, chosen=chosen)] if chosen else []
 
     def notes(self, understood: frozenset[int] = frozenset()) -> list[str]:
         """What was assumed and passed over, but for the rows of text that the caller `understood`."""
         notes = self.source.notes + self._notes
         if passed := [row for row in self.remarks if row.number not in understood]:
             first = cells.shortened(" ".join(passed[0].cells))
-            more = " and so on" * (len(passed) > 1)
-            notes.append(f"Passed over {name_rows([row.number for row in passed])} as text: '{first}'{more}.")
+            rows = name_rows([row.number for row in passed])
+            notes.append(Notice("files.text-passed-over", rows=rows, first=first, count=len(passed)))
         return notes
 
     def number_text(self, row: Row, heading: Heading, *, sentinels: bool = True) -> str | None:
@@ -101,15 +102,15 @@ class Table:
             return None
         try:
             text = cells.number_text(cell, self._mark(heading.index), grouping=bool(self.options.decimal))
-        except ValueError as error:
-            raise self.error(row, heading, str(error)) from None
+        except InputError as error:
+            raise self.error(row, heading, error.notice) from None
         if math.isinf(float(text)):
-            raise self.error(row, heading, f"'{cell}' is too large to be a reading. Correct it")
+            raise self.error(row, heading, Notice("files.reading-too-large", cell=cell))
         return text
 
-    def error(self, row: Row, heading: Heading, problem: str) -> InputError:
+    def error(self, row: Row, heading: Heading, problem: Notice) -> InputError:
         place = f"{self.file}, row {row.number}, {heading.title}"
-        return InputError(f"{place}: {problem}, or leave the row out with --skip-rows {row.number}.")
+        return InputError("files.bad-cell", place=place, problem=problem, row=row.number)
 
     def _mark(self, index: int) -> str:
         if index not in self._marks:
@@ -175,9 +176,10 @@ class Table:
             elif self._is_data(row):
                 if new_header:
                     raise InputError(
-                        f"{self.file}, row {new_header.number}: another table seems to begin here. Choose "
-                        f"one, as with --rows 1-{new_header.number - 1}, or, if the columns and units stay "
-                        f"the same, give --skip-rows {new_header.number}."
+                        "files.another-table",
+                        file=self.file,
+                        row=new_header.number,
+                        last=new_header.number - 1,
                     )
                 self._check_width(row)
                 yield self._padded(row)
@@ -203,12 +205,10 @@ class Table:
                 left.lstrip("-").isdigit() and right.isdigit() for left, right in pairwise(row.cells)
             )
             if is_cut or any(map(cells.is_number, row.cells[named : width + 1])):
-                raise self._width_error(row, width, "Look for a decimal comma or a stray separator")
+                raise InputError(
+                    "files.row-too-wide", file=self.file, row=row.number, count=len(row.cells), width=width
+                )
         elif row.line and len(row.cells) <= self._layout.numeric[-1]:
-            raise self._width_error(row, width, "Write n/a in the empty cell")
-
-    def _width_error(self, row: Row, width: int, mend: str) -> InputError:
-        return InputError(
-            f"{self.file}, row {row.number} has {len(row.cells)} cells where the table has {width} columns. "
-            f"{mend}, or leave the row out with --skip-rows {row.number}."
-        )
+            raise InputError(
+                "files.row-too-narrow", file=self.file, row=row.number, count=len(row.cells), width=width
+            )

@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.options import DELIMITERS, Progress, ReadOptions
 from analysis.files.tables.cells import Row, is_value
+from analysis.notices import Notice
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -49,10 +50,7 @@ class TextFile:
                 yield Row(number, [cell.strip() for cell in cells])
                 number, width = reader.line_num + 1, len(cells)
         except csv.Error:
-            raise InputError(
-                f'{self.path.name}, row {number}: a quotation mark (") opens and takes in the rows below. '
-                "Remove it or close it."
-            ) from None
+            raise InputError("files.open-quote", file=self.path.name, number=number) from None
 
     def _swallows_rows(self, cells: list[str], width: int) -> bool:
         inside = (line.split(self.delimiter) for cell in cells for line in cell.splitlines())
@@ -66,8 +64,10 @@ class TextFile:
                     count, done = count + 1, done + len(line)
                     if len(line) == limits.LINE_CHARACTERS:
                         raise InputError(
-                            f"{self.path.name}, row {count} has over {limits.LINE_CHARACTERS} characters. "
-                            "Give a table with one reading on each line."
+                            "files.line-too-long",
+                            file=self.path.name,
+                            count=count,
+                            most=limits.LINE_CHARACTERS,
                         )
                     if not (line == "\r\n" and previous.endswith("\r")):  # CR CR LF is one line end
                         yield line.lstrip("\ufeff")
@@ -75,14 +75,9 @@ class TextFile:
                     if self._progress and count % 5000 == 0:
                         self._progress(done, self._size)
         except LookupError:
-            raise InputError(
-                f"--encoding: '{self.encoding}' is unknown. Try utf-8, cp1252 or cp949."
-            ) from None
+            raise InputError("files.unknown-encoding", encoding=self.encoding) from None
         except UnicodeError:
-            raise InputError(
-                f"{self.path.name} is not {self.encoding} text. Name its encoding with --encoding, "
-                "or save it as UTF-8."
-            ) from None
+            raise InputError("files.wrong-encoding", file=self.path.name, encoding=self.encoding) from None
 
     def _find_encoding(self) -> str:
         with self.path.open("rb") as file:
@@ -94,14 +89,14 @@ class TextFile:
             if 2 * high_bytes.count(0) > len(high_bytes):
                 return name
         if b"\0" in start[:512].rstrip(b"\0"):
-            raise InputError(f"{self.path.name} is not text. Give a CSV, text, Excel or ThermoML file.")
+            raise InputError("files.not-text", file=self.path.name)
         if self._decodes("utf-8"):
             return "utf-8"
         # "°C" in Windows-1252 is also a rare Korean syllable; common Korean has two high bytes a letter.
         runs = re.findall(rb"[\x80-\xff]+", start)
         korean = 2 * sum(len(run) % 2 == 0 for run in runs) > len(runs) and self._decodes("cp949")
         name, title = ("cp949", "CP949 (Korean)") if korean else ("cp1252", "Windows-1252")
-        self.notes.append(f"Read as {title} text; if names look wrong, give --encoding.")
+        self.notes.append(Notice("files.encoding-guessed", title=title))
         return name
 
     def _decodes(self, encoding: str) -> bool:

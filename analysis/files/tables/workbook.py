@@ -14,6 +14,7 @@ from analysis.errors import InputError, suggest
 from analysis.files import limits
 from analysis.files.options import Progress, ReadOptions
 from analysis.files.tables.cells import Row, is_number
+from analysis.notices import Notice
 
 
 class Workbook:
@@ -28,9 +29,7 @@ class Workbook:
                 self.sheets = book.sheet_names
                 self._sheet = self._named(book, options.sheet) if options.sheet else self._first_table(book)
         except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
-            raise InputError(
-                f"{path.name} does not open as a workbook ({error}). Save it as xlsx, with no password."
-            ) from None
+            raise InputError("files.not-a-workbook", file=path.name, error=error) from None
         self.sheet = self._sheet.name
 
     def rows(self) -> Iterator[Row]:
@@ -42,7 +41,9 @@ class Workbook:
                 return book.get_sheet_by_index(number)
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.sheets):
             return book.get_sheet_by_index(int(wanted) - 1)
-        raise InputError(f"{self.path.name} has no sheet '{wanted}'. {suggest(wanted, self.sheets)}")
+        raise InputError(
+            "files.no-such-sheet", file=self.path.name, wanted=wanted, suggestion=suggest(wanted, self.sheets)
+        )
 
     def _first_table(self, book: CalamineWorkbook) -> CalamineSheet:
         for name in self.sheets:
@@ -53,7 +54,7 @@ class Workbook:
             sheet = book.get_sheet_by_index(0)
         others = [name for name in self.sheets if name != sheet.name]
         if others and sheet.name != "points":  # our own exports keep their points there
-            self.notes.append(f"Read sheet '{sheet.name}'; --sheet chooses another: {', '.join(others)}.")
+            self.notes.append(Notice("files.sheet-chosen", sheet=sheet.name, others=others))
         return sheet
 
 
@@ -92,8 +93,10 @@ def _check_unpacked_size(path: Path) -> None:
             # The whole rectangle is held in memory, however empty it is.
             if corner and int(corner[2]) * _column_number(corner[1]) > limits.SHEET_CELLS:
                 raise InputError(
-                    f"A sheet of {path.name} reaches to cell {(corner[1] + corner[2]).decode()}, past the "
-                    f"limit of {limits.SHEET_CELLS} cells. Delete the stray rows and columns, or save as CSV."
+                    "files.sheet-too-large",
+                    file=path.name,
+                    corner=(corner[1] + corner[2]).decode(),
+                    most=limits.SHEET_CELLS,
                 )
 
 

@@ -10,10 +10,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.measured.composition import mole_fractions
 from analysis.files.measured.fields import impossibility
 from analysis.files.thermoml import terms
 from analysis.files.thermoml.document import text_of
+from analysis.notices import Notice
+from analysis.points.composition import mole_fractions
 from analysis.units import STANDARD_ATMOSPHERE
 
 Values = dict[str, float]
@@ -28,7 +29,7 @@ class PassedOver(Exception):
 
 
 @dataclass
-class Block:
+class DataBlock:
     components: tuple[str, ...]
     measured: set[str]  # the variables that are properties, as against conditions
     rows: list[Values]
@@ -60,7 +61,7 @@ class BlockReader:
         self._element, self._name_of = element, name_of
         self._notes: list[str] = []
 
-    def read(self, orders: dict[frozenset[str], tuple[str, ...]]) -> Block:
+    def read(self, orders: dict[frozenset[str], tuple[str, ...]]) -> DataBlock:
         """`orders` keeps which component is first in each system, so that blocks can be joined."""
         element = self._element
         if len(element.findall("Component")) > 2:
@@ -80,7 +81,7 @@ class BlockReader:
             slot.compound for slot in (*variables.values(), *constraints, *properties.values()) if slot.basis
         ]
         if not set(counted) <= set(names):
-            raise InputError("a composition is of a compound that is not among the components")
+            raise InputError("thermoml.foreign-compound")
         order = orders.setdefault(
             frozenset(names), tuple(sorted(names, key=lambda name: [name] != counted[:1]))
         )
@@ -107,7 +108,7 @@ class BlockReader:
         citation = (
             text_of(element, "sContributor") if text_of(element, "sCompiler") == terms.COMPILER else None
         )
-        return Block(order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)))
+        return DataBlock(order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)))
 
     def _properties(self) -> dict[str, _Slot]:
         slots, others = {}, []
@@ -124,7 +125,7 @@ class BlockReader:
                 others.append(str(other))
         if not slots:
             raise PassedOver("; ".join(others) or "no property")
-        self._notes += [f"Passed over {other} beside these points." for other in others]
+        self._notes += [Notice("thermoml.passed-over-beside", what=other) for other in others]
         return slots
 
     def _condition(self, declaration: Element, kind: str) -> _Slot:
@@ -154,16 +155,15 @@ class BlockReader:
         try:
             value, uncertainty = unit.to_si(text), self._uncertainty(slot, holder)
         except (DecimalException, ValueError, ZeroDivisionError):
-            raise InputError(f"{slot.variable} = '{text}' or its uncertainty is not a number") from None
+            raise InputError("thermoml.not-a-number", variable=slot.variable, text=text) from None
         if slot.basis != "molality" and impossibility(slot.variable, value, unit):
-            raise InputError(f"{slot.variable} = {text} is not possible")
+            raise InputError("thermoml.impossible", variable=slot.variable, text=text)
         if slot.basis and len(order) == 2:
             shares = np.array([value])
             fraction, slope = mole_fractions(shares, slot.basis, order, of_second=slot.compound != order[0])
             value, uncertainty = float(fraction[0]), uncertainty * float(slope[0])
-            self._notes += [f"Converted compositions by {slot.basis} to mole fractions."] * (
-                slot.basis != "mole"
-            )
+            if slot.basis != "mole":
+                self._notes.append(Notice("thermoml.converted", basis=slot.basis))
         return {slot.variable: value} | ({f"u_{slot.variable}": uncertainty} if uncertainty >= 0 else {})
 
     def _uncertainty(self, slot: _Slot, holder: Element) -> float:
@@ -192,8 +192,6 @@ class BlockReader:
         # By convention 95 % stands for a coverage factor of 2.
         from_level = 2.0 if float(level or 95) == 95 else NormalDist().inv_cdf(0.5 + float(level) / 200)
         coverage = float(factor or from_level)
-        origin = "" if factor or level else ", assumed,"
-        self._notes.append(
-            f"Expanded uncertainties were divided by {coverage:.3g}{origin} to give standard ones."
-        )
+        code = "thermoml.coverage-stated" if factor or level else "thermoml.coverage-assumed"
+        self._notes.append(Notice(code, factor=coverage))
         return coverage

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from analysis.components.matching import identity_of, spelled_alike
 from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.options import Progress
-from analysis.files.substances import identity_of, spelled_alike
 
 
 def parse(path: Path, progress: Progress | None) -> Element:
@@ -28,25 +28,16 @@ def parse(path: Path, progress: Progress | None) -> Element:
                     continue
                 element.tag = element.tag.rpartition("}")[2]
                 if depth == 0 and element.tag != "DataReport":
-                    raise InputError(
-                        f"{path.name} is not ThermoML. If it is a table, save it as CSV or xlsx."
-                    )
+                    raise InputError("thermoml.not-thermoml", file=path.name)
                 depth += 1
                 if depth > limits.XML_DEPTH:
-                    raise InputError(
-                        f"{path.name} is nested over {limits.XML_DEPTH} deep, unlike any ThermoML file."
-                    )
+                    raise InputError("thermoml.too-deep", file=path.name, most=limits.XML_DEPTH)
     except DefusedXmlException:
-        raise InputError(
-            f"{path.name} has a <!DOCTYPE>, which ThermoML does not use and Tieline does not read. "
-            "Remove it; if the file is a web page, download the XML file itself."
-        ) from None
+        raise InputError("thermoml.doctype", file=path.name) from None
     except InputError:
         raise
     except (ParseError, ValueError, LookupError) as error:
-        raise InputError(
-            f"{path.name} is not well-formed XML ({error}). Download or export it again."
-        ) from None
+        raise InputError("thermoml.malformed", file=path.name, error=error) from None
     return element
 
 

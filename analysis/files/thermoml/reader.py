@@ -10,9 +10,11 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.files.options import Progress
-from analysis.files.thermoml.blocks import Block, BlockReader, PassedOver, Values
+from analysis.files.thermoml.blocks import BlockReader, DataBlock, PassedOver, Values
 from analysis.files.thermoml.document import citation_of, compound_keys, compound_name, parse, text_of
+from analysis.notices import Notice
 from analysis.points import VARIABLES, Origin, Points
+from analysis.points.sets import likely_kind
 
 
 def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[str]) -> list[Points]:
@@ -28,18 +30,17 @@ def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[st
         if len(complete) < len(block.rows):
             passed["points that lack T, P or the liquid's composition"] += len(block.rows) - len(complete)
         block.rows = complete
-    listed = "; ".join(f"{what} ({count} value{'s' * (count != 1)})" for what, count in passed.items())
-    notes = [f"Passed over in this file: {listed}."] if passed else []
+    values = [Notice("thermoml.values", what=what, count=count) for what, count in passed.items()]
+    notes: list[str] = [Notice("thermoml.passed-over", values=values)] if passed else []
     sets = [_points(block, path.name, citation_of(root), notes) for block in blocks if block.rows]
     if not sets:
-        raise InputError(
-            f"{path.name} has no binary VLE, bubble points, densities, excess volumes or vapour pressures. "
-            + "".join(notes)
-        )
+        raise InputError("thermoml.nothing-usable", file=path.name, notes=notes)
     return sets
 
 
-def _read_blocks(root: Element, path: Path, preferred: tuple[str, ...], passed: Counter[str]) -> list[Block]:
+def _read_blocks(
+    root: Element, path: Path, preferred: tuple[str, ...], passed: Counter[str]
+) -> list[DataBlock]:
     compounds = {key: compound for compound in root.findall("Compound") for key in compound_keys(compound)}
     named = cache(lambda compound: compound_name(compound, preferred))
 
@@ -47,9 +48,9 @@ def _read_blocks(root: Element, path: Path, preferred: tuple[str, ...], passed: 
         for key in compound_keys(element):
             if key in compounds:
                 return named(compounds[key])
-        raise InputError("it refers to a compound that the file does not list")
+        raise InputError("thermoml.unlisted-compound")
 
-    blocks: list[Block] = []
+    blocks: list[DataBlock] = []
     orders: dict[frozenset[str], tuple[str, ...]] = {}
     for position, element in enumerate(root.findall("PureOrMixtureData"), 1):
         try:
@@ -58,17 +59,14 @@ def _read_blocks(root: Element, path: Path, preferred: tuple[str, ...], passed: 
             passed[str(what)] += len(element.findall("NumValues"))
         except InputError as error:
             number = text_of(element, "nPureOrMixtureDataNumber") or position
-            cause = str(error).rstrip(".")
-            raise InputError(
-                f"{path.name}, data block {number}: {cause}. Correct or remove that block."
-            ) from None
+            raise InputError("thermoml.bad-block", file=path.name, number=number, cause=error) from None
         else:
             if not any(_join(earlier, block) for earlier in reversed(blocks)):
                 blocks.append(block)
     return blocks
 
 
-def _join(first: Block, second: Block) -> bool:
+def _join(first: DataBlock, second: DataBlock) -> bool:
     """Adds the second block's property to the first's rows, if it was measured at the same points."""
     if (first.components, first.is_density, first.simulated) != (
         second.components,
@@ -100,14 +98,9 @@ def _join(first: Block, second: Block) -> bool:
     return True
 
 
-def _points(block: Block, source: str, citation: str, notes: list[str]) -> Points:
+def _points(block: DataBlock, source: str, citation: str, notes: list[str]) -> Points:
     names = [name for v in VARIABLES for name in (v, f"u_{v}") if any(name in row for row in block.rows)]
-    if block.is_density:
-        kind = "density"
-    elif len(block.components) == 1:
-        kind = "vapor-pressure"
-    else:
-        kind = "vle" if "y1" in names else "bubble"
+    kind = likely_kind([name for name in names if len(block.components) == 2 or name not in ("x1", "y1")])
     return Points(
         {name: np.array([row.get(name, np.nan) for row in block.rows]) for name in names},
         tuple(Origin(f"point {number}", kind=kind) for number in range(1, len(block.rows) + 1)),

@@ -10,7 +10,9 @@ import numpy as np
 
 from analysis.components import Component
 from analysis.fitting.model import Columns, Model, Unknown
+from analysis.fitting.result import ResultDetails
 from analysis.models.gamma_phi import GammaPhi
+from analysis.notices import Notice
 from analysis.points import Array
 
 Values = Mapping[str, Any]  # each a number, or an array with one entry per row
@@ -30,7 +32,7 @@ class ActivityModel(ABC):
     def ln_gamma(self, x1: Array, T: Array, values: Values) -> tuple[Array, Array]:
         """ln γ1 and ln γ2."""
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> ResultDetails:
         """Whatever else a reader needs to use the parameters."""
         return {}
 
@@ -52,5 +54,5 @@ class ActivityModel(ABC):
             P, y1 = system.bubble_pressure(partial(self.ln_gamma, values=values), rows["x1"], rows["T"])
             return {"P": P, "y1": y1}
 
-        reasons = ("the model gives no bubble point here",)
+        reasons = (Notice("models.no-bubble-point"),)
         return Model(name, self.unknowns, predict, secondary=("y1",), starts=self.starts, reasons=reasons)

@@ -1,11 +1,11 @@
 """Wilson's model, with Λ12 = (V2/V1)·exp(−C12/RT) and the liquid volumes at 25 °C."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.constants import R
 
+from analysis.fitting.result import ResultDetails
 from analysis.models.activity.model import ENERGIES, ActivityModel, Values
 from analysis.models.liquid_volume import liquid_volume
 from analysis.points import Array
@@ -18,7 +18,7 @@ class Wilson(ActivityModel):
     def volumes(self) -> list[float]:
         return [liquid_volume(component) for component in self.components]
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> ResultDetails:
         return {"liquid_volumes": self.volumes}
 
     def ln_gamma(self, x1: Array, T: Array, values: Values) -> tuple[Array, Array]:

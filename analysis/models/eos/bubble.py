@@ -6,13 +6,14 @@ from analysis.fitting.model import Columns
 from analysis.models.eos.continuation import follow
 from analysis.models.eos.mixture import Fluid
 from analysis.models.eos.newton import first_guess, newton, pressure, vapour_fraction
+from analysis.notices import Notice
 from analysis.points import Array
 
 REASONS = (
-    "the model's bubble curve does not reach this composition (it may predict a second liquid)",
-    "beyond the model's critical composition at this temperature",
-    "above the critical temperatures of both components",
-    "the pure component is above its critical temperature",
+    Notice("models.curve-ends"),
+    Notice("models.beyond-critical"),
+    Notice("models.both-supercritical"),
+    Notice("models.pure-supercritical"),
 )
 _UNKNOWNS = ("_liquid", "_vapour", "_ln_volatility")
 

@@ -45,7 +45,7 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         searches=rule.searches,
         objectives={"lee": _LEE},
         reasons=REASONS,
-        hasty=partial(predict, persist=False),
+        trial_predict=partial(predict, persist=False),
     )
     if T_ref is None:
         return model

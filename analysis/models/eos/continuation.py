@@ -11,7 +11,7 @@ from analysis.points import Array
 _NEARLY_MERGED = 0.08
 
 
-class Path(NamedTuple):
+class Walk(NamedTuple):
     """How far each row came."""
 
     x1: Array
@@ -29,7 +29,7 @@ class Path(NamedTuple):
         return self.x1 + further, unknowns
 
 
-def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely: bool = False) -> Path:
+def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely: bool = False) -> Walk:
     """Walk from solved points towards `target`; `finely` in steps to draw, up to any critical point."""
     longest, share, close_enough = (0.015, 0.4, 0.016) if finely else (0.25, 0.5, 0.4)
     x1, unknowns, slope = start.copy(), unknowns.copy(), np.zeros_like(unknowns)
@@ -60,4 +60,4 @@ def follow(fluid: Fluid, start: Array, unknowns: Array, target: Array, *, finely
         going &= x1 != target
     arrived = (x1 == target) & np.isfinite(unknowns[0])
     critical |= ~arrived & (separation(unknowns) < _NEARLY_MERGED) & (separation(slope) * direction < 0)
-    return Path(x1, unknowns, slope, arrived, critical, trail)
+    return Walk(x1, unknowns, slope, arrived, critical, trail)

@@ -10,7 +10,7 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.models.eos.bubble import bubble_points
 from analysis.models.eos.mixture import Mixture
-from analysis.phrasing import amount
+from analysis.notices import Amount
 from analysis.points import Array, Points
 
 # κ1 has no effect at Tr = 0.7, so one temperature alone may not determine it.
@@ -24,8 +24,7 @@ def fit_kappa1(component: Component, vapor_pressure: Callable[[Array], Array], T
     usable = (temperatures < 0.99 * component.require("Tc")) & (pressures > 0)
     if not usable.any():
         raise InputError(
-            f"{component.name} has no vapour pressure near {amount(T, 'temperature')} to fit kappa1 to. "
-            "Give kappa1 in the constants file."
+            "models.kappa1-needs-pressure", component=component.name, temperature=Amount(T, "temperature")
         )
     pure = Mixture("prsv-vdw1", (component, component))
 

@@ -19,9 +19,7 @@ MODELS = tuple(f"{cubic}-{rule}" for cubic in CUBICS for rule in RULES)
 class Mixture:
     def __init__(self, model: str, components: tuple[Component, Component]) -> None:
         if model not in MODELS:
-            raise InputError(
-                f"'{model}' is not an equation of state with a mixing rule. {suggest(model, MODELS)}"
-            )
+            raise InputError("models.unknown-eos", model=model, suggestion=suggest(model, MODELS))
         cubic, rule = next((c, r) for c in CUBICS for r in RULES if f"{c}-{r}" == model)
         self.name, self.components, self.cubic = model, components, CUBICS[cubic]
         self.rule = RULES[rule](self.cubic, components)
@@ -60,10 +58,10 @@ class Fluid:
         b, theta, partial_b, partial_theta = self.mix(z1)
         eta = 1 / (1 + np.exp(-u))
         Z, cohesion = self.cubic.compressibility(eta, theta), self.cubic.cohesion(eta)
-        free, swelling = u - np.log(b), (Z - 1) / b
+        ideal, excess_per_covolume = u - np.log(b), (Z - 1) / b
         return (
-            free + partial_b[0] * swelling - partial_theta[0] * cohesion,
-            free + partial_b[1] * swelling - partial_theta[1] * cohesion,
+            ideal + partial_b[0] * excess_per_covolume - partial_theta[0] * cohesion,
+            ideal + partial_b[1] * excess_per_covolume - partial_theta[1] * cohesion,
             Z * eta / b,
         )
 

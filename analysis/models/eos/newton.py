@@ -1,7 +1,13 @@
 """Newton's method for the bubble points of many rows at once.
 
-A row's unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
-Pure ends and azeotropes are ordinary points in these, while the trivial root is the one where the two u meet.
+A row's three equations say that each component's fugacity, and the pressure, are the same in both phases.
+Its unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
+Taking densities as unknowns, not the pressure, means that no cubic is solved and no root is chosen.
+Pure ends and azeotropes are ordinary points in them, while the trivial root is the one where the two u meet.
+
+The Jacobian is exact: f′(x) = Im f(x + i·h)/h for a tiny h (Squire and Trapp, SIAM Review 40 (1998) 110).
+A step is shortened so that no unknown moves further than `_LONGEST_STEP`, and so that the gap between the
+phases at most halves, which keeps it off the trivial root. A root counts only if both phases have dP/dρ > 0.
 """
 
 import numpy as np

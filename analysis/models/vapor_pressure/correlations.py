@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from analysis.components import Component
 from analysis.errors import InputError, suggest
+from analysis.fitting.result import CorrelationUsed
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
-from analysis.phrasing import span
+from analysis.notices import Amount, Notice
 from analysis.points import Array
-from analysis.units import parse_quantity
+from analysis.quantities import parse_quantity
 
 _WATER = "7732-18-5"
 _TABLE_QUANTITIES = {"Tc": "temperature", "Pc": "pressure", "T_min": "temperature", "T_max": "temperature"}
@@ -40,21 +41,21 @@ class VaporPressure:
         low, high = self.range
         return not np.any((np.asarray(T) < low - 0.01) | (np.asarray(T) > high + 0.01))
 
-    def warning(self, T: ArrayLike) -> str | None:
+    def warning(self, T: ArrayLike) -> Notice | None:
         """Why values at these temperatures deserve doubt, if they do."""
-        mend = "Measure and fit it, and give it in the constants file."
         if self.estimated:
-            return f"The vapour pressure of {self.component} is only an estimate ({self.name}). {mend}"
+            return Notice("models.vapour-pressure-estimated", component=self.component, name=self.name)
         if self.covers(T):
             return None
-        held = span(self.range[0], self.range[1], "temperature", 4)
-        used = span(np.nanmin(T), np.nanmax(T), "temperature", 4)
-        return (
-            f"The vapour pressure of {self.component} ({self.name}) holds from {held} "
-            f"and is used at {used}. {mend}"
+        held, used = (
+            Amount(self.range[0], "temperature", self.range[1]),
+            Amount(np.nanmin(T), "temperature", np.nanmax(T)),
+        )
+        return Notice(
+            "models.vapour-pressure-stretched", component=self.component, name=self.name, held=held, used=used
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> CorrelationUsed:
         return {"component": self.component, "name": self.name, "range": list(self.range)}
 
 
@@ -69,9 +70,9 @@ def vapor_pressure_of(component: Component, T: ArrayLike = ()) -> VaporPressure:
 
 
 def _own(component: Component, table: Any) -> VaporPressure:
-    where = f"[{component.name}.vapor_pressure] in the constants file"
+    where = Notice("models.table", component=component.name, table="vapor_pressure")
     if not isinstance(table, Mapping) or "model" not in table:
-        raise InputError(f'{where} needs a model, such as model = "antoine", and its parameters.')
+        raise InputError("models.table-needs-model", where=where)
     equation = equation_named(str(table["model"]))
     nested = table.get("parameters", {})
     given = {key: value for key, value in table.items() if key not in ("model", "parameters")}
@@ -82,16 +83,21 @@ def _own(component: Component, table: Any) -> VaporPressure:
             try:
                 values[key] = parse_quantity(entry, _TABLE_QUANTITIES[key])
             except InputError as error:
-                raise InputError(f"{key} of {where}: {error}") from None
+                raise InputError("models.bad-table-value", key=key, where=where, error=error) from None
         elif key in equation.units:
             number = entry.get("value") if isinstance(entry, Mapping) else entry
             if isinstance(number, bool) or not isinstance(number, int | float) or not math.isfinite(number):
-                raise InputError(f"{key} of {where} must be a plain number, for P in Pa and T in K.")
+                raise InputError("models.table-needs-number", key=key, where=where)
             values[key] = float(number)
         else:
-            raise InputError(f"{where} has no '{key}'. {suggest(key, [*equation.units, *_TABLE_QUANTITIES])}")
+            raise InputError(
+                "models.table-unknown-key",
+                where=where,
+                key=key,
+                suggestion=suggest(key, [*equation.units, *_TABLE_QUANTITIES]),
+            )
     if missing := [name for name in equation.units if name not in values]:
-        raise InputError(f"{where} lacks {', '.join(missing)}, for {equation.formula}.")
+        raise InputError("models.table-lacks", where=where, missing=missing, formula=equation.formula)
     critical = None
     if equation.reduced:
         critical = values.get("Tc") or component.require("Tc"), values.get("Pc") or component.require("Pc")
@@ -159,10 +165,7 @@ def _over_arrays(function: Callable[[float], float], Tc: float) -> Callable[[Arr
 def _ambrose_walton(component: Component) -> VaporPressure:
     Tc, Pc, omega = (component.get(name) for name in ("Tc", "Pc", "omega"))
     if Tc is None or Pc is None or omega is None:
-        raise InputError(
-            f"No vapour pressure is known for {component.name}. In the constants file, give "
-            f"[{component.name}.vapor_pressure] from `tieline fit vapor-pressure`, or Tc, Pc and omega."
-        )
+        raise InputError("models.no-vapour-pressure", component=component.name)
     estimate = _over_arrays(partial(tables.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega), Tc)
     return VaporPressure(
         component.name, "Ambrose-Walton, from Tc, Pc and omega", (0.3 * Tc, Tc), estimate, True

@@ -16,7 +16,7 @@ LN10 = math.log(10)
 
 
 @dataclass(frozen=True)
-class Search:
+class NonlinearParameter:
     """The one parameter that ln P is not linear in."""
 
     name: str
@@ -33,7 +33,7 @@ class Equation:
     # Typical of a liquid, and used while there are too few points to fit them; the rest are then zero.
     usual: Mapping[str, float] = field(default_factory=dict)
     reduced: bool = False
-    search: Search | None = None
+    search: NonlinearParameter | None = None
     derived: Mapping[str, Callable[[Values], float]] = field(default_factory=dict)
 
     def ln_pressure_at(self, T: Array, values: Values, critical: tuple[float, float] | None) -> Array:
@@ -92,7 +92,7 @@ EQUATIONS = {
         {"A": "", "B": "K", "C": "K"},
         _antoine,
         {"B": 4000},
-        search=Search("C", (0, -10, -25, -50, -80), scale=50),
+        search=NonlinearParameter("C", (0, -10, -25, -50, -80), scale=50),
     ),
     "rankine-kirchhoff": Equation(
         "ln P = A + B/T + C ln T", {"A": "", "B": "K", "C": ""}, _kirchhoff, {"B": -4000}
@@ -108,7 +108,7 @@ EQUATIONS = {
         {"A": "", "B": "K", "C": "", "D": "K²/Pa"},
         _frost_kalkwarf,
         {"B": -4000},
-        search=Search("D", (0,), scale=0.05),
+        search=NonlinearParameter("D", (0,), scale=0.05),
     ),
     "miller": Equation(
         "ln P = A + B/T + C T + D T³",
@@ -128,7 +128,7 @@ EQUATIONS = {
         _zia_thodos,
         {"D": 0.03, "n": 10},
         reduced=True,
-        search=Search("n", tuple(np.arange(1.5, 40.1, 0.5).tolist()), scale=5, bounds=(1, 50)),
+        search=NonlinearParameter("n", tuple(np.arange(1.5, 40.1, 0.5).tolist()), scale=5, bounds=(1, 50)),
         derived={"A": _zia_thodos_a, "B": _zia_thodos_b},
     ),
     "wagner": Equation(
@@ -142,5 +142,5 @@ EQUATIONS = {
 
 def equation_named(name: str) -> Equation:
     if name not in EQUATIONS:
-        raise InputError(f"'{name}' is not a vapour-pressure equation. {suggest(name, EQUATIONS)}")
+        raise InputError("models.unknown-equation", name=name, suggestion=suggest(name, EQUATIONS))
     return EQUATIONS[name]

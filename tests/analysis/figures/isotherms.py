@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from analysis.files import read_points
-from analysis.fits.kinds import fit
+from analysis.kinds.fitting import fit
 
 EXAMPLES = files("analysis") / "examples"
 MARKUP = "<b>$x_1$</b> [red]**시료** & :smile:"

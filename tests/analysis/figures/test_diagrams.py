@@ -4,13 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.figures import figures_for
 from analysis.figures.echarts import echarts_option
 from analysis.figures.layers import literature_deviations
 from analysis.files import read_points
-from analysis.files.sets import turned
-from analysis.fits.kinds import fit
+from analysis.kinds.fitting import figures_for, fit
 from analysis.points import Points
+from analysis.points.sets import turned
 from analysis.units import DisplayUnits
 from daq.cli.fit_text import fit_text
 from tests.analysis.figures.isotherms import EXCLUDED_ID, bench_fit, bench_points
@@ -98,7 +97,7 @@ def test_unsolved_points_are_marked():
     )
     result = fit("bubble", points, model="pr-vdw1", fix={"k12": 0})
     assert list(styled(figures_for(result)[0], "flags")[0].x) == [0.9]
-    assert "Unsolved\n- point 2: " in fit_text(result, DisplayUnits(), points, (), details=False).replace(
+    assert "Unsolved\n- point 2: " in fit_text(result, DisplayUnits(), (), details=False).replace(
         "\x1b[0m", ""
     )
 
@@ -136,4 +135,4 @@ def test_the_first_points_of_a_live_series_can_be_shown(count, still, densities)
         figures = figures_for(result, points)
         json.dumps([echarts_option(figure, DisplayUnits()) for figure in figures], allow_nan=False)
         assert len(styled(figures[0], "points")[0].x) == len(points)
-        assert "nan" not in fit_text(result, DisplayUnits(), points, (), details=True).split()
+        assert "nan" not in fit_text(result, DisplayUnits(), (), details=True).split()

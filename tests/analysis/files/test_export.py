@@ -10,8 +10,10 @@ from lxml import etree, html
 from python_calamine import CalamineWorkbook
 
 from analysis.errors import InputError
-from analysis.files import ReadOptions, read_point_sets, read_points, read_trace, write_points, write_readings
-from analysis.files.writing import spreadsheets
+from analysis.export import spreadsheets
+from analysis.export.formats import write_points, write_readings
+from analysis.files import ReadOptions, read_point_sets, read_points, read_trace
+from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Check, Fit, FitResult, Parameter
 from analysis.points import Origin, Points
 from analysis.units import DisplayUnits
@@ -45,7 +47,7 @@ FITTED = Fit(
     {"T": 313.15},
     {"k12": Parameter(0.024221, 0.004512), "l12": Parameter(-0.04, fixed=True)},
     {"aad_P": 1.5e5, "aad_P_percent": 3.52},
-    [{"T": 313.15, "P": 2.26e6, "P_calc": 1.85e6, "label": "point 1", "outlier": False, "unsolved": None}],
+    PointTable.of(Points({"T": [313.15], "P": [2.26e6]})).adding({"P_calc": np.array([1.85e6])}),
     checks={"end-point": Check("fail", "too high")},
 )
 RESULT = FitResult("bubble", [FITTED], [{"name": "CO2"}, {"name": "DMF"}], simulated=True)

@@ -5,10 +5,11 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.files import read_points
-from analysis.fits.compare import compare
-from analysis.fits.kinds import KINDS, fit
-from analysis.fits.pairs import Pairs
+from analysis.kinds import KINDS
+from analysis.kinds.compare import compare
+from analysis.kinds.fitting import fit
 from analysis.points import Points
+from analysis.points.pairs import Pairs
 from tests.analysis.figures.isotherms import bench_points
 
 

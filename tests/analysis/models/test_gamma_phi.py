@@ -30,7 +30,7 @@ def test_the_virial_bubble_point_makes_the_fugacities_equal():
 
 
 def test_it_says_which_coefficients_are_given_and_which_estimated():
-    used = GammaPhi(with_virial({"B": "-1122 cm3/mol"}, {}), T, "virial").to_dict()["virial"]
+    used = GammaPhi(with_virial({"B": "-1122 cm3/mol"}, {}), T, "virial").details()["virial"]
     assert used["B11"] == {"value": pytest.approx(-1122e-6), "T": 328.15, "source": "constants file"}
     assert used["B22"]["source"].startswith("estimated")
     assert used["B22"]["value"] == pytest.approx(-1910e-6, rel=0.25)  # Weissman & Wood's value

@@ -5,10 +5,12 @@ from importlib.metadata import version
 import pytest
 from lxml import html
 
+from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Check, Fit, FitResult, Parameter
+from analysis.notices import Notice
 from analysis.report import findings, write_report
-from analysis.report.tables import parameter_rows, with_error
-from analysis.units import DisplayUnits
+from analysis.report.tables import parameter_rows
+from analysis.units import DisplayUnits, with_error
 from tests.analysis.figures.isotherms import MARKUP, bench_fit, bench_points
 
 
@@ -67,7 +69,7 @@ def test_parameters_take_the_users_units_and_say_when_they_have_no_error():
         "C": Parameter(-35.0, None, fixed=True, unit="K"),
         "D": Parameter(2.0),
     }
-    result = FitResult("density", [Fit("model", {}, parameters, {}, [])])
+    result = FitResult("density", [Fit("model", {}, parameters, {}, PointTable())])
     cells = {row["quantity"]: row["value"] for row in parameter_rows(result, DisplayUnits("°C"))}
     assert cells == {"n": "0", "A0 [cm³/mol]": "1.456 ± 0.012", "C [K]": "-35 (fixed)", "D": "2 ± ?"}
 
@@ -75,10 +77,11 @@ def test_parameters_take_the_users_units_and_say_when_they_have_no_error():
 def test_a_failure_in_one_group_is_not_lost_among_the_others():
     def group(T, verdict, value, *warnings):
         checks = {"area": Check(verdict, f"D is {value}.", value, 5)}
-        return Fit("model", {"T": T}, {}, {}, [], checks=checks, warnings=["Shared.", *warnings])
+        return Fit("model", {"T": T}, {}, {}, PointTable(), checks=checks, warnings=["Shared.", *warnings])
 
     outlier = "Possible outlier, kept in the fit: row {}. Check the entry, or measure it again."
-    fits = [group(300, "pass", 1, outlier.format(2)), group(310, "fail", 9, "Own.", outlier.format(9))]
+    first, second = (Notice("fits.outliers", labels=[f"row {row}"]) for row in (2, 9))
+    fits = [group(300, "pass", 1, first), group(310, "fail", 9, "Own.", second)]
     result = FitResult("vle", [*fits, group(320, "fail", 6)])
     (verdict,) = findings.verdicts(result, DisplayUnits())
     assert (str(verdict), verdict.message) == ("area: FAIL (2 of 3)", "Worst at 310 K: D is 9.")

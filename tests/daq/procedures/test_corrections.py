@@ -1,8 +1,10 @@
 import pytest
 
 from analysis.errors import InputError
-from daq.procedures import calibrations, corrections, runs, samples, still, view_cell
+from daq.procedures import calibrations, corrections, runs, samples
 from daq.procedures.guidance import next_step
+from daq.rigs.still import procedure as still
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.live import read_live
 from daq.store.records import Point, PointChange, Sample
 from tests.daq.stepped import STILL, VIEW_CELL, all_manual

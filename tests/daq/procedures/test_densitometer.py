@@ -1,9 +1,10 @@
 import pytest
 
-from analysis import fit_density
 from analysis.errors import InputError
+from analysis.fits.density import fit_density
 from daq import load_points
-from daq.procedures import calibrations, runs, samples, view_cell
+from daq.procedures import calibrations, runs, samples
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.records import Point, Sample
 from tests.daq.stepped import (
     DENSITOMETER,

@@ -2,7 +2,7 @@ import pytest
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.units import DisplayUnits
-from daq.procedures.equations import equation_of
+from daq.display.equations import equation_of
 from daq.store.records import Basis
 
 BARS, FRACTIONS, MICROSECONDS = [0, 10, 20, 40], [0, 0.25, 0.5, 1], [2000, 3000]

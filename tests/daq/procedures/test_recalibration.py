@@ -1,8 +1,9 @@
 import pytest
 
 from analysis.errors import InputError
-from daq.procedures import calibrations, recalibration, view_cell
+from daq.procedures import calibrations, recalibration
 from daq.procedures.derivation import in_force
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.records import Point
 from tests.daq.stepped import START, VIEW_CELL, all_manual
 

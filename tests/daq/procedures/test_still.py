@@ -2,9 +2,10 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.files import read_points
-from daq.procedures import calibrations, recalibration, runs, samples, still
+from daq.procedures import calibrations, recalibration, runs, samples
 from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import AlreadyRecorded
+from daq.rigs.still import procedure as still
 from daq.store import requests
 from daq.store.records import Point, Sample
 from tests.daq.stepped import STILL, all_manual, calibrate, with_channels
@@ -27,7 +28,7 @@ def rig(bench, standards):
 
 
 def draw(rig):
-    return Sample.where(rig.store, "mark = ?", still.draw_samples(rig.workbench).id)
+    return Sample.where(rig.store, mark=still.draw_samples(rig.workbench).id)
 
 
 def measure(rig, sample, density):
@@ -115,9 +116,7 @@ def test_two_roots_wait_for_the_users_choice(bench):
     calibrate(
         rig.workbench, [(x / 10, 1.36 - 0.1 * (x / 10 - 0.5) ** 2 + 1e-6 * (-1) ** x) for x in range(11)]
     )
-    liquid, condensate = Sample.where(
-        rig.store, "mark = ?", still.draw_samples(rig.workbench, 101325, 368).id
-    )
+    liquid, condensate = Sample.where(rig.store, mark=still.draw_samples(rig.workbench, 101325, 368).id)
     samples.type_composition(rig.workbench, condensate.id, 0.7)
     problem = samples.problem_with(
         rig.workbench, samples.type_reading(rig.workbench, liquid.id, 1.351, 293.15)
@@ -131,7 +130,7 @@ def test_two_roots_wait_for_the_users_choice(bench):
 def test_samples_measured_before_there_is_a_calibration_become_a_point_with_it(bench, standards):
     rig = bench(all_manual(STILL))
     runs.start_run(rig.workbench, ["1-propanol", "propyl acetate"])
-    for sample in Sample.where(rig.store, "mark = ?", still.draw_samples(rig.workbench, 101325, 368).id):
+    for sample in Sample.where(rig.store, mark=still.draw_samples(rig.workbench, 101325, 368).id):
         samples.type_reading(rig.workbench, sample.id, 844.5, 293.15)
     assert Point.where(rig.store) == []
     calibrate(rig.workbench, standards)

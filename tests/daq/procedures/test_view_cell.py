@@ -3,10 +3,11 @@ import math
 import pytest
 
 from analysis.errors import InputError
-from daq.procedures import expansions, points, view_cell
+from daq.procedures import expansions, points
 from daq.procedures.runs import AlreadyRecorded
-from daq.sources import load_points
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.records import Mark, Point, PointChange
+from daq.transfer.sources import load_points
 from tests.daq.stepped import INSTRUMENTS, START, VIEW_CELL, all_manual, with_channels
 
 # A cylinder loses 4.40095 g of CO2 (0.1 mol); a syringe loses 7.30938 g of DMF (0.1 mol).

@@ -157,7 +157,7 @@ def test_a_locked_database_loses_nothing_even_across_a_restart(bench):
         assert (count(rig, "pressure"), rig.service.recorder.in_memory) == (0, 0)
         rig.run(20, sync=False)
         rig._running.close()
-    assert "spool" in rig.service.parting_words
+    assert "spool" in rig.service.stop_message
     rig.start()
     assert count(rig, "pressure") == 21
     assert ("storage", "") in alarms(rig)

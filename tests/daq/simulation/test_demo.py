@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from analysis.files import read_points
-from daq.procedures import expansions, view_cell
+from daq.procedures import expansions
 from daq.procedures.workbench import Workbench
+from daq.rigs.view_cell import procedure as view_cell
 from daq.simulation.demo import Demo
-from daq.simulation.panel import operate, read_panel
 from daq.store.database import Store
+from daq.store.demo_panel import operate, read_panel
 from daq.store.records import Mark, Point
 
 # Jung & Lee (2011), 298.15 to 333.15 K.
@@ -41,7 +42,7 @@ def test_the_view_cell_campaign_recovers_the_paper_though_it_is_interrupted(
 ):
     path = tmp_path / "cell.db"
     with Demo("view-cell", path, speed=np.inf) as demo:
-        run_until(demo, lambda: Mark.last(demo.service.store, "id = 5"))
+        run_until(demo, lambda: Mark.last(demo.service.store, id=5))
     with closing(sqlite3.connect(campaign(tieline, "view-cell", path))) as db:
         measured = np.array(db.execute("SELECT T, x1, P FROM points ORDER BY round(T), x1").fetchall())
     table = read_points(examples / "co2_dmf_bubble.csv")
@@ -58,7 +59,7 @@ def test_the_view_cell_campaign_recovers_the_paper_though_it_is_interrupted(
 
     with Store(path) as store:
         assert [point.flags for point in Point.where(store) if point.flags] == []
-        for mark in Mark.where(store, "id % 8 = 0"):
+        for mark in Mark.where(store)[7::8]:
             x1, T = Point.get(store, mark.point).x1, mark.temperature.value
             (true,) = table["P"][(abs(table["x1"] - x1) < 1e-3) & (abs(table["T"] - T) < 1)]
             assert expansions.kink_for(Workbench(store), mark).value == pytest.approx(true, abs=2e4)

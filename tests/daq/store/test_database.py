@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from daq.store import events, health, readings
 from daq.store.database import Store
 from daq.store.events import Gap
-from daq.store.schema import MIGRATION_NAMES, migrations
+from daq.store.schema import FORMAT_VERSION, MIGRATION_NAMES, migrations
 
 
 @pytest.fixture
@@ -82,7 +82,7 @@ def test_a_damaged_foreign_or_newer_file_is_refused_and_left_untouched(path, spo
 
 def test_a_large_file_is_still_checked_at_its_ends(path, monkeypatch):
     monkeypatch.setattr(health, "FULL_CHECK_BYTES", 0)
-    assert health.inspect(path) == 1
+    assert health.inspect(path) == FORMAT_VERSION
     with closing(sqlite3.connect(path)) as db:
         (page,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'raw_readings'").fetchone()
     with path.open("r+b") as file:

@@ -2,8 +2,10 @@
 
 import pytest
 
-from analysis import InputError, fit_vle, read_points
-from daq.sources import load_points
+from analysis.errors import InputError
+from analysis.files.reading import read_points
+from analysis.fits.vle import fit_vle
+from daq.transfer.sources import load_points
 
 # Rounded from Kamihama and others (2012); the fractions are water's.
 ROWS = "368.18,101.3,0.982,0.820\n360.5,101.3,0.921,0.582\n357.27,101.3,0.853,0.490\n"

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from analysis.files import read_points
-from daq.procedures import points, view_cell
-from daq.sources import load_points
+from daq.procedures import points
+from daq.rigs.view_cell import procedure as view_cell
 from daq.store.database import Store
 from daq.transfer import importing
+from daq.transfer.sources import load_points
 from tests.daq.stepped import VIEW_CELL
 
 CO2_DMF = ("--components", "CO2,N,N-dimethylformamide")

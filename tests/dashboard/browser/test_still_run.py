@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from daq.procedures import still
 from daq.procedures.workbench import Workbench
+from daq.rigs.still import procedure as still
 from daq.store.database import Store
 from daq.store.records import Point, Sample
 from tests.commands import wait_for
@@ -82,7 +82,7 @@ def test_with_instruments(tmp_path, visit):
                 me.sees("4 waiting" if role == "liquid" else "3 waiting")
                 rig.truth["densitometer"] = density
                 me.button(f"{role} of draw 2 is in the tube").click()
-                wait_for(lambda role=role: Sample.last(store, "role = ?", role).reading, "the density")
+                wait_for(lambda role=role: Sample.last(store, role=role).reading, "the density")
             me.sees("1 point; the latest is point 1")
             me.sees_point(1)
             (point,) = Point.where(store)

@@ -1,0 +1,1 @@
+"""Spreadsheets, journal tables and ThermoML."""

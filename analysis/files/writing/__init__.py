@@ -1,1 +1,0 @@
-"""Spreadsheets and journal tables."""

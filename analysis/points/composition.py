@@ -1,0 +1,39 @@
+"""Mole fractions from mass fractions and molalities, and of the other component."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from analysis.components import resolve
+from analysis.components.matching import identity_of
+from analysis.errors import InputError
+from analysis.points import Array
+
+
+def complement(fractions: Array) -> Array:
+    """1 − x in decimal arithmetic, so that turning a mixture round twice changes nothing."""
+    return np.array([float(1 - Decimal(repr(x))) for x in fractions.tolist()])
+
+
+def mole_fractions(
+    values: Array, basis: str, components: Sequence[str], *, of_second: bool
+) -> tuple[Array, Array]:
+    """x1 from one component's share on any basis, and the factor that converts the share's uncertainty."""
+    fractions, slope = values, np.ones_like(values)
+    if basis != "mole":
+        own, other = _molar_masses(components, basis)[:: -1 if of_second else 1]
+        if basis == "mass":
+            total = values * other + (1 - values) * own
+            fractions, slope = values * other / total, own * other / total**2
+        else:
+            fractions, slope = values * other / (1 + values * other), other / (1 + values * other) ** 2
+    return complement(fractions) if of_second else fractions, slope
+
+
+def _molar_masses(components: Sequence[str], basis: str) -> list[float]:
+    if len(components) != 2:
+        raise InputError("points.basis-needs-components", basis=basis)
+    if unknown := [name for name in components if identity_of(name) is None]:
+        raise InputError("points.basis-needs-molar-mass", basis=basis, unknown=unknown[0])
+    return [component.molar_mass for component in resolve(components)]

@@ -1,0 +1,86 @@
+"""The points that a fit can use, sorted into isotherms or isobars."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.notices import Notice
+from analysis.points import VARIABLES, Array, Points
+
+ISOTHERM_TOLERANCE = 0.3  # K
+ISOBAR_TOLERANCE = 0.01  # of the pressure
+_LN_P_PER_KELVIN = 0.04  # of a liquid near its boiling point: it puts both spreads on one scale
+
+
+def usable_points(points: Points, needed: Sequence[str]) -> tuple[Points, list[str]]:
+    """The included points with these variables, and warnings: the reader's notes and what is left out."""
+    included, warnings = points.included(), list(points.notes)
+    if not len(included):
+        raise InputError("points.none-to-fit")
+    if absent := [name for name in needed if not included.has(name)]:
+        raise InputError("points.variable-absent", needed=needed, absent=absent)
+    for name in ("T", "P", "x1", "y1"):
+        values, fraction = included[name], name in ("x1", "y1")
+        impossible = (values < 0) | (values > 1) if fraction else (values <= 0) | np.isinf(values)
+        if impossible.any():
+            row = int(impossible.argmax())
+            code = "points.not-a-fraction" if fraction else "points.not-absolute"
+            raise InputError(code, name=name, label=included.origins[row].label, value=values[row])
+    complete = np.all([np.isfinite(included[name]) for name in needed], axis=0)
+    if not complete.any():
+        raise InputError("points.none-complete", needed=needed)
+    if not complete.all():
+        labels = [origin.label for origin, whole in zip(included.origins, complete, strict=True) if not whole]
+        warnings.append(Notice("points.incomplete", needed=needed, labels=labels))
+    return included.take(complete), warnings
+
+
+def group_points(
+    points: Points, by: Literal["T", "P"], tolerance: float | None = None
+) -> list[tuple[dict[str, float], Points]]:
+    """Groups in rising order, each with its median, such as `{"T": 313.15}`, and its points in their order.
+
+    A group ends at a gap wider than `tolerance` (K or Pa; by default 0.3 K, or 1 % of the pressure).
+    """
+    values = points[by]
+    missing = np.flatnonzero(~np.isfinite(values))
+    if len(missing):
+        word = VARIABLES[by]
+        raise InputError("points.condition-missing", word=word, label=points.origins[missing[0]].label)
+    if not len(values):
+        return []
+    order = np.argsort(values, kind="stable")
+    if tolerance is None:
+        ranked = values[order] if by == "T" else np.log(np.maximum(values[order], 1e-300))
+        runs = _runs(ranked, order, ISOTHERM_TOLERANCE if by == "T" else ISOBAR_TOLERANCE)
+    else:
+        runs = _runs(values[order], order, tolerance)
+    return [({by: float(f"{np.median(values[run]):.10g}")}, points.take(np.sort(run))) for run in runs]
+
+
+def held_variable(points: Points) -> Literal["T", "P"]:
+    """The one that makes fewer groups or, failing that, tighter ones. A still holds P, so P wins a tie."""
+    complete = points.take(np.isfinite(points["T"] + points["P"]))
+    if not len(complete):
+        return "T" if points.has("T") else "P"
+    isotherms, isobars = group_points(complete, "T"), group_points(complete, "P")
+    spread_T = sum(_LN_P_PER_KELVIN * np.ptp(group["T"]) for _, group in isotherms)
+    spread_P = sum(np.ptp(group["P"]) / key["P"] for key, group in isobars)
+    return "T" if (len(isotherms), spread_T) < (len(isobars), spread_P) else "P"
+
+
+def _runs(ranked: Array, order: np.ndarray, tolerance: float) -> list[np.ndarray]:
+    runs = []
+    pending = [(0, len(ranked))]
+    while pending:
+        start, end = pending.pop()
+        gaps = np.diff(ranked[start:end])
+        # Small steps must not chain a slow ramp into one group.
+        if len(gaps) and (gaps.max() > tolerance or gaps.sum() > 3 * tolerance):
+            cut = start + 1 + int(gaps.argmax())
+            pending += [(cut, end), (start, cut)]
+        else:
+            runs.append(order[start:end])
+    return runs

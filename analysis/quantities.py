@@ -1,0 +1,30 @@
+"""Units and values with units as a person types them. A unit is never guessed."""
+
+import math
+import re
+
+from analysis.errors import InputError
+from analysis.units import FACTORS, Unit, unit_named
+
+
+def parse_unit(text: str, quantity: str) -> Unit:
+    if unit := unit_named(text, quantity):
+        return unit
+    if text.strip() == "mPa":
+        raise InputError("units.millipascal")
+    raise InputError(
+        "units.unknown", text=text, quantity=quantity.replace("_", " "), units=list(FACTORS[quantity])
+    )
+
+
+def parse_quantity(text: object, quantity: str, *, difference: bool = False) -> float:
+    """The SI value of a text such as "7.38 MPa"."""
+    match = re.fullmatch(
+        r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", str(text).replace("−", "-")
+    )
+    units = list(FACTORS[quantity])
+    if not match or match[2].startswith(",") or not math.isfinite(float(match[1])):
+        raise InputError("units.not-a-quantity", text=str(text), units=units)
+    if not match[2]:
+        raise InputError("units.missing", text=text, number=match[1], units=units)
+    return float(parse_unit(match[2], quantity).to_si(float(match[1]), difference=difference))

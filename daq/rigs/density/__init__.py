@@ -1,0 +1,1 @@
+"""A densitometer by itself."""

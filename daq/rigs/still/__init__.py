@@ -1,0 +1,1 @@
+"""A recirculating still."""

@@ -1,0 +1,1 @@
+"""A variable-volume view cell."""

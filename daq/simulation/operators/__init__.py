@@ -1,1 +1,0 @@
-"""Scripts that work each rig through the same actions as a person. Each resumes where the database stands."""

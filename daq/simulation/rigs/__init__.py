@@ -1,1 +1,0 @@
-"""Physical models of the three rigs. Their truth is published measurements, never a fitted model."""

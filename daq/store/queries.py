@@ -1,0 +1,57 @@
+"""The questions that `Record.where` cannot ask, since they need more than equal values."""
+
+from daq.store.database import Store
+from daq.store.readings import Readings
+from daq.store.records import Mark, Point, Run, Sample, Setup
+
+
+def points_since(store: Store, time: float) -> list[Point]:
+    return Point.select(store, "time >= ?", time)
+
+
+def measured_points(store: Store, kind: str) -> list[Point]:
+    """Those made at the bench, as against imported."""
+    return Point.select(store, "kind = ? AND evidence != 'null'", kind)
+
+
+def count_measured_points(store: Store) -> int:
+    return int(store.scalar("SELECT count(*) FROM point_records WHERE evidence != 'null'"))
+
+
+def runs_by_kind(store: Store) -> list[tuple[str, Run]]:
+    """Each kind of point that a run has, oldest run first. A cell's loading can have densities too."""
+    runs = {run.id: run for run in Run.where(store)}
+    pairs = store.rows("SELECT kind, run FROM point_records GROUP BY run, kind ORDER BY run, min(id)")
+    return [(kind, runs[number]) for kind, number in pairs if number in runs]
+
+
+def last_mark_in_a_point(store: Store, run: int) -> Mark | None:
+    return Mark.select_last(store, "run = ? AND point IS NOT NULL", run)
+
+
+def last_finished_mark(store: Store) -> Mark | None:
+    """One that needs no more from the bench: it is in a point, or its samples are drawn."""
+    return Mark.select_last(
+        store, "discarded = '' AND (point IS NOT NULL OR id IN (SELECT mark FROM samples))"
+    )
+
+
+def last_mark_since(store: Store, time: float) -> Mark | None:
+    return Mark.select_last(store, "time >= ? AND discarded = ''", time)
+
+
+def marked_values(store: Store, channel: str, start: float, end: float) -> Readings:
+    """The pressures or temperatures of the latest marks in a stretch of time."""
+    value = "json_extract(CASE ? WHEN 'pressure' THEN pressure ELSE temperature END, '$.value')"
+    latest = "time BETWEEN ? AND ? AND discarded = '' ORDER BY id DESC LIMIT 200"
+    return Readings.of(store.rows(f"SELECT time, {value} FROM marks WHERE {latest}", channel, start, end))
+
+
+def samples_that_may_be_stuck(store: Store) -> list[Sample]:
+    """Measured, but in no point yet, or measured again since."""
+    unused = "(point IS NULL OR json_array_length(readings) > 1)"
+    return Sample.select(store, f"readings != '[]' AND discarded = '' AND {unused}")
+
+
+def setup_at(store: Store, time: float) -> Setup | None:
+    return Setup.select_last(store, "time <= ?", time)
