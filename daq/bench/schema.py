@@ -19,23 +19,11 @@ from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
 from analysis.quantities import parse_quantity
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
+from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
 
 MANUAL = "manual"
 _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
-
-
-def _in_si(quantity: str, *, difference: bool = True) -> BeforeValidator:
-    return BeforeValidator(lambda text: parse_quantity(text, quantity, difference=difference))
-
-
-Seconds = Annotated[float, _in_si("time")]
-Pascals = Annotated[float, _in_si("pressure"), Field(gt=0)]
-Kelvins = Annotated[float, _in_si("temperature")]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 Own = TypeVar("Own", bound=Section)
@@ -124,16 +112,6 @@ class Channel(Section):
 class Equilibrium(Section):
     channels: tuple[str, ...] | None = None
     hold: Annotated[Seconds, Field(ge=0)] = 0.0
-
-
-class Densitometer(Section):
-    temperature: Annotated[float, _in_si("temperature", difference=False), Field(gt=0)] = 293.15
-    temperature_uncertainty: Annotated[Kelvins, Field(ge=0)] | None = None
-    check_tolerance: Annotated[float, _in_si("density"), Field(gt=0)] = 0.05
-
-
-class Weighing(Section):
-    uncertainty: Annotated[float, _in_si("mass"), Field(gt=0)] = 1e-7
 
 
 class Alarms(Section):

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from daq.bench.schema import Section
+from daq.bench.sections import Section
 from daq.procedures.rig import Rig
 
 

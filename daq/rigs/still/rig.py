@@ -9,7 +9,8 @@ from pydantic import field_validator
 from analysis.errors import InputError
 from analysis.notices import Notice
 from analysis.units import DisplayUnits
-from daq.bench.schema import Bench, Kelvins, Section
+from daq.bench.schema import Bench
+from daq.bench.sections import Kelvins, Section
 from daq.procedures.derivation import in_force, system_target
 from daq.procedures.marks import is_spent
 from daq.procedures.rig import Rig

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
-from daq.bench.schema import Bench, Pascals, Section
+from daq.bench.schema import Bench
+from daq.bench.sections import Pascals, Section
 from daq.procedures import points
 from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import Weighings, current_run, resolve_components, start_run
