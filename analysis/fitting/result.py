@@ -100,6 +100,7 @@ class FitDetails(TypedDict, total=False):
     constants_table: str
     V_bubble: float
     inverse: list[Inverse]
+    critical_points: list[dict[str, float]]
 
 
 class ResultDetails(TypedDict, total=False):
@@ -134,6 +135,7 @@ class Fit:
     curve: Callable[[], Curve] | None = field(default=None, repr=False)
     # The model's `_calc` variables at other points' conditions, such as a published table's.
     predict: Callable[[Points], Mapping[str, Array]] | None = field(default=None, repr=False)
+    findings: list[Notice] = field(default_factory=list)  # sentences for a report; the JSON has the numbers
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
@@ -162,6 +164,7 @@ class FitResult:
     warnings: list[str] = field(default_factory=list)
     details: ResultDetails = field(default_factory=ResultDetails)
     points: Points | None = field(default=None, repr=False)  # all that were given, the excluded ones too
+    findings: list[Notice] = field(default_factory=list)  # as a fit's, but about all of them
 
     @property
     def names(self) -> list[str]:

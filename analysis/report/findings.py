@@ -112,8 +112,8 @@ def unsolved_points(result: FitResult) -> list[str]:
 
 def further_results(result: FitResult, units: DisplayUnits) -> list[str]:
     """What only some kinds and models give."""
-    own = ((fit, text) for fit in result.fits for text in _about_fit(fit, units))
-    return [*_about_result(result, units), *_said_once(result, own, units)]
+    own = ((fit, text) for fit in result.fits for text in (*_about_fit(fit, units), *fit.findings))
+    return [*_about_result(result, units), *result.findings, *_said_once(result, own, units)]
 
 
 def next_points(result: FitResult, units: DisplayUnits) -> str:
