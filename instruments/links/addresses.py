@@ -14,6 +14,8 @@ from instruments.links.transport import Transport
 
 _USB = "usb:"
 _URLS = ("socket", "rfc2217", "hwgrep", "loop", "spy", "alt", "cp2110")
+# The numbers are Winsock's: network unreachable, not connected, timed out, refused, host unreachable.
+_UNREACHABLE = (errno.ENOTCONN, errno.ENETUNREACH, errno.EHOSTUNREACH, 10051, 10057, 10060, 10061, 10065)
 
 
 @dataclass(frozen=True)
@@ -97,9 +99,14 @@ def _ports_here() -> str:
     return f"Plug it in, or use one of {ports}." if ports else "Plug it in; this PC shows no serial port."
 
 
+def _is_unanswered(error: BaseException | None) -> bool:
+    """Judged by kind and number, as Windows words its errors in the user's language."""
+    return isinstance(error, ConnectionError | TimeoutError) or getattr(error, "errno", None) in _UNREACHABLE
+
+
 def _why_not(address: str, error: Exception) -> str:
     code, text = getattr(error, "errno", None), " ".join(str(error).split())
-    if code == errno.ENOTCONN or "refused" in text:
+    if _is_unanswered(error) or _is_unanswered(error.__context__):  # pyserial wraps the socket's error
         return "nothing answers there. Check the host and port number, and that the instrument is on."
     if code == errno.ENOENT or "FileNotFoundError" in text:
         return f"there is no such port. {_ports_here()}"

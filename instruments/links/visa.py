@@ -85,7 +85,9 @@ class _Socket(_Resource):
     def __init__(self, resource: Any, connection: socket.socket) -> None:
         super().__init__(resource)
         self._connection = connection
-        connection.getpeername()  # PyVISA-py "opens" a port that refused
+        if connection.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):  # PyVISA-py "opens" a port that refused
+            raise ConnectionError("no connection was made")
+        connection.getpeername()
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def receive(self, wait: float) -> bytes:
@@ -113,13 +115,23 @@ class _Serial(_Resource):
         return bytes(self._resource.read_bytes(count)) if count else b""
 
 
+def _opened(manager: pyvisa.ResourceManager, address: str, patience: int) -> Any:
+    try:
+        return manager.open_resource(address, open_timeout=patience)
+    except Exception as error:
+        # PyVISA-py gives a bare status number. On Windows it misses a refusal, and waits until time is up.
+        if str(error) == f"could not connect: {constants.StatusCode.error_timeout!s}":
+            raise TimeoutError("no answer in time") from error
+        raise
+
+
 def open_resource(address: str, settings: Mapping[str, Any]) -> Transport:
     name = parse_resource(address)
     is_serial, is_socket = name.interface_type == "ASRL", name.resource_class == "SOCKET"
     # GPIB and USB may need the maker's library, which PyVISA prefers when it is given no name.
     manager = resource_manager(settings["visa_library"] or ("@py" if is_serial or is_socket else ""))
     patience = round(max(settings["timeout"], 2.0) * 1000)
-    resource: Any = manager.open_resource(address, open_timeout=patience if is_socket else 0)
+    resource = _opened(manager, address, patience if is_socket else 0)
     try:
         resource.timeout = patience
         if is_serial:

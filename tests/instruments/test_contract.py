@@ -4,12 +4,14 @@ import contextlib
 import itertools
 import os
 import select
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+import serial
 
 from instruments.drivers import BUILT_IN, load_driver
 from instruments.emulators import DEVICES, emulate
@@ -17,6 +19,7 @@ from instruments.errors import InstrumentError
 from instruments.instrument import Instrument
 from tests.instruments.cases import DENSITOMETERS, POLLED, RESOLUTION, TRUTH, case_name, tcp_port
 
+HAS_TERMINALS = sys.platform == "linux"
 every_driver = pytest.mark.parametrize(
     ("driver", "options"), [*POLLED, *((name, {}) for name in DENSITOMETERS)], ids=case_name
 )
@@ -51,6 +54,20 @@ def on_terminal(device):
         os.close(near)
 
 
+@contextlib.contextmanager
+def on_com_port(emulator):
+    """The name of a serial port that pyserial carries over a socket, for systems without pseudo-terminals."""
+    url, real = f"socket://127.0.0.1:{tcp_port(emulator)}", serial.serial_for_url
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(serial, "serial_for_url", lambda name, **settings: real(url, **settings))
+        patch.setattr("serial.urlhandler.protocol_socket.time", SimpleNamespace(sleep=lambda seconds: None))
+        yield "COM77"
+
+
+def on_serial_port(emulator):
+    return on_terminal(emulator.device) if HAS_TERMINALS else on_com_port(emulator)
+
+
 def test_every_driver_with_a_port_has_an_emulator():
     assert list(DEVICES) == [name for name in BUILT_IN if load_driver(name).needs_port]
 
@@ -63,10 +80,8 @@ def test_reads_in_si_on_any_kind_of_address_and_again_after_closing(driver, opti
     with started(driver, options) as emulator, contextlib.ExitStack() as stack:
         if "127" in form:
             port = form.format(tcp_port(emulator))
-        elif Path("/dev/pts").is_dir():
-            port = form.format(stack.enter_context(on_terminal(emulator.device)))
         else:
-            pytest.skip("needs Linux's pseudo-terminals")
+            port = form.format(stack.enter_context(on_serial_port(emulator)))
         instrument = Instrument(driver, port, emulator.options | {"timeout": 10})
         for _ in range(2):
             instrument.connect()
@@ -90,9 +105,26 @@ def test_an_absent_instrument_is_an_error_to_connect_and_a_gap_to_poll(driver, o
         assert all(reading.value is None and cause in reading.error for reading in instrument.poll())
 
 
+@pytest.mark.parametrize(
+    "failure",
+    [
+        Exception("could not connect: -1073807339"),  # PyVISA-py on Windows: VI_ERROR_TMO
+        OSError(10061, "Es konnte keine Verbindung hergestellt werden"),
+        OSError(10057, "Socket ist nicht verbunden"),
+    ],
+)
+def test_an_absent_visa_instrument_is_reported_in_words(failure, monkeypatch):
+    def fail(*arguments, **settings):
+        raise failure
+
+    monkeypatch.setattr("pyvisa.ResourceManager.open_resource", fail)
+    assert (
+        "nothing answers there" in Instrument("scpi-dmm", "TCPIP0::127.0.0.1::1::SOCKET", {}).poll()[0].error
+    )
+
+
+@pytest.mark.skipif(not HAS_TERMINALS, reason="only a real or pseudo terminal can be locked")
 def test_a_port_in_use_is_named_as_such():
-    if not hasattr(os, "openpty"):
-        pytest.skip("needs pseudo-terminals")
     with started("heise-dxd", {}) as emulator, on_terminal(emulator.device) as port:
         first, second = (Instrument("heise-dxd", port, {"unit": "psi", "timeout": 10}) for _ in range(2))
         first.connect()
@@ -100,10 +132,18 @@ def test_a_port_in_use_is_named_as_such():
         first.close()
 
 
-def test_a_terminal_that_vanishes_is_a_gap():
-    if not hasattr(os, "openpty"):
-        pytest.skip("needs pseudo-terminals")
-    with started("heise-dxd", {}) as emulator, on_terminal(emulator.device) as port:
+def test_a_port_in_use_is_named_as_such_in_the_words_of_pyserial_on_windows(monkeypatch):
+    def deny(name, **settings):
+        raise serial.SerialException(
+            f"could not open port {name!r}: {PermissionError(13, 'Access is denied.')!r}"
+        )
+
+    monkeypatch.setattr(serial, "serial_for_url", deny)
+    assert "another program has the port" in Instrument("mt-sics", "COM77", {}).poll()[0].error
+
+
+def test_a_serial_port_that_vanishes_is_a_gap():
+    with started("heise-dxd", {}) as emulator, on_serial_port(emulator) as port:
         instrument = Instrument("heise-dxd", port, {"unit": "psi", "timeout": 10})
         instrument.connect()
     assert "lost" in instrument.poll()[0].error
