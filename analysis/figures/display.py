@@ -60,12 +60,19 @@ def conditions_text(conditions: Mapping[str, float], units: DisplayUnits) -> str
 
 
 def shown_series(figure: Figure, units: DisplayUnits) -> list[Shown]:
+    drawn = {series.kind for series in figure.series}
+    kinds = [kind for kind in symbols.OF_KINDS if kind in drawn] if drawn - {"bubble", ""} else []
+    key = [
+        Series(f"{kind} point", [], [], "open-points" if kind == "dew" else "points", None, kind=kind)
+        for kind in kinds
+    ]
     shown = []
-    for series in figure.series:
+    for series in [*figure.series, *key]:
         index = series.colour or 0
         colour = GREY if series.colour is None else PALETTE[index % len(PALETTE)]
         choices, place = (symbols.OURS, index) if series.source is None else (symbols.THEIRS, series.source)
-        colour, symbol = MARKS.get(series.style, (colour, choices[place % len(choices)]))
+        symbol = symbols.OF_KINDS[series.kind] if series.kind in kinds else choices[place % len(choices)]
+        colour, symbol = MARKS.get(series.style, (colour, symbol))
         half_width = None
         if series.half_width is not None:
             half_width = units.from_si(

@@ -45,6 +45,7 @@ class Layers:
     groups: list[Layer]
     excluded: Layer
     literature: list[Layer] = field(default_factory=list)
+    composition: str = "x1"  # what the layers' "x1" holds: that, or z1 or w1
 
     @property
     def measured(self) -> Layer:
@@ -52,7 +53,7 @@ class Layers:
 
 
 def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequence[Points] = ()) -> Layers:
-    own = (layer for fit in result.fits for layer in _groups(fit))
+    own = _with_unfitted([layer for fit in result.fits for layer in _groups(fit)], result)
     groups = [replace(layer, colour=index) for index, layer in enumerate(own)]
     left_out = (
         None if excluded is None else _aligned(result, excluded.take([o.excluded for o in excluded.origins]))
@@ -63,7 +64,40 @@ def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequen
         for index, points in enumerate(overlay)
         for layer in _literature_layers(result, points)
     ]
-    return Layers(result, groups, Layer("excluded", {}, rows), literature)
+    everything = PointTable.stacked([rows, *(layer.table for layer in groups)])
+    basis = max(("x1", "z1", "w1"), key=lambda name: np.isfinite(_placed(everything, name)["x1"]).sum())
+    groups, (crosses,), literature = (
+        [replace(layer, table=_placed(layer.table, basis)) for layer in layers]
+        for layers in (groups, [Layer("excluded", {}, rows)], literature)
+    )
+    return Layers(result, groups, crosses, literature, basis)
+
+
+def _placed(table: PointTable, basis: str) -> PointTable:
+    """With each point's place along the axis of composition as its "x1", which for a dew point is its y1."""
+    if basis != "x1":
+        return table.adding({"x1": table[basis], "y1": np.full(len(table), np.nan)})
+    dew = np.array([outcome.origin.kind == "dew" for outcome in table.outcomes], dtype=bool)
+    if not dew.any():
+        return table
+    return table.adding(
+        {"x1": np.where(dew, table["y1"], table["x1"]), "y1": np.where(dew, np.nan, table["y1"])}
+    )
+
+
+def _with_unfitted(groups: list[Layer], result: FitResult) -> list[Layer]:
+    """Critical, cloud and solid points join the group at their conditions, or else form their own."""
+    if result.points is None or not result.fits[0].model:
+        return groups
+    included = result.points.included()
+    rest, joined = PointTable.of(included.take(included.of_kind("critical", "cloud", "solid"))), []
+    for group in groups:
+        near = np.ones(len(rest), dtype=bool)
+        for name, level in group.conditions.items():
+            near &= _near(name, rest[name], level)
+        joined.append(replace(group, table=PointTable.stacked([group.table, rest.take(near)])))
+        rest = rest.take(~near)
+    return [*joined, Layer("not fitted", {}, rest)] if rest else joined
 
 
 def _aligned(result: FitResult, points: Points) -> Points | None:

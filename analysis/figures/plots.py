@@ -8,6 +8,7 @@ import numpy as np
 from analysis.figures.layers import Layer, Layers
 from analysis.figures.spec import Axis, Figure, Series, Style
 from analysis.fitting.result import Curve
+from analysis.points import TRANSITIONS
 
 AXES = {
     "x1": Axis("x₁", "fraction"),
@@ -27,8 +28,9 @@ def axis_of(layers: Layers, name: str) -> Axis:
     result = layers.result
     if name not in AXES:
         return Axis(result.details.get("columns", {}).get("x" if name == "V" else name, name))
-    if name == "x1" and result.names:
-        return replace(AXES[name], label=f"x₁ ({result.names[0]})")
+    if name == "x1":
+        symbol = f"{layers.composition[0]}₁"
+        return replace(AXES[name], label=f"{symbol} ({result.names[0]})" if result.names else symbol)
     return AXES[name]
 
 
@@ -51,7 +53,7 @@ def diagram(
     x, y = branches[0]
     series += marks(layers.measured, x, y) + points(layers.excluded, x, y, "crosses")
     series += _next_points(layers, x, y) if suggest else []
-    if any(one.style == "points" and one.half_width is not None for one in series):
+    if any(one.style != "band" and one.half_width is not None for one in series):
         caption += " Bars: standard uncertainty."
     if not any(one.style == "band" for one in series):
         caption = caption.replace(BAND, "").strip()
@@ -78,25 +80,29 @@ def residuals(layers: Layers, x: str, y: str, *, percent: bool = False) -> Figur
 def points(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
     """The layer's points that have both columns, if any. Bars are the standard uncertainty of y."""
     own = layer.where(np.isfinite(layer[x] + layer[y]))
-    if not own.table:
-        return []
+    kinds = [one.origin.kind if one.origin.kind in TRANSITIONS else "" for one in own.table.outcomes]
+    return [
+        _of_kind(own.where([k == kind for k in kinds]), x, y, style, kind) for kind in dict.fromkeys(kinds)
+    ]
+
+
+def _of_kind(own: Layer, x: str, y: str, style: Style, kind: str) -> Series:
     half_width = own[f"u_{y.removeprefix('d')}"]
     origins = [outcome.origin for outcome in own.table.outcomes]
     clickable = own.source is None and any(origin.id is not None for origin in origins)
-    return [
-        Series(
-            own.name,
-            own[x],
-            own[y],
-            style,
-            own.colour,
-            half_width if style == "points" and np.isfinite(half_width).any() else None,
-            [origin.id for origin in origins] if clickable else (),
-            [f"{o.label}: {o.reason}" if o.reason else o.label for o in origins],
-            own.conditions,
-            own.source,
-        )
-    ]
+    return Series(
+        own.name,
+        own[x],
+        own[y],
+        "open-points" if (kind, style) == ("dew", "points") else style,
+        own.colour,
+        half_width if style == "points" and np.isfinite(half_width).any() else None,
+        [origin.id for origin in origins] if clickable else (),
+        [f"{o.label}: {o.reason}" if o.reason else o.label for o in origins],
+        own.conditions,
+        own.source,
+        kind if style == "points" and own.source is None else "",
+    )
 
 
 def marks(layer: Layer, x: str, y: str) -> list[Series]:

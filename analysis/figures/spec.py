@@ -29,6 +29,7 @@ class Series:
     labels: Sequence[str] = ()  # shown when the pointer rests on a point
     conditions: Mapping[str, float] = field(default_factory=dict)  # {"T": 313.15}: put after the name
     source: int | None = None  # other people's data, numbered from 0, have symbols of their own
+    kind: str = ""  # of point. Where a view cell saw more than bubbles, symbols tell the kinds apart
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,13 @@ THEIRS = (
     _star(3, 180, 0.2, 14),
     _star(6, 0, 0.35, 12),
 )
+OF_KINDS = {
+    "bubble": CIRCLE,
+    "dew": CIRCLE,  # drawn open, as a vapour always is
+    "critical": _star(4, size=14),
+    "cloud": _star(3, size=12),
+    "solid": _star(4, 45, size=8),
+}
 RING = Symbol((), 19)
 CROSS = _star(4, 45, 0.25, 12)
 PLUS = _star(4, 0, 0.2, 20)

@@ -22,7 +22,7 @@ from analysis.points import Points
 from analysis.points.groups import group_points, usable_points
 from analysis.points.sets import for_fit
 
-POINT_KINDS = ("bubble", "vle")  # a still's points serve where there are no bubble points
+POINT_KINDS = ("bubble", "dew", "vle")  # a still's points serve where there are none from a cell
 
 DEFAULT_MODEL = "pr-vdw2"
 # A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
@@ -57,7 +57,9 @@ def fit_bubble(
     points = for_fit(points, components, POINT_KINDS)
     pair = resolve_pair(components or points.components, constants or points.constants)
     mixture = Mixture(model, pair)
-    usable, warnings = usable_points(points, ("T", "x1", "P"))
+    usable, warnings = usable_points(
+        points.take(~points.of_kind("critical", "cloud", "solid")), ("T", "x1", "P")
+    )
     isotherms = group_points(usable, "T", tolerance)
 
     scattered = len(isotherms) > 0.7 * len(usable) and distinct_mixtures(usable["x1"]) > 2

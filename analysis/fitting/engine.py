@@ -12,7 +12,7 @@ from analysis.fitting.objectives import Weights, check_objective, likelihood_wei
 from analysis.fitting.search import Minimum, Search
 from analysis.fitting.slopes import parameter_slopes
 from analysis.fitting.solution import Solution
-from analysis.points import VARIABLES, Array, Points
+from analysis.points import VARIABLES, Array, Points, quantity_of
 
 _REWEIGHTINGS = 6
 
@@ -102,7 +102,7 @@ def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | 
     given = {f"u_{name}": np.full(len(points), value) for name, value in stated.items()}
     columns = {**points.columns, **given}
     if model.derive:
-        known = {name: column for name, column in columns.items() if name.removeprefix("u_") in VARIABLES}
+        known = {name: column for name, column in columns.items() if quantity_of(name)}
         columns |= model.derive(Points(known, points.origins, points.components))
         columns |= given
     for name in (*model.inputs, model.fitted):

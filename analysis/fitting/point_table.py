@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.points import VARIABLES, Array, Origin, Points, positions
+from analysis.points import Array, Origin, Points, in_order, positions
 
 
 class Outcome(NamedTuple):
@@ -53,13 +53,14 @@ class PointTable:
         return replace(self, columns={**self.columns, **columns})
 
     def to_points(self) -> Points:
-        measured = {name: column for name, column in self.columns.items() if name in VARIABLES}
+        measured = {name: self.columns[name] for name in in_order(self.columns)}
         return Points(measured, tuple(outcome.origin for outcome in self.outcomes))
 
     def to_rows(self) -> list[dict[str, Any]]:
         lists = {name: column.tolist() for name, column in self.columns.items()}
         return [
             {name: values[i] if math.isfinite(values[i]) else None for name, values in lists.items()}
-            | {"label": origin.label, "id": origin.id, "unsolved": unsolved, "outlier": outlier}
+            | {"label": origin.label, "id": origin.id, "kind": origin.kind or None}
+            | {"unsolved": unsolved, "outlier": outlier}
             for i, (origin, unsolved, outlier) in enumerate(self.outcomes)
         ]

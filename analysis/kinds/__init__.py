@@ -12,6 +12,10 @@ if TYPE_CHECKING:
 POINT_KINDS: Registry["PointKind"] = Registry(
     {
         "bubble": "analysis.kinds.bubble:BUBBLE",
+        "dew": "analysis.kinds.transitions:DEW",
+        "critical": "analysis.kinds.transitions:CRITICAL",
+        "cloud": "analysis.kinds.transitions:CLOUD",
+        "solid": "analysis.kinds.transitions:SOLID",
         "vle": "analysis.kinds.vle:VLE",
         "density": "analysis.kinds.density:DENSITY",
         "vapor-pressure": "analysis.kinds.vapor_pressure:VAPOR_PRESSURE",

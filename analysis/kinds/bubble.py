@@ -1,38 +1,20 @@
 """Bubble points: the pressure at which a liquid of known composition begins to boil."""
 
-import numpy as np
-
 from analysis.figures.diagrams import azeotropes, phase_diagram
-from analysis.figures.layers import Layer, Layers
-from analysis.figures.plots import AXES, marks, points, residuals
-from analysis.figures.spec import Figure, Series
+from analysis.figures.layers import Layers
+from analysis.figures.plots import residuals
+from analysis.figures.spec import Figure
+from analysis.figures.transitions import measured_figures, pressure_temperature
 from analysis.fits import bubble
 from analysis.kinds.kind import OPTIONS_OF_POINTS, PointKind
 from analysis.models.eos.mixture import MODELS
 
-_SAME_LOADING = 0.002
-_MOST_LOADINGS = 24
-
 
 def _figures(layers: Layers) -> list[Figure]:
+    if not layers.result.fits[0].model:
+        return measured_figures(layers)
     deviations = [residuals(layers, "x1", name) for name in ("P", "y1")]
-    return [phase_diagram(layers, "P"), _loadings(layers), *deviations, azeotropes(layers)]
-
-
-def _loadings(layers: Layers) -> Figure:
-    """Pressure against temperature at each composition, as one loading of a cell gives it."""
-    measured, series = layers.measured, []
-    order = np.argsort(measured["x1"], kind="stable")
-    loadings = np.split(order, np.flatnonzero(np.diff(measured["x1"][order]) > _SAME_LOADING) + 1)
-    if len(loadings) <= _MOST_LOADINGS and len(loadings) <= max(len(order) - 1, 1):
-        for colour, rows in enumerate(loadings):
-            table = measured.table.take(rows[np.argsort(measured["T"][rows], kind="stable")])
-            layer = Layer(f"x₁ = {table['x1'].mean():.4f}", {}, table, colour=colour)
-            series += [Series(layer.name, layer["T"], layer["P_calc"], colour=colour)]
-            series += points(layer, "T", "P", "points")
-        series += marks(measured, "T", "P") + points(layers.excluded, "T", "P", "crosses")
-    caption = "Lines join the fitted pressures at each composition."
-    return Figure("PT", "P-T", AXES["T"], AXES["P"], series, layers.result.simulated, caption)
+    return [phase_diagram(layers, "P"), pressure_temperature(layers), *deviations, azeotropes(layers)]
 
 
 BUBBLE = PointKind(

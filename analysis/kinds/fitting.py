@@ -14,6 +14,7 @@ from analysis.kinds.kind import Kind
 from analysis.notices import Notice
 from analysis.points import Points
 from analysis.points.pairs import Pairs
+from analysis.points.sets import with_kinds
 
 
 def kind_named(name: str) -> Kind:
@@ -63,6 +64,7 @@ def fit(kind: str, points: Points | Pairs, **options: Any) -> FitResult:
 
 def unfitted(kind: str, points: Points) -> FitResult:
     """The points in the shape of a result, for figures that need no model."""
+    points = with_kinds(points)
     bare = Fit("", {}, {}, {}, PointTable.of(points.included()))
     return FitResult(kind, [bare], simulated=points.simulated, points=points)
 

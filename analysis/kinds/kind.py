@@ -31,6 +31,7 @@ class PointKind(Kind):
     table_title: str  # in a journal
     variables: tuple[str, ...]  # that each point must have
     accepts: tuple[str, ...]  # the kinds of point that can serve for it: itself, then any stand-ins
+    composition: str = "x1"  # the column of a binary's mole fraction; z1…zN or w1…wN may stand for it
     is_pure: bool = False
     thermoml_phases: tuple[str, ...] = ("Liquid", "Gas")
     thermoml_properties: tuple[str, ...] = ("y1",)  # besides whichever of T and P was measured

@@ -11,7 +11,7 @@ from analysis.kinds.kind import OPTIONS_OF_POINTS, PointKind
 
 def _figures(layers: Layers) -> list[Figure]:
     P = layers.measured["P"]
-    axes = AXES["T"], replace(AXES["P"], log=bool(P.max() > 30 * P.min()))
+    axes = AXES["T"], replace(AXES["P"], log=bool(len(P) and P.max() > 30 * P.min()))
     curve = diagram(layers, "PT", "Vapour pressure", [("T", "P")], axes=axes, suggest=True)
     return [curve, residuals(layers, "T", "P", percent=True)]
 

@@ -1,5 +1,6 @@
-"""Measured points of a pure fluid or a binary mixture, in SI: what readers give and fits take."""
+"""Measured points of a pure fluid or a mixture, in SI: what readers give and fits take."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -21,7 +22,27 @@ VARIABLES = {
     "rho": "density",
     "VE": "molar_volume",
 }
+# The kinds of point that a view cell shows. One series may run through several, so they are kept together.
+TRANSITIONS = ("bubble", "dew", "critical", "cloud", "solid")
 _serials = count()
+
+
+def is_share(name: str) -> bool:
+    """Whether this is a component's overall mole fraction (z1, z2, …) or mass fraction (w1, w2, …)."""
+    return re.fullmatch(r"[zw][1-9]\d?", name) is not None
+
+
+def quantity_of(name: str) -> str:
+    """Of a column or its uncertainty, as `analysis.units` names it; empty if `Points` has no such column."""
+    name = name.removeprefix("u_")
+    return VARIABLES.get(name) or ("fraction" if is_share(name) else "")
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The variables among these names, as tables list them."""
+    names = set(names)
+    shares = sorted(filter(is_share, names), key=lambda name: (name[0] == "w", int(name[1:])))
+    return [name for name in ("T", "P", "x1", "y1", *shares, "rho", "VE") if name in names]
 
 
 @dataclass(frozen=True)
@@ -48,7 +69,11 @@ class Origin:
 
 @dataclass(frozen=True)
 class Points:
-    """`points["T"]` is a column and `points["u_T"]` its standard uncertainty; NaN stands for not measured."""
+    """`points["T"]` is a column and `points["u_T"]` its standard uncertainty; NaN stands for not measured.
+
+    Besides `VARIABLES`, there may be overall mole fractions z1…zN, of three or more components, and mass
+    fractions w1…wN. A binary dew point's mole fraction is its y1; any other transition's is its x1.
+    """
 
     columns: Mapping[str, Array]
     origins: tuple[Origin, ...] = ()
@@ -67,8 +92,8 @@ class Points:
         if len(sizes) > 1:
             raise InputError("points.column-lengths")
         for name in columns:
-            if name.removeprefix("u_") not in VARIABLES:
-                raise InputError("points.unknown-variable", name=name, variables=list(VARIABLES))
+            if not quantity_of(name):
+                raise InputError("points.unknown-variable", name=name, variables=[*VARIABLES, "z1…", "w1…"])
         object.__setattr__(self, "columns", columns)
         if not self.origins:
             labels = (f"point {i + 1}" for i in range(max(sizes, default=0)))
@@ -78,13 +103,22 @@ class Points:
         return len(self.origins)
 
     def __getitem__(self, name: str) -> Array:
-        if name.removeprefix("u_") not in VARIABLES:
+        if not quantity_of(name):
             raise KeyError(name)
         return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
 
     def has(self, name: str) -> bool:
         """Whether any point has this variable."""
         return bool(np.isfinite(self[name]).any())
+
+    @property
+    def variables(self) -> list[str]:
+        """Those that any point has, as tables list them."""
+        return [name for name in in_order(self.columns) if self.has(name)]
+
+    def of_kind(self, *kinds: str) -> NDArray[np.bool_]:
+        """A mask of the points that are of one of these kinds."""
+        return np.array([origin.kind in kinds for origin in self.origins], dtype=bool)
 
     def take(self, rows: Iterable[Any]) -> "Points":
         """The points at these positions, or where this mask is true."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from analysis.components.matching import name_list, same_substance, spelled_alik
 from analysis.errors import InputError
 from analysis.notices import Notice
 from analysis.notices.notice import first_few
-from analysis.points import Points
+from analysis.points import TRANSITIONS, Points, is_share
 from analysis.points.composition import complement
 
+_MOST_REORDERED = 6  # components, all of whose orders are tried
 _MOST_FLAGGED = 5  # points named in a note
 
 
@@ -30,9 +32,35 @@ def joined(sets: Sequence[Points]) -> Points:
 
 def turned(points: Points) -> Points:
     """The same points with the two components swapped."""
+    return reordered(points, (1, 0))
+
+
+def reordered(points: Points, order: Sequence[int]) -> Points:
+    """The same points, with the components at these positions (from 0) as the first, the second and so on."""
+    if list(order) == sorted(order):
+        return points
     columns = {name: complement(v) if name in ("x1", "y1") else v for name, v in points.columns.items()}
-    note = Notice("points.turned", component=points.components[-1])
-    return replace(points, columns=columns, components=points.components[::-1], notes=(*points.notes, note))
+    moved = {}
+    for basis in "zw":
+        names = [f"{basis}{i + 1}" for i in range(len(order))]
+        moved |= {f"{u}{names[old]}": f"{u}{names[new]}" for new, old in enumerate(order) for u in ("", "u_")}
+        absent = [name for name in names if name not in columns]
+        if len(absent) == 1:  # the rest, which sources often leave out
+            given = [name for name in names if name in columns]
+            columns[absent[0]] = complement(np.sum([columns[name] for name in given], axis=0))
+            if len(given) == 1 and f"u_{given[0]}" in columns:
+                columns[f"u_{absent[0]}"] = columns[f"u_{given[0]}"]
+    components = tuple(points.components[i] for i in order)
+    return replace(
+        points,
+        columns={moved.get(name, name): values for name, values in columns.items()},
+        origins=tuple(
+            replace(origin, budget={moved.get(name, name): parts for name, parts in origin.budget.items()})
+            for origin in points.origins
+        ),
+        components=components,
+        notes=(*points.notes, Notice("points.turned", component=components[0])),
+    )
 
 
 def kinds_of(points: Points) -> list[str]:
@@ -42,10 +70,10 @@ def kinds_of(points: Points) -> list[str]:
 def likely_kind(variables: Collection[str]) -> str:
     """The kind of point that has these variables, where its source does not say."""
     if "y1" in variables:
-        return "vle"
+        return "vle" if "x1" in variables else "dew"
     if "rho" in variables or "VE" in variables:
         return "density"
-    return "bubble" if "x1" in variables else "vapor-pressure"
+    return "bubble" if "x1" in variables or any(map(is_share, variables)) else "vapor-pressure"
 
 
 def with_kinds(points: Points) -> Points:
@@ -56,6 +84,25 @@ def with_kinds(points: Points) -> Points:
 def by_kind(sets: Sequence[Points]) -> list[Points]:
     """The same points in sets of one kind each."""
     return [part for points in sets for kind in kinds_of(points) for part in _of_kind([points], kind)]
+
+
+def by_family(sets: Sequence[Points]) -> list[Points]:
+    """Like `by_kind`, but a view cell's transitions stay together."""
+    families = ((points, dict.fromkeys(map(family_of, kinds_of(points)))) for points in sets)
+    return [part for points, found in families for family in found for part in _of_kind([points], *family)]
+
+
+def family_of(kind: str) -> tuple[str, ...]:
+    """The kinds that share a figure and a table with this one."""
+    return TRANSITIONS if kind in TRANSITIONS else (kind,)
+
+
+def leading_kind(points: Points) -> str:
+    """The kind to fit and draw a family's points as: bubble, if it has any that can be fitted."""
+    kinds = kinds_of(with_kinds(points))
+    if len(kinds) > 1 and {"bubble", "dew"} & set(kinds):
+        return "bubble"
+    return kinds[0]
 
 
 def system_of(points: Points) -> str:
@@ -96,14 +143,14 @@ def choose_points(
         named = [match for points in chosen if (match := as_system(points, components))]
         chosen = named or ([_renamed(chosen[0], components)] if dataset else [])
     if kinds:
-        chosen = next(filter(None, (_of_kind(chosen, kind) for kind in kinds)), [])
+        chosen = _accepted(chosen, kinds)
     if not chosen:
         wanted = " ".join([*kinds[:1], f"points of {' + '.join(components)}" if components else "points"])
         raise InputError("points.none-such", source=source, wanted=wanted, listing=listing)
     if "density" in kinds and any(len(points.components) == 2 for points in chosen):
         chosen = [points for points in chosen if len(points.components) == 2]
     alike = [as_system(points, chosen[0].components, by_name=True) for points in chosen]
-    if None in alike or len({tuple(kinds_of(points)) for points in chosen}) > 1:
+    if None in alike or len({frozenset(map(family_of, kinds_of(points))) for points in chosen}) > 1:
         raise InputError("points.several-sets", source=source, listing=listing)
     return joined([points for points in alike if points])
 
@@ -119,10 +166,10 @@ def as_system(points: Points, components: Sequence[str], *, by_name: bool = Fals
     if len(points.components) != len(components):
         return None
     for same in (spelled_alike,) if by_name else (spelled_alike, same_substance):
-        if all(map(same, points.components, components)):
-            return replace(points, components=tuple(components))
-        if all(map(same, points.components[::-1], components)):
-            return replace(turned(points), components=tuple(components))
+        places = range(len(components))
+        for order in permutations(places) if len(places) <= _MOST_REORDERED else [tuple(places)]:
+            if all(same(points.components[i], name) for i, name in zip(order, components, strict=True)):
+                return replace(reordered(points, order), components=tuple(components))
     return None
 
 
@@ -131,7 +178,7 @@ def for_fit(points: Points, components: str | Sequence[str] | None, kinds: Seque
     if not isinstance(points, Points):
         raise InputError("points.not-points")
     if len(points) and not points.kinds_inferred:
-        of_kind = next((part for kind in kinds for part in _of_kind([points], kind)), None)
+        of_kind = next(iter(_accepted([points], kinds)), None)
         if of_kind is None:
             raise InputError("points.other-kind", kind=kinds[0], set=describe(points))
         points = with_flags_noted(of_kind) if len(of_kind) < len(points) else points
@@ -160,6 +207,12 @@ def _renamed(points: Points, components: Sequence[str]) -> Points:
     return replace(points, components=tuple(components), notes=(*points.notes, note))
 
 
-def _of_kind(sets: Sequence[Points], kind: str) -> list[Points]:
-    parts = (points.take([origin.kind in (kind, "") for origin in points.origins]) for points in sets)
+def _accepted(sets: Sequence[Points], kinds: Sequence[str]) -> list[Points]:
+    """The points of the first of `kinds` that has any. Asked for bubble points, a cell's others come too."""
+    kind = next((kind for kind in kinds if _of_kind(sets, kind)), kinds[0])
+    return _of_kind(sets, *(family_of(kind) if kinds[0] == "bubble" else [kind]))
+
+
+def _of_kind(sets: Sequence[Points], *kinds: str) -> list[Points]:
+    parts = (points.take(points.of_kind(*kinds, "")) for points in sets)
     return [points for points in parts if len(points)]

@@ -1,0 +1,88 @@
+"""A view cell's points as they were measured: against composition, and against temperature by loading."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from analysis.figures.layers import Layer, Layers
+from analysis.figures.plots import AXES, diagram, marks, points
+from analysis.figures.spec import Figure, Series
+from analysis.points import is_share
+from analysis.points.groups import group_points, held_variable
+
+_SAME_LOADING = 0.002
+_MOST_COLOURS = 24
+
+
+def measured_figures(layers: Layers) -> list[Figure]:
+    """The one that spreads the points best comes first."""
+    measured = layers.measured.table.to_points()
+    by_loading, against_x = pressure_temperature(layers), _against_composition(layers, "P", "T")
+    loadings, isotherms = len(_loadings(layers.measured)), len(_levels(layers.measured, "T"))
+    if min(loadings, isotherms) > 1 and held_variable(measured) == "P":
+        return [_against_composition(layers, "T", "P"), against_x, by_loading]
+    return [by_loading, against_x] if loadings < isotherms else [against_x, by_loading]
+
+
+def pressure_temperature(layers: Layers) -> Figure:
+    """Pressure against temperature at each composition, as one loading of a cell gives it."""
+    measured, loadings, series = layers.measured, _loadings(layers.measured), []
+    is_fitted = np.isfinite(measured["P_calc"]).any()
+    if len(loadings) > min(_MOST_COLOURS, max(len(measured.table) - 1, 1)):
+        loadings = [] if is_fitted else [replace(measured, name="measured")]
+    for layer in loadings:
+        kinds = np.array([outcome.origin.kind for outcome in layer.table.outcomes])
+        for kind in dict.fromkeys(kinds[np.isfinite(layer["P_calc"])]):
+            own = layer.where(kinds == kind)
+            style: Literal["dashed", "line"] = "dashed" if kind == "dew" else "line"
+            series.append(Series(layer.name, own["T"], own["P_calc"], style, layer.colour))
+        series += points(layer, "T", "P", "points")
+    if loadings or not is_fitted:
+        series += marks(measured, "T", "P") + points(layers.excluded, "T", "P", "crosses")
+    caption = "Lines join the fitted pressures at each composition." if is_fitted else ""
+    return Figure("PT", "P-T", AXES["T"], AXES["P"], series, layers.result.simulated, caption)
+
+
+def _against_composition(layers: Layers, y: str, held: Literal["T", "P"]) -> Figure:
+    levels = _levels(layers.measured, held)
+    if len(levels) > min(_MOST_COLOURS, max(len(layers.measured.table) - 1, 1)) or not levels:
+        levels = [replace(layers.measured, name="measured")]
+    title = f"{y}-{'w' if layers.composition == 'w1' else 'x'}"
+    return diagram(replace(layers, groups=levels), f"{y}xy", title, [("x1", y), ("y1", y)], caption="")
+
+
+def _levels(layer: Layer, held: Literal["T", "P"]) -> list[Layer]:
+    known = layer.where(np.isfinite(layer[held]))
+    return [
+        Layer("", conditions, known.where(np.isin(known[held], group[held])).table, colour=colour)
+        for colour, (conditions, group) in enumerate(group_points(known.table.to_points(), held))
+    ]
+
+
+def _loadings(layer: Layer) -> list[Layer]:
+    """The points of each composition, by rising temperature."""
+    shares = [name for name in layer.table.columns if is_share(name) and np.isfinite(layer[name]).all()]
+    names = [name for name in shares if name[0] == shares[0][0]]
+    if not names or (len(names) <= 2 and not np.array_equal(layer["x1"], layer[names[0]])):
+        names = ["x1"]
+    groups = [np.arange(len(layer.table))] if layer.table else []
+    for name in names:
+        ranked = [rows[np.argsort(layer[name][rows], kind="stable")] for rows in groups]
+        groups = [part for rows in ranked for part in np.split(rows, _gaps(layer[name][rows]))]
+    loadings = []
+    for colour, rows in enumerate(groups):
+        table = layer.table.take(rows[np.argsort(layer["T"][rows], kind="stable")])
+        shown = names if len(names) > 2 else names[:1]
+        symbol = names[0][0] + ("" if len(shown) > 1 else "₁")
+        numbers = ", ".join(f"{table[name].mean():.4f}" for name in shown)
+        loadings.append(Layer(f"{symbol} = {numbers}", {}, table, colour=colour))
+    return loadings
+
+
+def _gaps(ranked: np.ndarray) -> np.ndarray:
+    """Near a pure end, a small step is already another loading."""
+    room = np.minimum(ranked, 1 - ranked)
+    return (
+        np.flatnonzero(np.diff(ranked) > np.minimum(_SAME_LOADING, 0.1 * np.maximum(room[1:], room[:-1]))) + 1
+    )
