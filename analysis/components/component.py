@@ -1,17 +1,15 @@
 """A substance and its constants: the lab's own first, then those of `chemicals`, then an estimate."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
 
 from analysis.components.constants_file import KEYS, Entry, read_entries
-from analysis.components.library import Constant, look_up
+from analysis.components.library import Constant, ambrose_walton_omega, boiling_points, look_up
 from analysis.components.names import Identity, identify, split_names
 from analysis.errors import InputError
 from analysis.notices import Notice
-from analysis.units import STANDARD_ATMOSPHERE
 
 Constants = str | Path | Mapping[str, Any] | None
 _UNIT_HINTS = {"temperature": '"… K"', "pressure": '"… MPa"', "molar_volume": '"… cm3/mol"'}
@@ -44,6 +42,17 @@ class Component:
     @property
     def molar_mass(self) -> float:
         return self.require("molar_mass")
+
+    @property
+    def boiling_points(self) -> list[float]:
+        """Measured normal boiling points in K, to test other data against. The lab's own stands alone."""
+        if "Tb" in self.given:
+            return [self.given["Tb"].value]
+        return boiling_points(self.cas) if self.cas else []
+
+    def is_estimated(self, key: str) -> bool:
+        constant = self._constant(key)
+        return bool(constant and constant.estimated)
 
     def get(self, key: str) -> float | None:
         constant = self._constant(key)
@@ -94,15 +103,10 @@ class Component:
             return None
         if Tb >= Tc:
             raise InputError("components.boils-above-critical", name=self.name, Tb=Tb, Tc=Tc)
-        return Constant(ambrose_walton_omega(Tb, Tc, Pc), "Ambrose-Walton estimate from Tb, Tc and Pc", True)
-
-
-def ambrose_walton_omega(Tb: float, Tc: float, Pc: float) -> float:
-    """Jung & Lee (2011), Eqs. 6 to 10."""
-    tau = 1 - Tb / Tc
-    f0 = (-5.97616 * tau + 1.29874 * tau**1.5 - 0.60394 * tau**2.5 - 1.06841 * tau**5) * Tc / Tb
-    f1 = (-5.03365 * tau + 1.11505 * tau**1.5 - 5.41217 * tau**2.5 - 7.46628 * tau**5) * Tc / Tb
-    return -(math.log(Pc / STANDARD_ATMOSPHERE) + f0) / f1
+        source = "Ambrose-Walton estimate from Tb, Tc and Pc"
+        if not {"Tc", "Pc", "Tb"} <= self.given.keys():
+            source += ", since no table has an omega that agrees with them"
+        return Constant(ambrose_walton_omega(Tb, Tc, Pc), source, True)
 
 
 def resolve(components: str | Sequence[str], constants: Constants = None) -> tuple[Component, ...]:

@@ -1,11 +1,22 @@
-"""Constants from the `chemicals` package, each with the table it came from."""
+"""Constants from the `chemicals` package, each with the table it came from.
 
-import re
+Its tables disagree, and some rows are wrong. The normal boiling point is the constant that is measured best,
+so the others are tested against it.
+"""
+
+import math
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+
+from analysis.components import chemsep
+from analysis.components.groups import uniquac_size
+from analysis.units import STANDARD_ATMOSPHERE
 
 _GROUP_CONTRIBUTIONS = ("JOBACK", "WILSON_JASPERSON", "FEDORS")
+_REFERENCE_EQUATIONS = "HEOS"
+_CRITICAL = ("Tc", "Pc", "omega")
+_SAME_BOILING_POINT = 0.02  # relative; sources further apart do not report the same thing
+MISS_AT_BOILING = 0.05  # in ln P: about 1.5 K
 
 
 @dataclass(frozen=True)
@@ -17,29 +28,88 @@ class Constant:
 
 @cache
 def look_up(cas: str, key: str) -> Constant | None:
-    import chemicals
-
+    """Tc, Pc and omega form a set. Omega is None where no tabulated one meets the boiling point."""
     if key in ("r", "q"):
-        size = _uniquac_sizes().get((cas, key))
-        return None if size is None else Constant(size, "ChemSep 8.32 (Kooijman and Taylor), in chemicals")
-    if key not in ("Tc", "Pc", "omega", "Tb", "Vc"):
-        return None
-    methods = getattr(chemicals, f"{key}_methods")(cas)
-    if not methods:
-        return None
-    value = float(getattr(chemicals, key)(cas, method=methods[0]))
-    source = f"chemicals {chemicals.__version__} ({methods[0]})"
-    return Constant(value, source, estimated=methods[0] in _GROUP_CONTRIBUTIONS)
+        if size := chemsep.number(cas, f"Uniquac{key.upper()}"):
+            return Constant(size, f"{chemsep.SOURCE}, in chemicals")
+        size = uniquac_size(cas, key)
+        return Constant(size, "the sum of its UNIFAC groups, in thermo") if size else None
+    if key in _CRITICAL:
+        return _critical_set(cas)[_CRITICAL.index(key)]
+    if key == "Tb" and (agreed := _agreed_boiling_points(cas)):
+        return agreed[0]
+    return next(iter(_tabulated(cas, key).values()), None) if key in ("Tb", "Vc") else None
+
+
+def boiling_points(cas: str) -> list[float]:
+    """The measured normal boiling points in K that agree with each other. A solid that sublimes has none."""
+    from chemicals import Tt
+
+    found = [constant.value for constant in _agreed_boiling_points(cas)]
+    return found if found and (Tt(cas) or 0.0) < found[0] else []
+
+
+def ambrose_walton_omega(Tb: float, Tc: float, Pc: float) -> float:
+    """Jung & Lee (2011), Eqs. 6 to 10."""
+    f0, f1 = _ambrose_walton_terms(Tb / Tc)
+    return -(math.log(Pc / STANDARD_ATMOSPHERE) + f0) / f1
+
+
+def _ambrose_walton_terms(Tr: float) -> tuple[float, float]:
+    """Of ln Pr = f0 + ω·f1."""
+    tau = 1 - Tr
+    f0 = (-5.97616 * tau + 1.29874 * tau**1.5 - 0.60394 * tau**2.5 - 1.06841 * tau**5) / Tr
+    f1 = (-5.03365 * tau + 1.11505 * tau**1.5 - 5.41217 * tau**2.5 - 7.46628 * tau**5) / Tr
+    return f0, f1
 
 
 @cache
-def _uniquac_sizes() -> dict[tuple[str, str], float]:
-    """`chemicals` ships the ChemSep table but has no function that reads r and q from it."""
-    table = files("chemicals") / "Misc" / "ChemSep8.32.xml"
-    sizes = {}
-    for compound in table.read_text(encoding="latin-1").split("<compound>") if table.is_file() else ():
-        found = dict(re.findall(r'<(CAS|UniquacR|UniquacQ) [^>]*value="([^"]+)"', compound))
-        if len(found) == 3:
-            sizes[found["CAS"], "r"] = float(found["UniquacR"])
-            sizes[found["CAS"], "q"] = float(found["UniquacQ"])
-    return sizes
+def _tabulated(cas: str, key: str) -> dict[str, Constant]:
+    """By table, the best first."""
+    import chemicals
+
+    return {
+        method: Constant(
+            float(getattr(chemicals, key)(cas, method=method)),
+            f"chemicals {chemicals.__version__} ({method})",
+            estimated=method in _GROUP_CONTRIBUTIONS,
+        )
+        for method in getattr(chemicals, f"{key}_methods")(cas)
+    }
+
+
+def _agreed_boiling_points(cas: str) -> list[Constant]:
+    """The best value that another table confirms, and those that do. Some were taken under a vacuum."""
+    measured = [constant for constant in _tabulated(cas, "Tb").values() if not constant.estimated]
+    for best in measured:
+        others = [
+            c for c in measured if c is not best and abs(c.value / best.value - 1) < _SAME_BOILING_POINT
+        ]
+        if others:
+            return [best, *others]
+    return measured[:1]
+
+
+@cache
+def _critical_set(cas: str) -> tuple[Constant | None, ...]:
+    """The best Tc and Pc with the first omega that suits them; else one table's own three; else no omega."""
+    tables = [_tabulated(cas, key) for key in _CRITICAL]
+    best = Tc, Pc, _ = tuple(next(iter(table.values()), None) for table in tables)
+    if not (Tc and Pc) or all(_REFERENCE_EQUATIONS in table for table in tables):
+        return best
+    sets = [(Tc, Pc, omega) for omega in tables[2].values()]
+    sets += [
+        (tables[0][n], tables[1][n], tables[2][n]) for n in tables[2] if n in tables[0] and n in tables[1]
+    ]
+    boiling = [constant.value for constant in _agreed_boiling_points(cas)]
+    suited = next((own for own in sets if any(_boils_at(Tb, *own) for Tb in boiling)), None)
+    if not boiling_points(cas):
+        return best
+    return suited or ((Tc, Pc, None) if boiling[0] < Tc.value else best)
+
+
+def _boils_at(Tb: float, Tc: Constant, Pc: Constant, omega: Constant) -> bool:
+    if Tb >= Tc.value:
+        return False
+    f0, f1 = _ambrose_walton_terms(Tb / Tc.value)
+    return abs(math.log(Pc.value / STANDARD_ATMOSPHERE) + f0 + omega.value * f1) <= MISS_AT_BOILING

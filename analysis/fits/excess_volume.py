@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.fitting.result import Curve, Fit
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
-from analysis.models.liquid_volume import liquid_volume
+from analysis.models.liquid_volume import liquid_volume, measured_liquid_volume
 from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
 from analysis.points.groups import ISOTHERM_TOLERANCE, group_points, usable_points
@@ -176,7 +176,11 @@ def _doubts(
             here, usually = Amount(own, "density"), Amount(typical, "density")
             doubts.append(Notice("fits.density-implausible", name=component.name, here=here, usually=usually))
     expected, measured = np.log(usual[0] / usual[1]), np.log(found[0] / found[1])
-    if expected * measured < 0 and abs(expected - measured) > 0.06:
+    if (
+        expected * measured < 0
+        and abs(expected - measured) > 0.06
+        and all(map(measured_liquid_volume, components))
+    ):
         first, second = (component.name for component in components)
         doubts.append(
             Notice(

@@ -1,5 +1,6 @@
 """The molar volume of a pure liquid, for Wilson's model and the Poynting factor."""
 
+from chemicals import miscdata
 from chemicals import volume as tables
 from chemicals.dippr import EQ105
 
@@ -12,6 +13,14 @@ _ROOM = 298.15
 
 def liquid_volume(component: Component) -> float:
     """In m³/mol at 25 °C, or at 0.8 Tc if that is lower: given, else tabulated, else by Yamada and Gunn."""
+    if volume := measured_liquid_volume(component):
+        return volume
+    Tc, Pc, omega = (component.require(name) for name in ("Tc", "Pc", "omega"))
+    return float(tables.Yamada_Gunn(min(_ROOM, 0.8 * Tc), Tc, Pc, omega))
+
+
+def measured_liquid_volume(component: Component) -> float | None:
+    """The same, without the estimate, which can be a quarter off."""
     if (table := component.extras.get("liquid")) is not None:
         try:
             volume = parse_quantity(table["volume"], "molar_volume")
@@ -27,5 +36,9 @@ def liquid_volume(component: Component) -> float:
         row = tables.rho_data_VDI_PPDS_2.loc[component.cas]
         T = min(_ROOM, 0.8 * row.Tc)
         return float(tables.volume_VDI_PPDS(T, row.Tc, row.rhoc, row.A, row.B, row.C, row.D, row.MW))
-    Tc, Pc, omega = (component.require(name) for name in ("Tc", "Pc", "omega"))
-    return float(tables.Yamada_Gunn(min(_ROOM, 0.8 * Tc), Tc, Pc, omega))
+    if component.cas in miscdata.CRC_organic_data.index:
+        row = miscdata.CRC_organic_data.loc[component.cas]
+        # The handbook's density is that of whatever phase is met in a room.
+        if row.rho > 0 and row.Tm < _ROOM < row.Tb and (mass := component.get("molar_mass")):
+            return mass / float(row.rho)
+    return None

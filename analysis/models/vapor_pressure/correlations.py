@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -11,15 +11,18 @@ from chemicals import vapor_pressure as tables
 from chemicals.iapws import iapws92_Psat, iapws95_Tc
 from numpy.typing import ArrayLike
 
-from analysis.components import Component
+from analysis.components import Component, chemsep
+from analysis.components.library import MISS_AT_BOILING, ambrose_walton_omega
 from analysis.errors import InputError, suggest
 from analysis.fitting.result import CorrelationUsed
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
 from analysis.notices import Amount, Notice
 from analysis.points import Array
 from analysis.quantities import parse_quantity
+from analysis.units import STANDARD_ATMOSPHERE
 
 _WATER = "7732-18-5"
+_ANTOINE_REACH = 30.0  # K above its range; further up, corresponding states do better
 _TABLE_QUANTITIES = {"Tc": "temperature", "Pc": "pressure", "T_min": "temperature", "T_max": "temperature"}
 
 
@@ -32,6 +35,7 @@ class VaporPressure:
     range: tuple[float, float]
     function: Callable[[Array], Array]
     estimated: bool = False
+    missed_boiling_point: float | None = None  # K; set where the tables contradict each other
 
     def __call__(self, T: ArrayLike) -> Any:
         with np.errstate(all="ignore"):
@@ -41,10 +45,22 @@ class VaporPressure:
         low, high = self.range
         return not np.any((np.asarray(T) < low - 0.01) | (np.asarray(T) > high + 0.01))
 
+    def boils_at(self, temperatures: ArrayLike) -> bool:
+        """Whether it gives one atmosphere at any of these."""
+        return bool(np.any(np.abs(self(temperatures) / STANDARD_ATMOSPHERE - 1) <= MISS_AT_BOILING))
+
     def warning(self, T: ArrayLike) -> Notice | None:
         """Why values at these temperatures deserve doubt, if they do."""
         if self.estimated:
             return Notice("models.vapour-pressure-estimated", component=self.component, name=self.name)
+        if Tb := self.missed_boiling_point:
+            return Notice(
+                "models.vapour-pressure-contradicted",
+                component=self.component,
+                name=self.name,
+                pressure=Amount(float(self(Tb)), "pressure"),
+                temperature=Amount(Tb, "temperature"),
+            )
         if self.covers(T):
             return None
         held, used = (
@@ -60,13 +76,49 @@ class VaporPressure:
 
 
 def vapor_pressure_of(component: Component, T: ArrayLike = ()) -> VaporPressure:
-    """The best correlation for a component; with temperatures, the best of those that cover them."""
+    """The best correlation that meets the boiling point; with temperatures, the best that covers them."""
     if "vapor_pressure" in component.extras:
         return _own(component, component.extras["vapor_pressure"])
-    candidates = published(component.name, component.cas)
-    if not candidates:
-        return _ambrose_walton(component)
-    return next((candidate for candidate in candidates if candidate.covers(T)), candidates[0])
+    boiling, sound, others = component.boiling_points, [], []
+    for candidate in _candidates(component):
+        if boiling and not candidate.boils_at(boiling):
+            others.append(candidate)
+        elif candidate.covers(T):
+            return candidate
+        else:
+            sound.append(candidate)
+    # One that was measured far from the boiling point need not reach it.
+    for candidate in others:
+        if np.size(T) and candidate.covers(T) and not candidate.covers(boiling[0]):
+            return candidate
+    hottest = np.nanmax(np.asarray(T, dtype=float), initial=0.0)
+    for candidate in sound:
+        if not candidate.name.startswith("Antoine") or hottest <= candidate.range[1] + _ANTOINE_REACH:
+            return candidate
+    measured = all(component.get(key) and not component.is_estimated(key) for key in ("Tc", "Pc"))
+    if sound and not (measured and boiling):
+        return sound[0]
+    # A boiling point that only one table has may itself be what is wrong.
+    if others and not sound and (len(boiling) < 2 or not component.get("Tc") or not component.get("Pc")):
+        chosen = next((candidate for candidate in others if candidate.covers(T)), others[0])
+        return replace(chosen, missed_boiling_point=boiling[0])
+    return _ambrose_walton(component)
+
+
+def _candidates(component: Component) -> Iterator[VaporPressure]:
+    """ChemSep's table is slow to read, so it is opened only when the others will not do."""
+    yield from published(component.name, component.cas)
+    row = chemsep.equation(component.cas, "VaporPressure") if component.cas else {}
+    if row.get("eqno") == 101:
+        terms = {f"C{k}": row.get(letter, 0.0) for k, letter in enumerate("ABCDE", 1)}
+        name, limits = f"DIPPR 101, {chemsep.SOURCE}", (row["Tmin"], row["Tmax"])
+        yield from filter(_is_possible, [VaporPressure(component.name, name, limits, partial(_dippr, terms))])
+
+
+def _is_possible(correlation: VaporPressure) -> bool:
+    """A corrupt row gives no number, or a pressure that does not rise, or one above any critical pressure."""
+    P = correlation(np.linspace(*correlation.range, 5))
+    return bool(np.all(np.diff(P) > 0) and P[-1] < 2e8)
 
 
 def _own(component: Component, table: Any) -> VaporPressure:
@@ -136,7 +188,7 @@ _SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]],
 
 @cache
 def published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
-    return tuple(_look_up(component, cas))
+    return tuple(filter(_is_possible, _look_up(component, cas)))
 
 
 def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
@@ -166,6 +218,10 @@ def _ambrose_walton(component: Component) -> VaporPressure:
     Tc, Pc, omega = (component.get(name) for name in ("Tc", "Pc", "omega"))
     if Tc is None or Pc is None or omega is None:
         raise InputError("models.no-vapour-pressure", component=component.name)
+    # A tabulated omega may still miss the boiling point by a few per cent.
+    Tb = Tc if "omega" in component.given else next(iter(component.boiling_points), Tc)
+    if Tb < Tc and abs(tables.Ambrose_Walton(Tb, Tc, Pc, omega) / STANDARD_ATMOSPHERE - 1) > 0.01:
+        omega = ambrose_walton_omega(Tb, Tc, Pc)
     estimate = _over_arrays(partial(tables.Ambrose_Walton, Tc=Tc, Pc=Pc, omega=omega), Tc)
     return VaporPressure(
         component.name, "Ambrose-Walton, from Tc, Pc and omega", (0.3 * Tc, Tc), estimate, True

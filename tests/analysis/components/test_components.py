@@ -107,8 +107,8 @@ def test_uniquac_sizes_come_from_the_file_or_a_named_table_or_are_asked_for(exam
     size = resolve("water")[0].to_dict(["q"])["constants"]["q"]
     assert size["value"] == 1.40
     assert "ChemSep" in size["source"]
-    with pytest.raises(InputError, match="No r is known for R124"):
-        resolve("R124")[0].require("r")
+    with pytest.raises(InputError, match="No r is known for R23"):
+        resolve("R23")[0].require("r")
 
 
 @pytest.mark.parametrize(
