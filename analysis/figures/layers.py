@@ -10,7 +10,7 @@ from analysis.fitting.model import distinct_mixtures
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.models.relative_volatility import log_alpha
-from analysis.points import Array, Points
+from analysis.points import NOT_FITTED, Array, Points
 from analysis.points.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points
 from analysis.points.sets import as_system, system_of
 
@@ -90,7 +90,7 @@ def _with_unfitted(groups: list[Layer], result: FitResult) -> list[Layer]:
     if result.points is None or not result.fits[0].model:
         return groups
     included = result.points.included()
-    rest, joined = PointTable.of(included.take(included.of_kind("critical", "cloud", "solid"))), []
+    rest, joined = PointTable.of(included.take(included.of_kind(*NOT_FITTED))), []
     for group in groups:
         near = np.ones(len(rest), dtype=bool)
         for name, level in group.conditions.items():
@@ -171,18 +171,19 @@ def _groups(fit: Fit) -> list[Layer]:
     whole = Layer("" if fit.group else "measured", fit.group, fit.table, curve)
     if fit.group or curve is None or not {"T", "x1"} <= curve.columns.keys():
         return [whole]
-    # One fit across temperatures is still drawn an isotherm at a time.
-    T = curve.columns["T"]
-    levels = np.unique(T[np.isfinite(T)])
-    nearest = np.abs(whole["T"][:, None] - levels).argmin(axis=1)
+    # One fit across temperatures is still drawn an isotherm or an isobar at a time.
+    found = {name: np.unique(v[np.isfinite(v)]) for name, v in curve.columns.items() if name in ("T", "P")}
+    held = min(found, key=lambda name: (len(found[name]) or np.inf, name != "T"))
+    along, levels = curve.columns[held], found[held]
+    nearest = np.abs(whole[held][:, None] - levels).argmin(axis=1)
     layers = []
     for index, level in enumerate(levels.tolist()):
         columns, band = (
-            {name: v[level == T] for name, v in part.items()} for part in (curve.columns, curve.band)
+            {name: v[level == along] for name, v in part.items()} for part in (curve.columns, curve.band)
         )
-        next_point = curve.next_point if curve.next_point and curve.next_point["T"] == level else None
+        next_point = curve.next_point if curve.next_point and curve.next_point.get(held) == level else None
         layers.append(
-            Layer("", {"T": level}, whole.where(nearest == index).table, Curve(columns, band, next_point))
+            Layer("", {held: level}, whole.where(nearest == index).table, Curve(columns, band, next_point))
         )
     return layers
 

@@ -8,7 +8,8 @@ import numpy as np
 from analysis.figures.layers import Layer, Layers
 from analysis.figures.plots import AXES, diagram, marks, points
 from analysis.figures.spec import Figure, Series
-from analysis.points import is_share
+from analysis.fitting.result import Fit
+from analysis.points import Array, Points, is_share
 from analysis.points.groups import group_points, held_variable
 
 _SAME_LOADING = 0.002
@@ -19,7 +20,7 @@ def measured_figures(layers: Layers) -> list[Figure]:
     """The one that spreads the points best comes first."""
     measured = layers.measured.table.to_points()
     by_loading, against_x = pressure_temperature(layers), _against_composition(layers, "P", "T")
-    loadings, isotherms = len(_loadings(layers.measured)), len(_levels(layers.measured, "T"))
+    loadings, isotherms = len(loadings_of(layers.measured)), len(_levels(layers.measured, "T"))
     if min(loadings, isotherms) > 1 and held_variable(measured) == "P":
         return [_against_composition(layers, "T", "P"), against_x, by_loading]
     return [by_loading, against_x] if loadings < isotherms else [against_x, by_loading]
@@ -27,7 +28,7 @@ def measured_figures(layers: Layers) -> list[Figure]:
 
 def pressure_temperature(layers: Layers) -> Figure:
     """Pressure against temperature at each composition, as one loading of a cell gives it."""
-    measured, loadings, series = layers.measured, _loadings(layers.measured), []
+    measured, loadings, series = layers.measured, loadings_of(layers.measured), []
     is_fitted = np.isfinite(measured["P_calc"]).any()
     if len(loadings) > min(_MOST_COLOURS, max(len(measured.table) - 1, 1)):
         loadings = [] if is_fitted else [replace(measured, name="measured")]
@@ -36,12 +37,23 @@ def pressure_temperature(layers: Layers) -> Figure:
         for kind in dict.fromkeys(kinds[np.isfinite(layer["P_calc"])]):
             own = layer.where(kinds == kind)
             style: Literal["dashed", "line"] = "dashed" if kind == "dew" else "line"
-            series.append(Series(layer.name, own["T"], own["P_calc"], style, layer.colour))
+            series.append(Series(layer.name, *_fitted_line(own, layers.result.fits[0]), style, layer.colour))
         series += points(layer, "T", "P", "points")
     if loadings or not is_fitted:
         series += marks(measured, "T", "P") + points(layers.excluded, "T", "P", "crosses")
-    caption = "Lines join the fitted pressures at each composition." if is_fitted else ""
+    caption = "Lines: the fitted pressures at each composition." if is_fitted else ""
     return Figure("PT", "P-T", AXES["T"], AXES["P"], series, layers.result.simulated, caption)
+
+
+def _fitted_line(loading: Layer, fit: Fit) -> tuple[Array, Array]:
+    """One fit across temperatures gives a curve. Fits of each isotherm give only their own pressures."""
+    T, P = loading["T"], loading["P"]
+    if fit.group or not fit.predict or np.ptp(T) == 0:
+        return T, loading["P_calc"]
+    grid, origin = np.linspace(T.min(), T.max(), 25), loading.table.outcomes[0].origin
+    composition = {"y1" if origin.kind == "dew" else "x1": np.full(len(grid), loading["x1"].mean())}
+    line = Points({"T": grid, "P": np.interp(grid, T, P), **composition}, (origin,) * len(grid))
+    return grid, fit.predict(line)["P_calc"]
 
 
 def _against_composition(layers: Layers, y: str, held: Literal["T", "P"]) -> Figure:
@@ -60,7 +72,7 @@ def _levels(layer: Layer, held: Literal["T", "P"]) -> list[Layer]:
     ]
 
 
-def _loadings(layer: Layer) -> list[Layer]:
+def loadings_of(layer: Layer) -> list[Layer]:
     """The points of each composition, by rising temperature."""
     shares = [name for name in layer.table.columns if is_share(name) and np.isfinite(layer[name]).all()]
     names = [name for name in shares if name[0] == shares[0][0]]

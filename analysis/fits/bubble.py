@@ -1,4 +1,4 @@
-"""Bubble pressures, with or without vapour compositions, fitted by a cubic equation of state."""
+"""Bubble and dew pressures, fitted by a cubic equation of state."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -10,26 +10,29 @@ from analysis.checks import run_checks
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
+from analysis.fits import transitions
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, distinct_mixtures, take, warm
 from analysis.fitting.result import Check, Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
 from analysis.models.eos.diagram import Features, closed_curves, survey
-from analysis.models.eos.mixture import Mixture
+from analysis.models.eos.isobar import isobar
+from analysis.models.eos.mixture import Fluid, Mixture
 from analysis.notices import Amount, Notice
-from analysis.points import Points
-from analysis.points.groups import group_points, usable_points
+from analysis.points import VARIABLES, Array, Points
+from analysis.points.groups import are_isobars, group_points
 from analysis.points.sets import for_fit
 
-POINT_KINDS = ("bubble", "dew", "vle")  # a still's points serve where there are none from a cell
+POINT_KINDS = ("bubble", "vle", "dew")  # the first that there is; bubble points bring their dew points
 
 DEFAULT_MODEL = "pr-vdw2"
 # A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
 DEFAULT_OBJECTIVE = "absolute"
 TEMPERATURES = ("each", "constant", "linear")
 
-Isotherms = list[tuple[dict[str, float], Points]]
+Groups = list[tuple[dict[str, float], Points]]
+Diagrams = Callable[[], list[Columns]]
 
 
 def fit_bubble(
@@ -44,7 +47,7 @@ def fit_bubble(
     uncertainties: Mapping[str, float] | None = None,
     tolerance: float | None = None,
 ) -> FitResult:
-    """Fit `model` to each isotherm, or to all at once with "constant" or "linear" parameters.
+    """Fit `model` to each isotherm or isobar, or to all at once with "constant" or "linear" parameters.
 
     `fix` and `uncertainties` are in SI. Points within `tolerance` kelvin of each other form one isotherm.
     """
@@ -55,14 +58,14 @@ def fit_bubble(
             suggestion=suggest(temperatures, TEMPERATURES),
         )
     points = for_fit(points, components, POINT_KINDS)
+    transitions.refuse_if_none_is_fitted(points)
     pair = resolve_pair(components or points.components, constants or points.constants)
-    mixture = Mixture(model, pair)
-    usable, warnings = usable_points(
-        points.take(~points.of_kind("critical", "cloud", "solid")), ("T", "x1", "P")
-    )
-    isotherms = group_points(usable, "T", tolerance)
+    mixture, points = Mixture(model, pair), transitions.by_moles(points, pair)
+    usable, warnings = transitions.bubble_and_dew_points(points)
+    isotherms, isobaric = group_points(usable, "T", tolerance), are_isobars(usable, tolerance)
+    series = group_points(usable, "P") if isobaric else isotherms
 
-    scattered = len(isotherms) > 0.7 * len(usable) and distinct_mixtures(usable["x1"]) > 2
+    scattered = len(series) > 0.7 * len(usable) and distinct_mixtures(usable.overall()) > 2
     if temperatures == "each" and scattered:
         warnings.append(Notice("fits.scattered-temperatures"))
     T_ref = None
@@ -70,21 +73,25 @@ def fit_bubble(
         if len(isotherms) < 2:
             raise InputError("fits.linear-needs-two")
         T_ref = round((isotherms[0][0]["T"] + isotherms[-1][0]["T"]) / 2, 2)
-    groups = isotherms if temperatures == "each" else [({}, usable)]
+    groups = series if temperatures == "each" else [({}, usable)]
     solutions = fit_groups(
         bubble_model(mixture, T_ref), groups, objective, fix=fix, uncertainties=uncertainties
     )
 
-    owners = solutions if temperatures == "each" else solutions * len(isotherms)
-    T = np.array([group["T"] for group, _ in isotherms])
-    values = {name: np.array([owner.values[name] for owner in owners]) for name in owners[0].values}
-    fluid = fluid_at(mixture, T, values)
-    features = survey(fluid)
-    diagrams = cache(partial(closed_curves, fluid))  # one array for all isotherms, when the first is drawn
+    owners = solutions if temperatures == "each" else solutions * len(series)
+    features, diagrams = (_isobars if isobaric else _isotherms)(mixture, series, owners)
+    critical, nearest = _critical_points(points, solutions)
     fits = []
-    for solution, span in zip(solutions, np.arange(len(isotherms)).reshape(len(solutions), -1), strict=True):
-        fits.append(_fit(solution, [isotherms[i] for i in span], [features[i] for i in span], pair))
-        fits[-1].curve = cache(partial(_curve, solution, diagrams, span))
+    for place, span in enumerate(np.arange(len(series)).reshape(len(solutions), -1)):
+        solution = solutions[place]
+        fit = _fit(solution, [series[i] for i in span], [features[i] for i in span], pair)
+        fit.curve = cache(partial(_curve, solution, diagrams, span))
+        transitions.add_critical_points(
+            fit, critical.take(nearest == place), partial(_fluid, mixture, solution)
+        )
+        fits.append(fit)
+    if isobaric and points.kinds_inferred and not usable.has("y1") and all(map(_far_from_boiling, fits)):
+        warnings.append(Notice("transitions.maybe-cloud"))
     return FitResult(
         "bubble",
         fits,
@@ -96,31 +103,65 @@ def fit_bubble(
     )
 
 
-def _fit(
-    solution: Solution,
-    isotherms: Isotherms,
-    features: list[Features],
-    pair: Sequence[Component],
-) -> Fit:
+def _fluid(mixture: Mixture, solution: Solution, T: Array) -> Fluid:
+    return fluid_at(mixture, T, {name: np.full(len(T), value) for name, value in solution.values.items()})
+
+
+def _isotherms(mixture: Mixture, series: Groups, owners: list[Solution]) -> tuple[list[Features], Diagrams]:
+    T = np.array([group["T"] for group, _ in series])
+    values = {name: np.array([owner.values[name] for owner in owners]) for name in owners[0].values}
+    fluid = fluid_at(mixture, T, values)
+    return survey(fluid), cache(partial(closed_curves, fluid))  # one array for all, when the first is drawn
+
+
+def _isobars(mixture: Mixture, series: Groups, owners: list[Solution]) -> tuple[list[Features], Diagrams]:
+    found = [
+        isobar(partial(_fluid, mixture, owner), group["P"], points["T"].min())
+        for (group, points), owner in zip(series, owners, strict=True)
+    ]
+    return [features for _, features in found], lambda: [table for table, _ in found]
+
+
+def _critical_points(points: Points, solutions: list[Solution]) -> tuple[Points, np.ndarray]:
+    """The measured ones, and for each the place of the fit that is nearest to it."""
+    points = points.included()
+    points = points.take(points.of_kind("critical") & np.isfinite(points["T"] + points["P"] + points["x1"]))
+    distances = [
+        sum((np.abs(points[name] - level) for name, level in one.group.items()), np.zeros(len(points)))
+        for one in solutions
+    ]
+    return points, np.argmin(distances, axis=0)
+
+
+def _far_from_boiling(fit: Fit) -> bool:
+    return bool((fit.table["P_calc"] < fit.table["P"] / 2).mean() > 0.5)
+
+
+def _fit(solution: Solution, series: Groups, features: list[Features], pair: Sequence[Component]) -> Fit:
     fit = solution.to_fit()
-    verdicts = [run_checks(points, pair) for _, points in isotherms]
-    fit.checks = {name: _worst([own[name] for own in verdicts], isotherms) for name in verdicts[0]}
+    fit.table = transitions.with_dew_points_as_measured(fit.table, solution)
+    fit.warnings += transitions.past_critical(solution)
+    verdicts = [run_checks(points, pair) for _, points in series]
+    fit.checks = {name: _worst([own[name] for own in verdicts], series) for name in verdicts[0]}
     azeotropes = [azeotrope for found in features for azeotrope in found.azeotropes]
     fit.azeotrope = azeotropes[0] if azeotropes else None
     if len(azeotropes) > 1:
         fit.details["azeotropes"] = azeotropes
-    splits = [
-        (group["T"], own.split) for (group, _), own in zip(isotherms, features, strict=True) if own.split
-    ]
+    splits = [(group, own.split) for (group, _), own in zip(series, features, strict=True) if own.split]
     fit.details["liquid_split"] = bool(splits)
-    for T, split in splits:
+    for group, split in splits:
         ends = list(dict.fromkeys(f"{x1:.2f}" for x1 in split))
-        fit.warnings.append(Notice("fits.split-at", temperature=Amount(T, "temperature"), ends=ends))
+        fit.warnings.append(Notice("fits.split-at", temperature=_level(group), ends=ends))
     return fit
 
 
-def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
-    """One check's verdict on several isotherms."""
+def _level(group: Mapping[str, float]) -> Amount:
+    ((name, value),) = group.items()
+    return Amount(value, VARIABLES[name])
+
+
+def _worst(checks: list[Check], isotherms: Groups) -> Check:
+    """One check's verdict on several isotherms or isobars."""
     worst, (group, _) = max(zip(checks, isotherms, strict=True), key=lambda pair: pair[0].gravity)
     if len(checks) == 1 or worst.verdict == "not-applicable":
         return worst
@@ -132,30 +173,33 @@ def _worst(checks: list[Check], isotherms: Isotherms) -> Check:
             count=count,
             total=len(checks),
             verdict=worst.verdict,
-            temperature=Amount(group["T"], "temperature"),
+            temperature=_level(group),
             message=worst.message,
         ),
     )
 
 
-def _curve(solution: Solution, diagrams: Callable[[], list[Columns]], span: np.ndarray) -> Curve:
-    """These isotherms' curves, one after another with a row of NaN between."""
+def _curve(solution: Solution, diagrams: Diagrams, span: np.ndarray) -> Curve:
+    """These groups' curves, one after another with a row of NaN between."""
     pieces = [diagrams()[i] for i in span]
     table = {
         name: np.concatenate([np.append(piece[name], np.nan) for piece in pieces])[:-1] for name in pieces[0]
     }
     columns = {name: table[name] for name in ("x1", "T", "P", "y1")}
-    ordinary = np.isfinite(table["P"]) & (table["_critical"] == 0)
+    ordinary = np.isfinite(table["P"] + table["T"]) & (table["_critical"] == 0)
     if not ordinary.any():
         return Curve(columns)
     solved = take(table, ordinary)
     inner = solution.curve(warm({"x1": solved["x1"], "T": solved["T"]}, solved))
     band = np.full(len(ordinary), np.nan)
     band[ordinary] = inner.band.get("P", np.nan)
+    if "_rise" in table:  # an isobar
+        next_point = inner.next_point and {"x1": inner.next_point["x1"], "T": inner.next_point["T"]}
+        return Curve(columns, {"T": band / np.abs(table["_rise"])} if inner.band else {}, next_point)
     return Curve(columns, {"P": band} if inner.band else {}, inner.next_point)
 
 
-def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:
+def _about_components(mixture: Mixture, isotherms: Groups) -> list[str]:
     first, second = mixture.components
     warnings = [
         note for component in mixture.components for note in component.estimates(mixture.constant_names)
@@ -168,7 +212,8 @@ def _about_components(mixture: Mixture, isotherms: Isotherms) -> list[str]:
         ]
     # With the names the wrong way round a fit still converges, on nonsense.
     ratio = first.require("Tc") / second.require("Tc")
-    trends = [np.cov(p["x1"], p["P"])[0, 1] for _, p in isotherms if len(p) > 2 and np.ptp(p["x1"]) > 0.05]
+    liquids = [points.take(~points.of_kind("dew")) for _, points in isotherms]
+    trends = [np.cov(p["x1"], p["P"])[0, 1] for p in liquids if len(p) > 2 and np.ptp(p["x1"]) > 0.05]
     if not 1 / 1.4 < ratio < 1.4 and trends and all(trend * (ratio - 1) > 0 for trend in trends):
         heavy = first if ratio > 1 else second
         warnings.append(Notice("fits.order-suspect", heavy=heavy.name, first=first.name))

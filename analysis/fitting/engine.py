@@ -104,7 +104,7 @@ def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | 
     if model.derive:
         known = {name: column for name, column in columns.items() if quantity_of(name)}
         columns |= model.derive(Points(known, points.origins, points.components))
-        columns |= given
+        columns |= {name: column for name, column in given.items() if name != "u_x1"}  # `derive` saw that
     for name in (*model.inputs, model.fitted):
         missing = ~np.isfinite(columns.get(name, np.full(len(points), np.nan)))
         if missing.any():

@@ -22,6 +22,7 @@ finite-difference steps into one call. So `values[name]` is an array too, with o
   `NAME_calc`, with statistics where NAME was measured. Names that start with "_" stay private.
 - NaN in the fitted property means unsolved. An output "_reason" may hold indices into `Model.reasons`.
   An output "_marginal" may be 1 where a solution is about to vanish; the search then keeps clear of it.
+  Where there are several roots, "_branch" names the one taken. The search asks for it afresh at the end.
 - An iterative model finds its outputs for nearby parameters in `rows["NAME_calc"]`, as a warm start.
 
 The fitted property need not be a variable of `Points`: `derive(points)` adds columns, such as "log_alpha"

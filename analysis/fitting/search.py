@@ -100,8 +100,10 @@ class Search:
         return self
 
     def _regain(self, problems: np.ndarray) -> np.ndarray:
-        """Give the points that quick trials left unsolved a proper try. Returns the problems that gained."""
-        index = np.flatnonzero(problems[self.owner] & np.isnan(self.outputs[self.model.fitted]))
+        """Solve afresh what quick trials left unsolved, or kept on one branch. Returns what changed."""
+        branch = np.nan_to_num(self.outputs.get("_branch", np.zeros(len(self.owner))))
+        doubtful = np.isnan(self.outputs[self.model.fitted]) | (branch != 0)
+        index = np.flatnonzero(problems[self.owner] & doubtful)
         before = self.unsolved
         if len(index):
             for name, column in self.model.evaluate(
@@ -109,7 +111,8 @@ class Search:
             ).items():
                 self.outputs[name][index] = column
             self.cost, self.unsolved = self._costs(np.arange(len(self.owner)), self.outputs)
-        return self.unsolved < before
+        switched = branch * self.outputs.get("_branch", branch) < 0
+        return (self.unsolved < before) | np.logical_or.reduceat(switched, self.first)
 
     def _descend(self) -> None:
         count, width = self.values.shape

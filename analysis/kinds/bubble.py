@@ -4,7 +4,7 @@ from analysis.figures.diagrams import azeotropes, phase_diagram
 from analysis.figures.layers import Layers
 from analysis.figures.plots import residuals
 from analysis.figures.spec import Figure
-from analysis.figures.transitions import measured_figures, pressure_temperature
+from analysis.figures.transitions import loadings_of, measured_figures, pressure_temperature
 from analysis.fits import bubble
 from analysis.kinds.kind import OPTIONS_OF_POINTS, PointKind
 from analysis.models.eos.mixture import MODELS
@@ -13,8 +13,12 @@ from analysis.models.eos.mixture import MODELS
 def _figures(layers: Layers) -> list[Figure]:
     if not layers.result.fits[0].model:
         return measured_figures(layers)
-    deviations = [residuals(layers, "x1", name) for name in ("P", "y1")]
-    return [phase_diagram(layers, "P"), pressure_temperature(layers), *deviations, azeotropes(layers)]
+    rest = [*(residuals(layers, "x1", name) for name in ("P", "y1")), azeotropes(layers)]
+    if "P" in layers.groups[0].conditions:
+        return [phase_diagram(layers, "T"), pressure_temperature(layers), *rest]
+    main = [phase_diagram(layers, "P"), pressure_temperature(layers)]
+    is_one_line = not layers.result.fits[0].group and len(loadings_of(layers.measured)) == 1
+    return [*(main[::-1] if is_one_line and len(layers.groups) > 1 else main), *rest]
 
 
 BUBBLE = PointKind(

@@ -24,6 +24,7 @@ VARIABLES = {
 }
 # The kinds of point that a view cell shows. One series may run through several, so they are kept together.
 TRANSITIONS = ("bubble", "dew", "critical", "cloud", "solid")
+NOT_FITTED = ("critical", "cloud", "solid")
 _serials = count()
 
 
@@ -116,9 +117,18 @@ class Points:
         """Those that any point has, as tables list them."""
         return [name for name in in_order(self.columns) if self.has(name)]
 
+    @property
+    def component_count(self) -> int:
+        """As far as the names and the fractions tell."""
+        return max([len(self.components), *(int(name[1:]) for name in self.variables if is_share(name))])
+
     def of_kind(self, *kinds: str) -> NDArray[np.bool_]:
         """A mask of the points that are of one of these kinds."""
         return np.array([origin.kind in kinds for origin in self.origins], dtype=bool)
+
+    def overall(self, prefix: str = "") -> Array:
+        """A binary's x1, but a dew point's y1; with the prefix "u_", their uncertainties."""
+        return np.where(self.of_kind("dew"), self[f"{prefix}y1"], self[f"{prefix}x1"])
 
     def take(self, rows: Iterable[Any]) -> "Points":
         """The points at these positions, or where this mask is true."""

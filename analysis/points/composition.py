@@ -24,11 +24,16 @@ def mole_fractions(
     if basis != "mole":
         own, other = _molar_masses(components, basis)[:: -1 if of_second else 1]
         if basis == "mass":
-            total = values * other + (1 - values) * own
-            fractions, slope = values * other / total, own * other / total**2
+            fractions, slope = from_mass_fractions(values, own, other)
         else:
             fractions, slope = values * other / (1 + values * other), other / (1 + values * other) ** 2
     return complement(fractions) if of_second else fractions, slope
+
+
+def from_mass_fractions(w: Array, own: float, other: float) -> tuple[Array, Array]:
+    """One component's mole fraction in a binary, and dx/dw, from its molar mass and the other's."""
+    total = w * other + (1 - w) * own
+    return w * other / total, own * other / total**2
 
 
 def _molar_masses(components: Sequence[str], basis: str) -> list[float]:

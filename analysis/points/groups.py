@@ -14,12 +14,15 @@ ISOBAR_TOLERANCE = 0.01  # of the pressure
 _LN_P_PER_KELVIN = 0.04  # of a liquid near its boiling point: it puts both spreads on one scale
 
 
-def usable_points(points: Points, needed: Sequence[str]) -> tuple[Points, list[str]]:
+def usable_points(
+    points: Points, needed: Sequence[str], *, dew_as_x1: bool = False
+) -> tuple[Points, list[str]]:
     """The included points with these variables, and warnings: the reader's notes and what is left out."""
     included, warnings = points.included(), list(points.notes)
     if not len(included):
         raise InputError("points.none-to-fit")
-    if absent := [name for name in needed if not included.has(name)]:
+    known = {n: np.isfinite(included.overall() if dew_as_x1 and n == "x1" else included[n]) for n in needed}
+    if absent := [name for name in needed if not known[name].any()]:
         raise InputError("points.variable-absent", needed=needed, absent=absent)
     for name in ("T", "P", "x1", "y1"):
         values, fraction = included[name], name in ("x1", "y1")
@@ -28,7 +31,7 @@ def usable_points(points: Points, needed: Sequence[str]) -> tuple[Points, list[s
             row = int(impossible.argmax())
             code = "points.not-a-fraction" if fraction else "points.not-absolute"
             raise InputError(code, name=name, label=included.origins[row].label, value=values[row])
-    complete = np.all([np.isfinite(included[name]) for name in needed], axis=0)
+    complete = np.all(list(known.values()), axis=0)
     if not complete.any():
         raise InputError("points.none-complete", needed=needed)
     if not complete.all():
@@ -69,6 +72,14 @@ def held_variable(points: Points) -> Literal["T", "P"]:
     spread_T = sum(_LN_P_PER_KELVIN * np.ptp(group["T"]) for _, group in isotherms)
     spread_P = sum(np.ptp(group["P"]) / key["P"] for key, group in isobars)
     return "T" if (len(isotherms), spread_T) < (len(isobars), spread_P) else "P"
+
+
+def are_isobars(points: Points, tolerance: float | None = None) -> bool:
+    """Whether P was held and T was not. Isotherms that happen to share their pressures are not isobars."""
+    isotherms, isobars = group_points(points, "T", tolerance), group_points(points, "P")
+    if len(isobars) >= len(isotherms) or 2 * len(isobars) > len(points):
+        return False
+    return 2 * len(isotherms) > len(points) or all(len(group_points(one, "P")) == 1 for _, one in isotherms)
 
 
 def _runs(ranked: Array, order: np.ndarray, tolerance: float) -> list[np.ndarray]:

@@ -177,10 +177,15 @@ def for_fit(points: Points, components: str | Sequence[str] | None, kinds: Seque
     """The points of the first of `kinds` that has any, with x1 counting the first of `components`."""
     if not isinstance(points, Points):
         raise InputError("points.not-points")
+    if (count := points.component_count) > 2:
+        raise InputError("points.not-binary", count=count)
     if len(points) and not points.kinds_inferred:
         of_kind = next(iter(_accepted([points], kinds)), None)
         if of_kind is None:
             raise InputError("points.other-kind", kind=kinds[0], set=describe(points))
+        if others := [k for k in kinds_of(points) if k in TRANSITIONS[1:] and k not in kinds_of(of_kind)]:
+            note = Notice("points.kinds-left-out", kinds=others)
+            of_kind = replace(of_kind, notes=(*of_kind.notes, note))
         points = with_flags_noted(of_kind) if len(of_kind) < len(points) else points
     return _in_order(points, name_list(components))
 

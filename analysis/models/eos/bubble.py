@@ -15,7 +15,7 @@ REASONS = (
     Notice("models.both-supercritical"),
     Notice("models.pure-supercritical"),
 )
-_UNKNOWNS = ("_liquid", "_vapour", "_ln_volatility")
+UNKNOWNS = ("_liquid", "_vapour", "_ln_volatility")
 
 
 def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persist: bool = True) -> Columns:
@@ -26,10 +26,8 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
     """
     with np.errstate(all="ignore"):
         unknowns = np.full((3, len(x1)), np.nan)
-        if near and f"{_UNKNOWNS[0]}_calc" in near:
-            unknowns = newton(
-                fluid, x1, np.stack([near[f"{name}_calc"] for name in _UNKNOWNS]), iterations=10
-            )
+        if near and f"{UNKNOWNS[0]}_calc" in near:
+            unknowns = newton(fluid, x1, np.stack([near[f"{name}_calc"] for name in UNKNOWNS]), iterations=10)
         left = np.flatnonzero(np.isnan(unknowns[0]))
         if len(left):
             rest = fluid.take(left)
@@ -45,11 +43,11 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
 
 def describe(fluid: Fluid, x1: Array, unknowns: Array) -> dict[str, Array]:
     outputs = {"P": pressure(fluid, x1, unknowns), "y1": vapour_fraction(x1, unknowns[2])}
-    return outputs | dict(zip(_UNKNOWNS, unknowns, strict=True))
+    return outputs | dict(zip(UNKNOWNS, unknowns, strict=True))
 
 
 def unknowns_of(outputs: Columns) -> Array:
-    return np.stack([outputs[name] for name in _UNKNOWNS])
+    return np.stack([outputs[name] for name in UNKNOWNS])
 
 
 def _from_pure_ends(fluid: Fluid, x1: Array) -> tuple[Array, Array]:

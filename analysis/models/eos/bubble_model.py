@@ -1,13 +1,16 @@
-"""A mixture's bubble pressure as a model for the fitting engine."""
+"""A mixture's bubble and dew pressures as a model for the fitting engine."""
 
 from dataclasses import replace
 from functools import partial
 
-from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures
-from analysis.models.eos.bubble import REASONS, bubble_points, unknowns_of
+import numpy as np
+
+from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures, take
+from analysis.models.eos.bubble import bubble_points, unknowns_of
+from analysis.models.eos.dew import REASONS, dew_points
 from analysis.models.eos.mixture import Fluid, Mixture
 from analysis.models.eos.newton import separation
-from analysis.points import Array
+from analysis.points import Array, Points
 from analysis.units import STANDARD_ATMOSPHERE
 
 _LEE = {"P": STANDARD_ATMOSPHERE, "y1": 1.0}  # Σ(ΔP/atm)² + ΣΔy²
@@ -31,8 +34,9 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
     """With `T_ref`, the parameters vary linearly with temperature, except NRTL's alpha."""
 
     def predict(values: Columns, rows: Columns, persist: bool = True) -> Columns:
-        outputs = bubble_points(fluid_at(mixture, rows["T"], values), rows["x1"], rows, persist=persist)
-        return {**outputs, "_marginal": (separation(unknowns_of(outputs)) < _MARGIN).astype(float)}
+        outputs = _saturation(fluid_at(mixture, rows["T"], values), rows, persist)
+        marginal = (separation(unknowns_of(outputs)) < _MARGIN) & (rows.get("_dew", 0) == 0)
+        return {**outputs, "_marginal": marginal.astype(float)}
 
     rule = mixture.rule
     model = Model(
@@ -40,7 +44,8 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         rule.unknowns,
         predict,
         secondary=("y1",),
-        starts=lambda rows: rule.starts,
+        derive=_overall,
+        starts=lambda rows: [*(rule.starts or [{}]), *(rule.second_starts if "_dew" in rows else ())],
         second_starts=rule.second_starts,
         searches=rule.searches,
         objectives={"lee": _LEE},
@@ -59,6 +64,31 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
             )
     unknowns.append(Unknown("T_ref", T_ref, unit="K", fixed=True))
     return replace(model, unknowns=unknowns, capacity=_capacity_across_temperatures)
+
+
+def _overall(points: Points) -> Columns:
+    """To the engine, x1 is what was loaded into the cell, and "_dew" marks where that is the vapour."""
+    dew = points.of_kind("dew")
+    if not dew.any():
+        return {}
+    liquid = {"x1": points.overall(), "u_x1": points.overall("u_")}
+    return liquid | {"y1": np.where(dew, np.nan, points["y1"]), "_dew": dew.astype(float)}
+
+
+def _saturation(fluid: Fluid, rows: Columns, persist: bool) -> Columns:
+    if "_dew" not in rows:
+        return bubble_points(fluid, rows["x1"], rows, persist=persist)
+    count, dew = len(rows["x1"]), rows["_dew"] > 0
+    liquid, vapour = take(rows, ~dew), take(rows, dew)
+    measured = vapour.get("P", np.full(dew.sum(), np.nan))
+    outputs: dict[str, Array] = {}
+    for own, found in (
+        (~dew, bubble_points(fluid.take(~dew), liquid["x1"], liquid, persist=persist)),
+        (dew, dew_points(fluid.take(dew), vapour["x1"], measured, vapour, persist=persist)),
+    ):
+        for name, column in found.items():
+            outputs.setdefault(name, np.full(count, np.nan))[own] = column
+    return outputs
 
 
 def _capacity_across_temperatures(rows: Columns) -> int:

@@ -1,9 +1,10 @@
-"""Newton's method for the bubble points of many rows at once.
+"""Newton's method for the bubble or dew points of many rows at once.
 
 A row's three equations say that each component's fugacity, and the pressure, are the same in both phases.
 Its unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
 Taking densities as unknowns, not the pressure, means that no cubic is solved and no root is chosen.
 Pure ends and azeotropes are ordinary points in them, while the trivial root is the one where the two u meet.
+A dew point has the same equations, with the vapour's composition given in place of the liquid's.
 
 The Jacobian is exact: f′(x) = Im f(x + i·h)/h for a tiny h (Squire and Trapp, SIAM Review 40 (1998) 110).
 A step is shortened so that no unknown moves further than `_LONGEST_STEP`, and so that the gap between the
@@ -56,8 +57,8 @@ def first_guess(fluid: Fluid, x1: Array) -> Array:
     return guess
 
 
-def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int) -> Array:
-    """The unknowns (3, row) of a true bubble point; NaN for a row that reaches none."""
+def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int, *, dew: bool = False) -> Array:
+    """The unknowns (3, row) of a true bubble point, or with `dew` of the vapour `x1`; NaN for none."""
     solution = np.full(guess.shape, np.nan)
     rows, unknowns = np.arange(len(x1)), guess
     going = np.isfinite(guess).all(axis=0) & (separation(guess) > LEAST_SEPARATION)
@@ -66,7 +67,9 @@ def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int) -> Array:
             break
         if not going.all():
             rows, unknowns, x1, fluid = rows[going], unknowns[:, going], x1[going], fluid.take(going)
-        step, stable = _step(fluid, x1, unknowns)
+        jacobian, residual = _linearised(fluid, x1, _swapped(unknowns) if dew else unknowns)
+        step, stable = -_solve(jacobian, residual), (jacobian[2, 0] > 0) & (jacobian[2, 1] < 0)
+        step = _swapped(step) if dew else step
         gap = separation(unknowns)
         size = np.abs(step / _LONGEST_STEP).max(axis=0)
         unknowns = unknowns + step / np.maximum(np.maximum(size, -2 * separation(step) / gap), 1)
@@ -77,8 +80,19 @@ def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int) -> Array:
     return solution
 
 
-def _step(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, np.ndarray]:
-    """Newton's step, and whether both phases resist compression. Derivatives are by complex steps."""
+def dew_branch(fluid: Fluid, y1: Array, unknowns: Array) -> Array:
+    """The sign of dy1/dx1 along the isotherm. The Jacobian is singular where that turns, at the nose."""
+    jacobian, _ = _linearised(fluid, y1, _swapped(unknowns))
+    return np.sign((jacobian[0] * np.cross(jacobian[1], jacobian[2], axis=0)).sum(axis=0))
+
+
+def _swapped(unknowns: Array) -> Array:
+    """With the two phases in each other's place."""
+    return np.array([unknowns[1], unknowns[0], -unknowns[2]])
+
+
+def _linearised(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, Array]:
+    """The Jacobian, by complex steps, and the residuals. `x1` is the first phase's composition."""
     liquid, vapour, ln_volatility = unknowns
     y1 = vapour_fraction(x1, ln_volatility)
     z1 = np.array([x1, y1, y1 + _TINY * 1j * y1 * (1 - y1)])
@@ -90,7 +104,7 @@ def _step(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, np.ndarray]:
     jacobian = terms.imag * _SIDES
     jacobian[0, 2] -= 1 - y1
     jacobian[1, 2] += y1
-    return -_solve(jacobian, residual), (jacobian[2, 0] > 0) & (jacobian[2, 1] < 0)
+    return jacobian, residual
 
 
 def _solve(matrix: Array, right: Array) -> Array:

@@ -4,7 +4,7 @@ import pytest
 from analysis.figures.display import legend_entries, shown_series
 from analysis.figures.echarts import echarts_option
 from analysis.kinds import POINT_KINDS
-from analysis.kinds.fitting import figures_for, unfitted
+from analysis.kinds.fitting import figures_for, fit, unfitted
 from analysis.points import TRANSITIONS, Origin, Points
 from analysis.points.sets import as_system
 from analysis.units import DisplayUnits
@@ -29,7 +29,7 @@ def polymer_solution():
     return Points(columns, tuple(Origin(kind="cloud") for _ in range(4)), ("my polymer", "CO2", "ethanol"))
 
 
-@pytest.mark.parametrize("draw", [unfitted])
+@pytest.mark.parametrize("draw", [fit, unfitted])
 def test_each_kind_has_its_own_symbol_and_is_named_in_the_legend(draw):
     main = figures_for(draw("bubble", series_of_a_cell()))[0]
     shown = shown_series(main, DisplayUnits())

@@ -65,8 +65,9 @@ def test_when_every_model_fails_the_cause_is_given_once():
         compare("bubble", Points({"T": [300], "x1": [0.5], "P": [1e6]}))
 
 
-@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if kind.fit])
 def test_every_kind_offers_its_default_model(kind):
+    kind = KINDS[kind]
     assert kind.default_model in kind.models
     assert "model" in kind.options
 
