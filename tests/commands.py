@@ -41,19 +41,19 @@ def press_ctrl_c(process):
 
 
 @contextmanager
-def running(folder, *arguments, command=TIELINE, **environment):
-    """What it prints goes to output.txt in the folder."""
+def running(folder, *arguments, command=TIELINE, output=None, **environment):
+    """What it prints goes to output.txt in the folder, unless `output` is a descriptor."""
     group = (
         {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         if sys.platform == "win32"
         else {"process_group": 0}
     )
-    with (folder / "output.txt").open("ab") as output:
+    with (folder / "output.txt").open("ab") as file:
         process = subprocess.Popen(
             [command, *map(str, arguments)],
             cwd=folder,
-            stdout=output,
-            stderr=output,
+            stdout=output or file,
+            stderr=output or file,
             env=os.environ | environment,
             **group,
         )

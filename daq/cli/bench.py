@@ -1,5 +1,6 @@
 """`tieline init`, `check` and `run`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -57,16 +58,16 @@ def run_command(
 ) -> None:
     """Log a bench until Ctrl-C, with its dashboard."""
     from daq.bench.files import load_bench
+    from daq.cli.terminal import Terminal
     from daq.service.core import Service
     from daq.service.realtime import run_in_real_time
-    from daq.service.terminal import TerminalStatus
 
     source = load_bench(path)
     pages = [] if no_dashboard else plan_pages(port, share)
-    with stop_on_signal() as stop, Service(source, connect=not keep_trying) as service:
-        if service.warning:
-            click.echo(f"Warning: {service.warning}", err=True)
-        click.echo(f"Logging to {source.database}")
-        with serving(source.database, pages), TerminalStatus(service) as terminal:
-            run_in_real_time(service, stop, terminal.refresh)
-    click.echo(service.stop_message)
+    with stop_on_signal() as stop, Terminal() as terminal, ExitStack() as dashboards:
+        with Service(source, connect=not keep_trying) as service:
+            terminal.follow(service)
+            print(f"Logging to {source.database}")
+            dashboards.enter_context(serving(source.database, pages))
+            run_in_real_time(service, stop, lambda: terminal.show(service))
+        print(service.stop_message)

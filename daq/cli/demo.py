@@ -50,26 +50,27 @@ def demo_command(
     With --no-dashboard it runs the whole campaign and exits.
     """
     from daq.bench.rigs import RIGS
-    from daq.service.terminal import TerminalStatus
+    from daq.cli.terminal import Terminal
     from daq.simulation.demo import Demo
     from daq.simulation.operator import ScriptStuck
 
     pace = _speed(speed) if speed is not None else math.inf if no_dashboard else None
     pages = [] if no_dashboard else plan_pages(port, share)
     database = db or Path(tempfile.mkdtemp(prefix="tieline-")) / "demo.db"
-    with stop_on_signal() as stop, Demo(rig, database, speed=pace, seed=seed) as demo:
-        click.echo(f"SIMULATED {RIGS[rig].title.lower()}, logging to {database}")
-        with serving(database, pages), TerminalStatus(demo.service, announce_equilibrium=False) as terminal:
+    with stop_on_signal() as stop, Terminal() as terminal:
+        with Demo(rig, database, speed=pace, seed=seed) as demo:
+            terminal.follow(demo.service, announce_equilibrium=False)
+            print(f"SIMULATED {RIGS[rig].title.lower()}, logging to {database}")
 
             def show() -> None:
-                terminal.caption = "" if demo.paused else f"{demo.operator.narration}."
-                terminal.refresh()
+                terminal.show(demo.service, "" if demo.paused else f"{demo.operator.narration}.")
 
             try:
-                demo.run(stop, linger=not no_dashboard, after_commit=show)
+                with serving(database, pages):
+                    demo.run(stop, linger=not no_dashboard, after_commit=show)
             except ScriptStuck as error:
                 raise click.ClickException(str(error)) from None
-        count = demo.points_measured()
-    click.echo(f"{demo.service.stop_message} It holds {count} simulated points.")
-    if count:
-        click.echo(f"Fit them with: tieline fit {RIGS[rig].point_kind} {database}")
+            count = demo.points_measured()
+        print(f"{demo.service.stop_message} It holds {count} simulated points.")
+        if count:
+            print(f"Fit them with: tieline fit {RIGS[rig].point_kind} {database}")

@@ -20,6 +20,8 @@ from daq.cli.stopping import stop_on_signal
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8501
 _START_PATIENCE = 60.0
+_LONGEST_PAUSE = 60.0  # seconds between two starts
+_MOST_FAILURES = 3
 
 
 class Page(NamedTuple):
@@ -73,45 +75,62 @@ def _free_port(address: str, asked: int | None, first: int) -> int:
     raise InputError(f"The dashboard cannot listen on {address}:{asked or first}: {problem}. Choose another.")
 
 
+class PageServer(threading.Thread):
+    """Keeps one page's process running, so that nothing that the page does can hold up the logging."""
+
+    def __init__(self, database: Path, page: Page) -> None:
+        super().__init__(name="dashboard", daemon=True)
+        audience = "shared" if page.shared else "bench"
+        arguments = [database.absolute(), page.address, page.port, audience, os.getpid()]
+        # -P keeps the user's own analysis.py off the path.
+        self._command = [sys.executable, "-P", "-m", "dashboard", *map(str, arguments)]
+        self._ending = threading.Event()
+        self.quick_failures = 0  # in a row
+
+    def run(self) -> None:
+        while not self._ending.wait(min(2**self.quick_failures - 1, _LONGEST_PAUSE)):
+            started = time.monotonic()
+            try:
+                cause = f"exit code {self._serve()}"
+            except OSError as error:
+                cause = str(error)
+            if not self._ending.is_set():
+                self.quick_failures = (
+                    self.quick_failures + 1 if time.monotonic() < started + _START_PATIENCE else 0
+                )
+                print(f"The dashboard stopped ({cause}), and is being started again.", file=sys.stderr)
+
+    def _serve(self) -> int:
+        process = subprocess.Popen(
+            self._command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            # Ctrl-C is for this process alone, which then ends the others in good order.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        while process.poll() is None and not self._ending.wait(0.2):
+            pass
+        process.kill()  # it holds nothing that is not stored
+        return process.wait()
+
+    def end(self) -> None:
+        self._ending.set()
+        self.join()
+
+
 @contextmanager
-def serving(database: Path, pages: list[Page]) -> Iterator[list[subprocess.Popen[bytes]]]:
-    """Each page has a process of its own, so nothing that it does can hold up the logging."""
+def serving(database: Path, pages: list[Page]) -> Iterator[list[PageServer]]:
     with ExitStack() as cleanup:
-        processes = []
-        for page in pages:
-            # -P keeps the user's own analysis.py off the path. The process ends when its input closes.
-            arguments = [
-                str(database.absolute()),
-                page.address,
-                str(page.port),
-                "shared" if page.shared else "bench",
-            ]
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "dashboard", *arguments],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                # Ctrl-C is for this process alone, which then ends the others in good order.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
-            cleanup.callback(_end, process)
-            processes.append(process)
-            click.echo(f"{'Read-only dashboard' if page.shared else 'Dashboard'}: {page.url}")
-        if (
-            pages
-            and sys.stdout.isatty()
-            and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))
-        ):
+        servers = [PageServer(database, page) for page in pages]
+        for server, page in zip(servers, pages, strict=True):
+            server.start()
+            cleanup.callback(server.end)
+            print(f"{'Read-only dashboard' if page.shared else 'Dashboard'}: {page.url}", flush=True)
+        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+        if pages and has_screen and sys.__stdout__ and sys.__stdout__.isatty():
             threading.Thread(target=_open_browser, args=[pages[0]], daemon=True).start()
-        yield processes
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    try:
-        process.communicate(timeout=5)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
+        yield servers
 
 
 def _open_browser(page: Page) -> None:
@@ -135,12 +154,16 @@ def dashboard_command(database: Path | None, port: int | None, share: str | None
     Without DB it opens tieline.db in this folder, making it if need be: enough to fit files with no bench.
     """
     from daq.store.database import Store
+    from daq.store.health import network_warning
 
     pages = plan_pages(port, share)
-    Store(database or "tieline.db", create=database is None).close()
-    with stop_on_signal() as stop, serving(database or Path("tieline.db"), pages) as processes:
+    path = database or Path("tieline.db")
+    Store(path, create=database is None).close()
+    if warning := network_warning(path):
+        click.echo(f"Warning: {warning}", err=True)
+    with stop_on_signal() as stop, serving(path, pages) as servers:
         click.echo("Ctrl-C stops.")
         while not stop.is_set():
-            if any(process.poll() is not None for process in processes):
-                raise click.ClickException("The dashboard stopped by itself. Its last words are above.")
+            if any(server.quick_failures >= _MOST_FAILURES for server in servers):
+                raise click.ClickException("The dashboard keeps stopping. The lines above may say why.")
             time.sleep(0.2)

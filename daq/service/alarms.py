@@ -33,9 +33,17 @@ class AlarmWatch:
         self._piston_moved = float("-inf")
 
     def raise_(self, time: float, kind: Any, channel: str, notice: Notice) -> None:
+        """For a condition, which is one alarm for as long as it lasts."""
         self._last_true[kind, channel] = time
-        if (kind, channel) in self.active:
-            return
+        if (kind, channel) not in self.active:
+            self.record(time, kind, channel, notice)
+
+    def record(self, time: float, kind: Any, channel: str, notice: Notice) -> None:
+        """For something that happened, however soon after the last of its kind."""
+        if (earlier := self.active.get((kind, channel))) is not None:
+            time = max(time, earlier.time + 1e-6)
+            self._recorder.add_event(earlier.model_copy(update={"cleared": time}))
+        self._last_true[kind, channel] = time
         # Good news needs no acknowledging.
         acknowledged = time if kind == "equilibrium" else None
         message = Voice(self._units()).say(notice)

@@ -1,8 +1,9 @@
 """The service's state, and the steps that a real or a simulated clock drives it through."""
 
+import logging
 import math
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from importlib.metadata import version
 from typing import Self
 
@@ -12,7 +13,15 @@ from daq.bench.files import BenchFile
 from daq.display.status import chosen_units, duration
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
-from daq.service.clock import Clock, SteppedClock, SystemClock
+from daq.service.clock import (
+    CATCH_UP_SPEED,
+    CaughtUp,
+    Clock,
+    Ignored,
+    Jump,
+    SteppedClock,
+    bench_clock,
+)
 from daq.service.measurements import Measurements
 from daq.service.monitor import ChannelMonitor, RigMonitor
 from daq.service.notifier import Notifier
@@ -26,7 +35,7 @@ from daq.store.live import Live, read_live
 from daq.store.records import Mark, Sample, Setup
 from instruments.errors import InstrumentError
 
-STALLED_AFTER = 30.0  # seconds between two steps; on Windows the monotonic clock runs on during sleep
+STALLED_AFTER = 30.0  # seconds between two steps, as after sleep
 _UNWRITTEN_FOR = 5.0  # seconds before that is an alarm; an import may hold the lock for a moment
 _LOCK_PATIENCE = 0.3  # then the readings go to the spool file instead
 
@@ -39,7 +48,7 @@ class Service:
         source: BenchFile,
         *,
         simulated: bool = False,
-        clock_from: Callable[[float], Clock] = SystemClock,
+        clock_from: Callable[[float], Clock] = bench_clock,
         connect: bool = True,
     ) -> None:
         """`clock_from` is given the last stored time. With `connect`, every instrument must answer first."""
@@ -47,7 +56,7 @@ class Service:
         self.on_alarm: Callable[[Alarm], None] = lambda alarm: None
         self.on_measure: Callable[[Sample], None] = lambda sample: None
         self.warning = network_warning(source.database)
-        self._running = True
+        self._running, self._entries_failed = True, False
         with ExitStack() as cleanup:
             self._open(source, cleanup, clock_from, connect)
             self._cleanup = cleanup.pop_all()
@@ -134,7 +143,8 @@ class Service:
         return f"Stopped. Everything is in {self.store.path}."
 
     def _announce(self, alarm: Alarm) -> None:
-        self.notifier.send(alarm)
+        if alarm.kind != "notification":
+            self.notifier.send(alarm)
         self.on_alarm(alarm)
 
     def poll_due(self) -> None:
@@ -180,19 +190,29 @@ class Service:
 
     def _notice_lost_time(self, now: float) -> None:
         for jump in self.clock.take_jumps():
-            if jump.size > 0:
-                notice = Notice("alarms.clock-forward", duration=duration(jump.size))
-                self._interrupt(jump.time, jump.time + jump.size, notice)
-                self._stepped = max(self._stepped, jump.time + jump.size)
-            else:
-                notice = Notice("alarms.clock-back", seconds=-jump.size)
-            self.alarms.raise_(jump.time, "clock", RIG, notice)
+            self._note_jump(jump)
         longest = max([STALLED_AFTER, *(2 * poller.interval for poller in self.pollers)])
         if now - self._stepped > longest:
             notice = Notice("alarms.stalled", duration=duration(now - self._stepped))
             self._interrupt(self._stepped, now, notice)
-            self.alarms.raise_(now, "clock", RIG, notice)
+            self.alarms.record(now, "clock", RIG, notice)
         self._stepped = max(self._stepped, now)
+
+    def _note_jump(self, jump: Jump) -> None:
+        size = duration(abs(jump.size))
+        if isinstance(jump, Ignored):
+            notice = Notice("alarms.clock-ignored", size=size)
+        elif isinstance(jump, CaughtUp):
+            notice = Notice("alarms.clock-right")
+        elif jump.size > 0:
+            notice = Notice("alarms.clock-forward", duration=size)
+            self._interrupt(jump.time, jump.time + jump.size, notice)
+            self._stepped = max(self._stepped, jump.time + jump.size)
+        else:
+            notice = Notice(
+                "alarms.clock-back", seconds=-jump.size, duration=duration(-jump.size / (1 - CATCH_UP_SPEED))
+            )
+        self.alarms.record(jump.time, "clock", RIG, notice)
 
     def _interrupt(self, start: float, end: float, cause: str) -> None:
         for channel in self.channels.values():
@@ -217,9 +237,18 @@ class Service:
 
     def sync(self) -> None:
         """Reads what people have entered, judges, and commits."""
-        with suppress(StorageError):  # the commit below reports it
+        try:
             self._follow_people()
+        except StorageError:
+            pass  # the commit below reports it
+        except Exception:  # whatever has been entered, the logging goes on
+            if not self._entries_failed:
+                logging.getLogger(__name__).exception("reading what was entered failed")
+            self._entries_failed = True
         now = self.judge()
+        for alarm in self.notifier.take_failures(closing=not self._running):
+            notice = Notice("alarms.not-sent", alarm=alarm.notice)
+            self.alarms.record(now, "notification", f"{alarm.kind} {alarm.channel} {alarm.time}", notice)
         try:
             self.recorder.commit(self.live(now))
             self._measurements.sync(now)

@@ -1,15 +1,29 @@
 """Drives the service in real time: a thread per instrument, so that one that hangs delays no other."""
 
 import queue
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from wakepy import keep
+
+from analysis.notices import Notice
 from daq.service.core import Service
 from daq.service.polling import Measured, Polled
 
 COMMIT_INTERVAL = 0.25  # seconds; what a power cut can lose
-_LAST_POLL_PATIENCE = 3.0
+_LAST_POLL_PATIENCE = 2.0  # seconds; when its console is closed, Windows gives a process five
+
+
+@contextmanager
+def _awake() -> Iterator[None]:
+    """The screen may still go dark. A Linux computer with no desktop cannot be asked, and does not sleep."""
+    with keep.running(on_fail="pass") as mode:
+        if not mode.active and sys.platform != "linux":
+            print(f"Warning: {Notice('service.may-sleep')}", file=sys.stderr)
+        yield
 
 
 def run_in_real_time(
@@ -28,11 +42,12 @@ def run_in_real_time(
     for thread in threads:
         thread.start()
     try:
-        while not stop.is_set():
-            time.sleep(COMMIT_INTERVAL)  # unlike Event.wait, Ctrl-C ends this on Windows too
-            take_all()
-            service.sync()
-            after_commit()
+        with _awake():
+            while not stop.is_set():
+                time.sleep(COMMIT_INTERVAL)  # unlike Event.wait, Ctrl-C ends this on Windows too
+                take_all()
+                service.sync()
+                after_commit()
     finally:
         stop.set()
         deadline = time.monotonic() + _LAST_POLL_PATIENCE

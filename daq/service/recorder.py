@@ -86,14 +86,21 @@ class Recorder:
         self._spool_retry = 2 * self.in_memory
 
     def _replay(self) -> None:
+        """A spool that another program holds, as a virus scanner may, waits for a later commit."""
+        held = False
         for spool in self._spools:
-            if spool.exists():
+            try:
                 for batch in _merged_batches(spool):
                     with self._store.transaction(revises=False):
                         self._write(batch)
+            except StorageError:
+                raise
+            except OSError as error:
+                held |= not isinstance(error, FileNotFoundError)
+            else:
                 with suppress(OSError):
                     spool.unlink()
-        self.behind = False
+        self.behind = held
 
 
 def _merged_batches(spool: Path) -> Iterator[Batch]:

@@ -1,5 +1,7 @@
 """Whether a file is a Tieline database that this version may open. Nothing here writes."""
 
+import os
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -13,6 +15,12 @@ from daq.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATION_NAMES
 # Above this size the readings are checked only at their ends, so that starting stays quick.
 FULL_CHECK_BYTES = 64 * 2**20
 _BULK_TABLES = ("raw_readings", "envelopes")
+_SYNC_VARIABLES = ("ONEDRIVE", "ONEDRIVECOMMERCIAL", "ONEDRIVECONSUMER")
+_SYNC_MARKERS = (".dropbox.cache", ".stfolder")
+_SYNCED_FOLDER = re.compile(
+    r"(?i)(OneDrive|Dropbox|Google ?Drive|My Drive|iCloud ?Drive|Nextcloud|ownCloud|Box Sync|SynologyDrive)"
+    r"( ?- ?.+| \(.+\))?|Mobile Documents|CloudStorage"
+)
 _NETWORK_FILESYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs", "webdav")
 
 
@@ -80,8 +88,14 @@ def _check_pages(connection: sqlite3.Connection, tables: list[str], whole: bool)
             raise sqlite3.DatabaseError(finding.splitlines()[-1])
 
 
-def network_warning(path: Path) -> str | None:
+def network_warning(path: Path) -> Notice | None:
+    """Why this is a bad place for a database, if it is."""
     resolved = path.resolve()
+    named = {Path(os.environ[name]).resolve() for name in _SYNC_VARIABLES if os.environ.get(name)}
+    for folder in resolved.parents:
+        marked = any(os.path.lexists(folder / marker) for marker in _SYNC_MARKERS)
+        if folder in named or marked or _SYNCED_FOLDER.fullmatch(folder.name):
+            return Notice("store.synced-folder", path=path, folder=folder)
     mounts = [
         mount for mount in psutil.disk_partitions(all=True) if resolved.is_relative_to(mount.mountpoint)
     ]

@@ -1,6 +1,7 @@
 """A fit and its points as a file to download."""
 
 import json
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -32,6 +33,17 @@ _OF_ANY_FIT = {
 }
 
 
+def _tag(choice: str) -> str:
+    return f"c{zlib.crc32(choice.encode()):08x}"
+
+
+def _hide_stale_button(key: str, choices: Sequence[str]) -> str:
+    """The browser shows a new choice at once, and its file comes later. Save must not give the old one."""
+    shown = {_tag(choice): f"input[value={json.dumps(choice, ensure_ascii=False)}]" for choice in choices}
+    rules = (f'.st-key-{key}-saving:not(:has({box})) [class*="{tag}"]' for tag, box in shown.items())
+    return f"<style>{', '.join(rules)} {{ visibility: hidden; }}</style>"
+
+
 def show_downloads(
     result: FitResult,
     points: Points | None,
@@ -44,12 +56,17 @@ def show_downloads(
 ) -> None:
     """Only the chosen file is made, and what its format could not hold is said before it is taken."""
     offers = (_OF_POINTS if points else {}) | _OF_ANY_FIT
+    if not result.fits[0].model:  # points with no fit
+        offers = {name: offer for name, offer in offers.items() if offer[0] != "json"}
+    fits = [result] if result.fits[0].model else []
     inputs = id(result), [fingerprint(one) for one in (points, *overlay)], sections
     # The result is kept with them, so that no other result can take its id.
     _, figures = remembered(f"{key}-figures", inputs, lambda: (result, figures_for(result, points, overlay)))
-    row = st.container(horizontal=True, vertical_alignment="bottom")
-    format, ending = offers[row.selectbox("Download", list(offers), key=f"{key}-download", width=240)]
     chosen = {figure.title: figure for figure in figures}
+    row = st.container(key=f"{key}-saving", horizontal=True, vertical_alignment="bottom")
+    st.html(_hide_stale_button(key, [*offers, *chosen]))
+    offer = row.selectbox("Download", list(offers), key=f"{key}-download", width=240)
+    format, ending = offers[offer]
     title = row.selectbox("Figure", list(chosen), key=f"{key}-drawn", width=240) if format == "figure" else ""
     name = f"{stem}-{chosen[title].key if title else format}.{ending}"
 
@@ -64,9 +81,9 @@ def show_downloads(
         with TemporaryDirectory() as folder:
             path = Path(folder, f"fit.{ending}")
             if format == "report":
-                write_report(path, sets, [result], units=units, sections=sections, overlay=overlay)
+                write_report(path, sets, fits, units=units, sections=sections, overlay=overlay)
             else:
-                notes = write_points(sets, path, format, fits=[result], units=units)
+                notes = write_points(sets, path, format, fits=fits, units=units)
             return result, path.read_bytes(), notes
 
     try:
@@ -76,7 +93,12 @@ def show_downloads(
         st.error(plain(error), icon=":material/error:")
         return
     row.download_button(
-        "Save", content, name, on_click="ignore", icon=":material/download:", key=f"{key}-save"
+        "Save",
+        content,
+        name,
+        on_click="ignore",
+        icon=":material/download:",
+        key=f"{key}-save-{_tag(offer)}-{_tag(title)}",
     )
     for note in notes:
         st.caption(plain(note))

@@ -2,8 +2,9 @@
 
 import os
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from tests.commands import free_port, is_listening, running, wait_for
@@ -101,8 +102,13 @@ class Visitor:
         self.page.get_by_role("link", name=title, exact=True).click()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).locator("visible=true").first.click()
-        self.page.get_by_role("option", name=option, exact=True).first.click()
+        box = self.page.get_by_role("combobox", name=label).locator("visible=true").first
+        for _ in range(PATIENCE // 2000):  # a list closes if the page is still scrolling when it opens
+            if box.get_attribute("aria-expanded") != "true":
+                box.click()
+            with suppress(PlaywrightTimeout):
+                return self.page.get_by_role("option", name=option, exact=True).first.click(timeout=2000)
+        raise AssertionError(f"{label} does not offer {option}")
 
     def fits_on_screen(self, label):
         box = self.button(label).bounding_box()

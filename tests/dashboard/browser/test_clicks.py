@@ -1,0 +1,43 @@
+"""A click acts once, on what was on screen, however slow the server is."""
+
+from contextlib import contextmanager
+
+import psutil
+from playwright.sync_api import expect
+
+from daq.store.database import Store
+from tests.dashboard.browser.driving import served
+
+
+@contextmanager
+def stalled(process):
+    """The browser's messages pile up, and then all arrive at once."""
+    servers = psutil.Process(process.pid).children(recursive=True)
+    for server in servers:
+        server.suspend()
+    try:
+        yield
+    finally:
+        for server in servers:
+            server.resume()
+
+
+def test_a_click_outlasts_later_input_and_save_never_gives_the_format_before(tmp_path, visit, examples):
+    with served(tmp_path, "dashboard") as (process, port):
+        me = visit(port)
+        me.page.locator("input[type=file]").first.set_input_files(examples / "mtbe_mek_density.csv")
+        me.field("Components").fill("MTBE + MEK")
+        me.field("Components").press("Enter")
+        expect(me.button("Save")).to_be_visible()
+        me.settle()
+        with stalled(process):
+            me.button("Import").click()
+            me.choose("Download", "Report (HTML)")
+            me.choose("Download", "ThermoML")
+            expect(me.button("Save")).to_be_hidden()
+        me.sees("Imported 33 points.")
+        with me.page.expect_download() as download:
+            me.button("Save").click()
+        assert b"<DataReport" in download.value.path().read_bytes()
+    with Store(tmp_path / "tieline.db") as store:
+        assert store.scalar("SELECT count(*) FROM points") == 33
