@@ -11,6 +11,14 @@ import time
 from contextlib import contextmanager
 
 TIELINE = shutil.which("tieline", path=sysconfig.get_path("scripts"))
+# On Windows only a process that shares the console can press the key.
+_CTRL_C_IN_THE_CONSOLE_OF = """
+import ctypes, signal, sys
+signal.signal(signal.SIGINT, lambda *_: None)
+windows = ctypes.windll.kernel32
+windows.FreeConsole()
+assert windows.AttachConsole(int(sys.argv[1])) and windows.GenerateConsoleCtrlEvent(signal.CTRL_C_EVENT, 0)
+"""
 
 
 def free_port():
@@ -34,7 +42,7 @@ def wait_for(condition, what, seconds=60):
 def press_ctrl_c(process):
     """As a terminal does it: to the command and to every process that it started."""
     if sys.platform == "win32":
-        process.send_signal(signal.CTRL_BREAK_EVENT)
+        subprocess.run([sys.executable, "-c", _CTRL_C_IN_THE_CONSOLE_OF, str(process.pid)], check=True)
     else:
         os.killpg(process.pid, signal.SIGINT)
     return process.wait(30)
@@ -44,7 +52,7 @@ def press_ctrl_c(process):
 def running(folder, *arguments, command=TIELINE, output=None, **environment):
     """What it prints goes to output.txt in the folder, unless `output` is a descriptor."""
     group = (
-        {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        {"creationflags": subprocess.CREATE_NO_WINDOW}  # a console of its own
         if sys.platform == "win32"
         else {"process_group": 0}
     )
