@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import fsolve
 
 from analysis.errors import InputError
 from analysis.kinds.fitting import figures_for, fit
@@ -46,14 +47,17 @@ def test_dew_pressures_agree_with_yaeos_on_both_branches(monkeypatch):
     monkeypatch.setitem(CUBICS, "pr", replace(CUBICS["pr"], **rounded))
     Tc, Pc, omega = map(np.array, CO2_DMF)
     model = yaeos.PengRobinson76(Tc, Pc / 1e5, omega)
-    # Its own dew solver falls to the trivial root here, so these are the vapours of its bubble points.
-    states = [
-        model.saturation_pressure([x1, 1 - x1], 350.0, "bubble", p0=100 * x1, y0=[0.99, 0.01])
-        for x1 in (0.04, 0.8)
-    ]
-    points = Points({"T": [350.0] * 2, "P": [1e6, 11e6], "y1": [state["y"][0] for state in states]})
-    (found,) = fitted(points, fix={"k12": 0}).fits
-    assert found.table["P_calc"] == pytest.approx([1e5 * state["P"] for state in states], rel=1e-6)
+
+    # Its own dew solver falls to the trivial root here, so its fugacities are solved instead.
+    def imbalance(unknowns):
+        bar, liquid, vapour = unknowns[0], np.array([unknowns[1], 1 - unknowns[1]]), np.array([0.99, 0.01])
+        sides = ((liquid, "liquid"), (vapour, "vapor"))
+        return np.subtract(*(np.log(z) + model.lnphi_pt(z, bar, 350.0, root=root) for z, root in sides))
+
+    expected = [1e5 * fsolve(imbalance, start, xtol=1e-11)[0] for start in ((10, 0.08), (110, 0.7))]
+    assert expected[1] > 5 * expected[0]
+    (found,) = fitted(Points({"T": [350.0] * 2, "P": [1e6, 11e6], "y1": [0.99] * 2}), fix={"k12": 0}).fits
+    assert found.table["P_calc"] == pytest.approx(expected, rel=1e-6)
 
 
 def test_bubble_and_dew_points_together_give_the_parameter_back():
