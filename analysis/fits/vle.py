@@ -1,6 +1,7 @@
 """Vapour-liquid equilibrium at low pressure, one fit per isobar or isotherm."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from analysis.checks import run_checks
@@ -9,17 +10,19 @@ from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
 from analysis.fits.activity import fit_activity
 from analysis.fits.log_alpha import fit_log_alpha
-from analysis.fitting.result import FitResult
+from analysis.fitting.result import Check, Fit, FitResult
 from analysis.models.activity import ACTIVITY_MODELS
+from analysis.models.dimers import is_carboxylic_acid
 from analysis.models.gamma_phi import check_vapor
-from analysis.notices import Notice
-from analysis.points import Points
+from analysis.notices import Amount, Notice
+from analysis.points import VARIABLES, Points
 from analysis.points.groups import group_points, held_variable, usable_points
 from analysis.points.sets import for_fit
 
 POINT_KINDS = ("vle", "bubble")  # a cell's points serve where there are none from a still
 MODELS = ("log-alpha", *ACTIVITY_MODELS)
 DEFAULT_MODEL = "log-alpha"
+TEMPERATURES = ("each", "constant", "linear")
 
 
 def fit_vle(
@@ -35,11 +38,13 @@ def fit_vle(
     by: Literal["T", "P"] | None = None,
     tolerance: float | None = None,
     uncertainties: Mapping[str, float] | None = None,
+    temperatures: str = "each",
 ) -> FitResult:
     """`log-alpha` needs x and y but no components. The activity models need T, P, x and the components.
 
-    `vapor` is "ideal" or "virial". `fit_alpha` frees NRTL's alpha. `by` says which of T and P was held, where
-    the points leave that in doubt, and `tolerance` (K or Pa) how far it may scatter within a group.
+    `vapor` is "ideal", "virial" or "dimer". `fit_alpha` frees NRTL's alpha. `by` says which of T and P was
+    held, where the points leave that in doubt, and `tolerance` (K or Pa) how far it may scatter in a group.
+    `temperatures` "constant" or "linear" gives one activity fit across all groups.
     """
     if model not in MODELS:
         raise InputError("fits.unknown-model", model=model, kind="vle", suggestion=suggest(model, MODELS))
@@ -47,6 +52,11 @@ def fit_vle(
         raise InputError("fits.group-by", by=by)
     if fit_alpha and model != "nrtl":
         raise InputError("fits.alpha-not-here", model=model)
+    if temperatures not in TEMPERATURES:
+        suggestion = suggest(temperatures, TEMPERATURES)
+        raise InputError("fits.unknown-temperatures", temperatures=temperatures, suggestion=suggestion)
+    if temperatures != "each" and model == "log-alpha":
+        raise InputError("fits.alpha-each-group")
     points = for_fit(points, components, POINT_KINDS)
     constants = constants or points.constants
     check_vapor(vapor)
@@ -63,14 +73,39 @@ def fit_vle(
         groups = group_points(usable, by or held_variable(usable), tolerance)
         pair = resolve_pair(components or points.components, constants)
         result = fit_activity(
-            groups, pair, model, objective or "relative", fix, vapor, fit_alpha, uncertainties
+            usable,
+            groups,
+            pair,
+            model,
+            objective or "relative",
+            fix,
+            vapor,
+            fit_alpha,
+            uncertainties,
+            temperatures,
         )
     for fit in result.fits:
-        fit.checks = run_checks(next(own for group, own in groups if group == fit.group), pair, vapor)
+        for part in fit.parts or [fit]:
+            part.checks = run_checks(next(own for group, own in groups if group == part.group), pair, vapor)
+        if fit.parts:
+            fit.checks = {name: _worst(name, fit.parts) for name in fit.parts[0].checks}
+    if vapor != "dimer" and (acids := [own.name for own in pair if is_carboxylic_acid(own)]):
+        result.warnings.append(Notice("fits.try-dimer", acids=acids))
     result.components = result.components or [component.to_dict(()) for component in pair]
     result.warnings[:0] = warnings
     result.simulated, result.points = points.simulated, points
     return result
+
+
+def _worst(name: str, parts: Sequence[Fit]) -> Check:
+    """One check's verdict on several groups."""
+    part = max(parts, key=lambda own: own.checks[name].gravity)
+    worst, ((held, value),) = part.checks[name], part.group.items()
+    if len(parts) == 1 or worst.verdict == "not-applicable":
+        return worst
+    return replace(
+        worst, message=Notice("fits.worst-at", where=Amount(value, VARIABLES[held]), message=worst.message)
+    )
 
 
 def _optional_pair(

@@ -100,6 +100,7 @@ class FitDetails(TypedDict, total=False):
     constants_table: str
     V_bubble: float
     inverse: list[Inverse]
+    conventions: dict[str, dict[str, float]]
     critical_points: list[dict[str, float]]
 
 
@@ -114,6 +115,7 @@ class ResultDetails(TypedDict, total=False):
     vapor_pressures: list[CorrelationUsed]
     virial: dict[str, Sourced]
     liquid_volumes: list[float]
+    dimerization: list[Sourced]
 
 
 @dataclass
@@ -136,6 +138,8 @@ class Fit:
     # The model's `_calc` variables at other points' conditions, such as a published table's.
     predict: Callable[[Points], Mapping[str, Array]] | None = field(default=None, repr=False)
     findings: list[Notice] = field(default_factory=list)  # sentences for a report; the JSON has the numbers
+    # Of a fit across isobars or isotherms: its parameters with each group's own points, curve and checks.
+    parts: list["Fit"] = field(default_factory=list, repr=False)
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.figures.diagrams import azeotropes, phase_diagram
-from analysis.figures.layers import Layers
+from analysis.figures.layers import Layers, layers_of
 from analysis.figures.plots import axis_of, diagram, residuals
 from analysis.figures.spec import Axis, Figure, Series
 from analysis.fits import vle
@@ -13,6 +13,12 @@ from analysis.kinds.kind import OPTIONS_OF_POINTS, PointKind
 
 
 def _figures(layers: Layers) -> list[Figure]:
+    if parts := layers.result.fits[0].parts:
+        layers = replace(
+            layers_of(replace(layers.result, fits=parts)),
+            excluded=layers.excluded,
+            literature=layers.literature,
+        )
     free = "T" if "P" in layers.result.fits[0].group else "P"
     xy = diagram(layers, "xy", "x-y", [("x1", "y1")])
     axes, caption = (
@@ -40,7 +46,7 @@ VLE = PointKind(
     fit=vle.fit_vle,
     models=vle.MODELS,
     default_model=vle.DEFAULT_MODEL,
-    options=(*OPTIONS_OF_POINTS, "vapor", "fit_alpha", "by", "tolerance"),
+    options=(*OPTIONS_OF_POINTS, "vapor", "fit_alpha", "by", "tolerance", "temperatures"),
     statistics=("aad_y1", "aad_P_percent", "aad_T"),
     ranked_on="P",
 )

@@ -1,4 +1,4 @@
-"""Vapour-liquid equilibrium at low pressure: y·Φ·P = x·γ·Psat, with an ideal or a virial vapour."""
+"""Vapour-liquid equilibrium at low pressure: y·Φ·P = x·γ·Psat, with an ideal, virial or dimerising vapour."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,13 +8,14 @@ from scipy.constants import R
 from analysis.components import Component
 from analysis.errors import InputError, suggest
 from analysis.fitting.result import ResultDetails
+from analysis.models.dimers import DimerVapor
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.models.virial import Estimated, virial_coefficients
 from analysis.notices import Amount, Notice
 from analysis.points import Array
 
-VAPORS = ("ideal", "virial")
+VAPORS = ("ideal", "virial", "dimer")
 Pair = tuple[Array, Array]
 Liquid = Callable[[Array, Array], Pair]  # ln γ1 and ln γ2, of x1 and T
 
@@ -24,6 +25,11 @@ def check_vapor(vapor: str) -> None:
         raise InputError("models.unknown-vapour", vapor=vapor, suggestion=suggest(vapor, VAPORS))
 
 
+def _has_liquid(component: Component, T: Array) -> bool:
+    """Above its Tc: whether that is only an estimate, which a measured vapour pressure contradicts."""
+    return component.is_estimated("Tc") and vapor_pressure_of(component, T).covers(T)
+
+
 class GammaPhi:
     """Everything in the equilibrium but the liquid's model. NaN stands for no solution."""
 
@@ -31,33 +37,48 @@ class GammaPhi:
         """`T` holds the temperatures of the data, by which the vapour pressures are chosen."""
         check_vapor(vapor)
         for component in components:
-            if (Tc := component.get("Tc")) is not None and T.max() >= Tc:
+            if T.max() >= (component.get("Tc") or np.inf) and not _has_liquid(component, T):
                 raise InputError(
                     "models.supercritical",
                     component=component.name,
                     temperature=Amount(T.max(), "temperature"),
                 )
-        self.T, self.vapor = T, vapor
+        self.components, self.T, self.vapor = components, T, vapor
         self.correlations = [vapor_pressure_of(component, T) for component in components]
         self.virial = virial_coefficients(components) if vapor == "virial" else {}
         self.volumes = [liquid_volume(component) for component in components] if self.virial else []
         self.estimates_virial = any(isinstance(B, Estimated) for B in self.virial.values())
-        self._scales = [1.0, 1.0]
+        self.dimers = DimerVapor(components) if vapor == "dimer" else None
+        # Corrections to each vapour pressure: pairs of T and ln factor, which are interpolated.
+        self.scales: list[list[tuple[float, float]]] = [[], []]
 
     def anchor(self, x1: Array, T: Array, P: Array) -> list[int]:
         """Scales each vapour pressure to the series' own pure end. Returns the components that have one."""
         anchored = []
         for index, pure in enumerate((x1 == 1, x1 == 0)):
             if pure.any():
-                self._scales[index] = float(np.mean(P[pure] / self.correlations[index](T[pure])))
+                factor = np.mean(P[pure] / self.correlations[index](T[pure]))
+                self.scales[index] = [(T[pure].mean(), np.log(factor))]
                 anchored.append(index)
         return anchored
 
     def saturation(self, T: Array) -> Pair:
-        return self._scales[0] * self.correlations[0](T), self._scales[1] * self.correlations[1](T)
+        first, second = (
+            correlation(T) * (np.exp(np.interp(T, *np.transpose(knots))) if knots else 1.0)
+            for correlation, knots in zip(self.correlations, self.scales, strict=True)
+        )
+        return first, second
 
     def ln_phi(self, T: Array, saturation: Pair) -> Callable[[Array, Array], Pair]:
         """ln Φ of y1 and P: the fugacity coefficient over the saturated vapour's and the Poynting factor."""
+        if dimers := self.dimers:
+            pure = dimers.saturated_monomers(T, saturation)
+
+            def of_dimers(y1: Array, P: Array) -> Pair:
+                first, second = dimers.fugacity_coefficients(T, y1, P)
+                return np.log(first * saturation[0] / pure[0]), np.log(second * saturation[1] / pure[1])
+
+            return of_dimers
         if not self.virial:
             return lambda y1, P: (0 * P, 0 * P)
         B11, B22, B12 = (self.virial[name](T) / (R * T) for name in ("B11", "B22", "B12"))
@@ -80,7 +101,11 @@ class GammaPhi:
         """P and y1."""
         with np.errstate(all="ignore"):
             saturation, ln_gamma = self.saturation(T), liquid(x1, T)
+            if self.dimers:
+                saturation = self.dimers.saturated_monomers(T, saturation)
             ideal = x1 * np.exp(ln_gamma[0]) * saturation[0], (1 - x1) * np.exp(ln_gamma[1]) * saturation[1]
+            if self.dimers:
+                return self.dimers.state(T, *ideal)
             P = ideal[0] + ideal[1]
             y1, change = ideal[0] / P, np.zeros_like(P)
             ln_phi = self.ln_phi(T, saturation)
@@ -120,7 +145,8 @@ class GammaPhi:
                     temperature=Amount(self.T.min(), "temperature", up_to=self.T.max()),
                 )
             )
-        return found
+        acids = filter(None, self.dimers.constants if self.dimers else ())
+        return found + [Notice("models.dimer-estimated", component=K.component) for K in acids if K.estimated]
 
     def details(self) -> ResultDetails:
         """What was used, for the result."""
@@ -132,4 +158,9 @@ class GammaPhi:
                 name: {"value": float(B(T)), "T": T, "source": B.source} for name, B in self.virial.items()
             }
             used["liquid_volumes"] = self.volumes
+        if self.dimers:
+            used["dimerization"] = [
+                {"component": K.component, "value": float(K(T)), "T": T, "source": K.source}
+                for K in filter(None, self.dimers.constants)
+            ]
         return used

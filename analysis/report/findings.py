@@ -1,6 +1,6 @@
 """What a fit found, in sentences. One that holds for several groups is said once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 from analysis.figures.display import conditions_text
@@ -8,7 +8,7 @@ from analysis.fitting.result import Fit, FitResult
 from analysis.fitting.warnings import STRONG_CORRELATION
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
-from analysis.notices import Notice
+from analysis.notices import Amount, Notice
 from analysis.report.tables import VERDICTS, parameter_cell
 from analysis.units import DisplayUnits, with_error
 
@@ -88,6 +88,9 @@ def verdicts(result: FitResult, units: DisplayUnits) -> list[CheckSummary]:
 def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
     joint = (result.details.get("common_point") or {}).get("warnings", [])
     found = [(fit, Notice.of(text)) for fit in result.fits for text in fit.warnings]
+    named = {Notice.of(text).code for text in result.warnings}
+    if named & {"fits.better-in-vapour", "fits.better-in-pressure"}:  # it says the same, and what to use
+        found = [pair for pair in found if pair[1].code != "fits.alpha-curved"]
     own = _said_once(result, (pair for pair in found if pair[1].code != "fits.outliers"), units)
     # Every isotherm may name an outlier or two, and a line for each would bury the other warnings.
     if groups := [
@@ -113,13 +116,18 @@ def unsolved_points(result: FitResult) -> list[str]:
 def further_results(result: FitResult, units: DisplayUnits) -> list[str]:
     """What only some kinds and models give."""
     own = ((fit, text) for fit in result.fits for text in (*_about_fit(fit, units), *fit.findings))
-    return [*_about_result(result, units), *result.findings, *_said_once(result, own, units)]
+    return [
+        *_about_result(result, units),
+        *result.findings,
+        *_said_once(result, own, units),
+        *_in_full(result, units),
+    ]
 
 
 def next_points(result: FitResult, units: DisplayUnits) -> str:
     """Where one more point would narrow the band most. It needs the curves."""
     places = []
-    for fit in result.fits:
+    for fit in (part for whole in result.fits for part in whole.parts or [whole]):
         if fit.curve and (point := fit.curve().next_point):
             name, value = next(iter(point.items()))
             if name == "x1":
@@ -141,13 +149,44 @@ def unranked(comparison: Comparison) -> list[str]:
 
 
 def _said_once(result: FitResult, texts: Iterable[tuple[Fit, str]], units: DisplayUnits) -> list[str]:
-    places: dict[str, list[str]] = {}
+    """Of warnings that differ only in their figures, the first is given, and where the others hold."""
+    alike: dict[Hashable, dict[str, list[str]]] = {}
     for fit, text in texts:
-        places.setdefault(text, []).append(conditions_text(fit.group, units))
-    return [
-        text if len(own) == len(result.fits) else Notice("general.at", place=own, cause=text)
-        for text, own in places.items()
-    ]
+        alike.setdefault(_gist(text), {}).setdefault(text, []).append(conditions_text(fit.group, units))
+    said = []
+    for (text, own), *others in (places.items() for places in alike.values()):
+        first = text if len(own) == len(result.fits) else Notice("general.at", place=own, cause=text)
+        further = [place for _, places in others for place in places if place not in own]
+        said.append(Notice("fits.likewise", first=first, places=further) if further else first)
+        # Within one group there is no other place to name.
+        said += [other for other, places in others if set(places) <= set(own)]
+    return said
+
+
+def _gist(text: str) -> Hashable:
+    """What a warning says but for its figures. A result is all in its figures."""
+    notice = Notice.of(text)
+    if notice.severity != "warning":
+        return text
+    return notice.code, *(str(v) for v in notice.values.values() if not isinstance(v, float | Amount))
+
+
+def _in_full(result: FitResult, units: DisplayUnits) -> list[str]:
+    """The parameters whose rounded values would give another curve."""
+    lines: list[str] = []
+    for fit in result.fits:
+        if any(
+            abs(r) > STRONG_CORRELATION
+            for a, row in fit.correlation.items()
+            for b, r in row.items()
+            if a != b
+        ):
+            values = ", ".join(f"{name} = {own.value:.10g}" for name, own in fit.parameters.items()) + "."
+            place = conditions_text(fit.group, units)
+            lines.append(Notice("general.at", place=place, cause=values) if len(result.fits) > 1 else values)
+    if len(lines) == 1:
+        return [Notice("general.sentences", sentences=[Notice("fits.in-full"), *lines])]
+    return [Notice("fits.in-full"), *lines] if lines else []
 
 
 def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
@@ -166,17 +205,17 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
         at = conditions_text({"T": B["T"]}, units)
         value = units.from_si(B["value"], "molar_volume")
         yield f"{name} = {value:.4g} {units.molar_volume} at {at}; {B['source']}."
+    for K in details.get("dimerization", ()):
+        T_used = Amount(K["T"], "temperature")
+        yield Notice(
+            "fits.dimer-used", name=K["component"], K=1e3 * K["value"], temperature=T_used, source=K["source"]
+        )
     if volumes := details.get("liquid_volumes"):
         yield f"Liquid volumes: {' and '.join(units.text(V, 'molar_volume') for V in volumes)}."
 
 
 def _about_fit(fit: Fit, units: DisplayUnits) -> Iterator[str]:
     details = fit.details
-    if any(
-        abs(r) > STRONG_CORRELATION for a, row in fit.correlation.items() for b, r in row.items() if a != b
-    ):
-        values = ", ".join(f"{name} = {own.value:.10g}" for name, own in fit.parameters.items())
-        yield f"These parameters are too correlated to round. In full and in SI: {values}."
     if "equation" in details:
         yield f"{details['equation']}."
     if boils := details.get("normal_boiling_point"):

@@ -1,7 +1,10 @@
 """`tieline fit` and `tieline compare`."""
 
 import json
-from collections.abc import Callable, Sequence
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
     from analysis.points import Points
     from analysis.units import DisplayUnits
 
+_QUIET_FOR = 2.0  # s
 _FILE = click.Path(path_type=Path)
 _SHARED = (
     click.argument("kind"),
@@ -37,9 +41,11 @@ _SHARED = (
     ),
     click.option("--tolerance", metavar="VALUE", help='The scatter within one group, such as "0.5 K".'),
     click.option(
-        "--temperatures", metavar="HOW", help="bubble: each, or one fit with constant or linear parameters."
+        "--temperatures",
+        metavar="HOW",
+        help="bubble, vle: each, or one fit with constant or linear parameters.",
     ),
-    click.option("--vapor", metavar="HOW", help="vle: ideal or virial."),
+    click.option("--vapor", metavar="HOW", help="vle: ideal, virial, or dimer for carboxylic acids."),
     click.option(
         "--group-by", "by", metavar="T|P", help="vle: which was held, if the points leave it in doubt."
     ),
@@ -100,7 +106,7 @@ def fit_command(
     KIND is bubble, vle, density, vapor-pressure, calibration or expansion.
     """
     from analysis.kinds.fitting import figures_for, fit
-    from analysis.report import write_report
+    from analysis.kinds.suitable import better_model
     from daq.cli import fit_request
     from daq.cli.fit_text import fit_text
     from daq.transfer.sources import load_points
@@ -112,6 +118,7 @@ def fit_command(
     data = fit_request.load(kind, source, options, (x, y), settings)
     units = fit_request.display_units(display_units, data)
     result = fit(kind, data, **settings)
+    result.warnings += filter(None, [better_model(result, settings)])
     points, others = (
         result.points,
         [load_points(path, kind=kind, components=result.names or None) for path in overlay],
@@ -120,8 +127,10 @@ def fit_command(
         Notice("general.at", place=other.source, cause=note) for other in others for note in other.notes
     ]
     if plot:
-        _draw(plot, figures_for(result, points, others), figures, units)
+        draw(plot, figures_for(result, points, others), figures, units)
     if report:
+        from analysis.report import write_report
+
         write_report(report, [points] if points else [], [result], units=units, overlay=others)
     if as_json:
         click.echo(json.dumps(_document(result, others, details, Voice(units)), allow_nan=False))
@@ -148,9 +157,6 @@ def compare_command(
 
     KIND is bubble, vle, density, vapor-pressure or calibration. Each parameter counts against its model.
     """
-    from rich.console import Console
-    from rich.progress import Progress
-
     from analysis.kinds.compare import compare
     from analysis.report.blocks import comparison_blocks
     from daq.cli import fit_request
@@ -158,17 +164,35 @@ def compare_command(
 
     settings = fit_request.fit_options(kind, flags)
     data = fit_request.load(kind, source, options, (x, y), settings)
-    units, console = fit_request.display_units(display_units, data), Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Fitting")
-        found = compare(
-            kind, data, models, lambda done, of: bar.update(task, completed=done, total=of), **settings
-        )
+    units = fit_request.display_units(display_units, data)
+    with _progress() as progress:
+        found = compare(kind, data, models, progress, **settings)
     click.echo(
         json.dumps(found.to_dict(Voice(units)), allow_nan=False)
         if as_json
         else blocks_text(comparison_blocks(found, units), units)
     )
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """On stderr: on a terminal one line is rewritten; elsewhere, as in an editor, one comes now and then."""
+    terminal, last = sys.stderr.isatty(), time.monotonic()
+
+    def show(done: int, total: int) -> None:
+        nonlocal last
+        text = f"Fitting model {done + 1} of {total}"
+        if terminal:
+            click.echo(f"\r{text}", err=True, nl=False)
+        elif time.monotonic() - last > _QUIET_FOR:
+            click.echo(text, err=True)
+            last = time.monotonic()
+
+    try:
+        yield show
+    finally:
+        if terminal:
+            click.echo(f"\r{'':30}\r", err=True, nl=False)
 
 
 def _check_outputs(
@@ -187,7 +211,7 @@ def _check_outputs(
             raise InputError(f"{output} holds the data, and would be overwritten. Choose another name.")
 
 
-def _draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: "DisplayUnits") -> None:
+def draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: "DisplayUnits") -> None:
     from analysis.export.replacing import replacing
     from analysis.figures.images import image_format, render_image
 

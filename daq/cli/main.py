@@ -22,6 +22,7 @@ COMMANDS = {
     "ports": "probe",
     "drivers": "probe",
     "detect": "detect",
+    "predict": "predict",
     "fit": "fit",
     "compare": "fit",
     "import": "transfer",

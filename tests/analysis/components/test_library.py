@@ -1,4 +1,4 @@
-"""The library's constants against each other. Boiling points and densities are the CRC Handbook's."""
+"""The library's constants against each other. Boiling points and densities are those in chemicals."""
 
 import numpy as np
 import pytest
@@ -31,7 +31,7 @@ def test_the_critical_constants_and_the_vapour_pressure_meet_the_boiling_point(n
 def test_a_solid_that_sublimes_keeps_its_constants():
     (co2,) = resolve(["CO2"])
     assert co2.require("omega") == pytest.approx(0.224, abs=1e-3)
-    assert vapor_pressure_of(co2, 273.15)(273.15) == pytest.approx(3.485e6, rel=0.005)  # Span and Wagner
+    assert vapor_pressure_of(co2, 273.15)(273.15) == pytest.approx(3.485e6, rel=0.005)
 
 
 def test_a_corrupt_row_is_passed_over():
