@@ -43,7 +43,7 @@ class Prediction:
         names = ("T", "P", "x1", "y1")
         points = [
             dict(zip(names, row, strict=True)) for row in zip(*map(self.columns.get, names), strict=True)
-        ]  # type: ignore[arg-type]
+        ]
         about = {name: value for name, value in vars(self).items() if name != "columns"}
         return json_ready({"model": MODEL, "predicted": True, **about, "points": points}, voice)
 
@@ -129,7 +129,7 @@ def _two_liquids(
         low, high = stable[widest : widest + 2]
         # Each activity is taken in the liquid that is rich in that component, where it hardly varies.
         halves = first[high] + np.log(2), second[low] + np.log(2)
-        boiling = states(np.array([0.5]), lambda *_, halves=halves: halves)  # type: ignore[misc]
+        boiling = states(np.array([0.5]), lambda *_, halves=halves: halves)
         T = boiling["T"][0]
     return (float(x1[low]), float(x1[high])), boiling
 

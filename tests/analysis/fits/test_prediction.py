@@ -33,11 +33,11 @@ def test_an_isotherm_is_that_of_thermos_other_implementation():
 
 def test_two_liquids_boil_in_one_state_and_none_is_suggested_there():
     found = predict_vle("benzene,water", P=101325)
-    # Liquids that hardly mix boil where their vapour pressures add up to the pressure.
+    # Liquids that hardly mix boil with each obeying Raoult's law in its own layer.
     benzene, water = (VaporPressure(CASRN=cas)(found.azeotrope["T"]) for cas in ("71-43-2", "7732-18-5"))
-    assert benzene + water == pytest.approx(101325, rel=0.015)
-    assert found.azeotrope["x1"] == pytest.approx(benzene / 101325, abs=0.01)
     low, high = found.two_liquids
+    assert high * benzene + (1 - low) * water == pytest.approx(101325, rel=0.005)
+    assert found.azeotrope["x1"] == pytest.approx(high * benzene / 101325, abs=0.01)
     assert (low < 0.01, high > 0.97, [x1 for x1 in found.suggested if low < x1 < high]) == (True, True, [])
 
 
