@@ -13,7 +13,7 @@ from analysis.kinds.fitting import fit, unfitted
 from analysis.points import Points
 
 _KEPT = 8
-_WAITED_FOR = 1.0  # seconds
+_WAITS, _WAIT = 20, 0.05  # seconds
 
 _workers = ThreadPoolExecutor(max_workers=2, thread_name_prefix="fit")
 _results: OrderedDict[object, Future[FitResult]] = OrderedDict()
@@ -34,13 +34,21 @@ def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) ->
         while len(_results) > _KEPT:
             _results.popitem(last=False)[1].cancel()
     place = st.empty()
-    if wait([future], _WAITED_FOR).done:
+    if _done_soon(future):
         st.session_state[f"{name}-fit"] = request, future.result()
         return future.result()
     st.session_state["awaited-fit"] = future
     before, result = st.session_state.get(f"{name}-fit", (None, None))
     place.caption("Refitting; this is the fit before the latest change." if before == request else "Fitting…")
     return result if before == request else None
+
+
+def _done_soon(future: Future[FitResult]) -> bool:
+    for _ in range(_WAITS):
+        if wait([future], _WAIT).done:
+            return True
+        st.session_state.get("awaited-fit")  # any use of the state lets a click that is waiting go first
+    return False
 
 
 def has_news() -> bool:

@@ -7,6 +7,7 @@ import click
 
 from analysis.errors import InputError
 from daq.bench.rigs import RIGS
+from daq.cli.metrics import metrics_option, offering_metrics
 from daq.cli.serve import dashboard_options, plan_pages, serving
 from daq.cli.stopping import stop_on_signal
 
@@ -52,9 +53,15 @@ def check_command(path: Path) -> None:
 @bench_argument
 @dashboard_options
 @no_dashboard_option
+@metrics_option
 @click.option("--keep-trying", is_flag=True, help="Start even if an instrument does not answer yet.")
 def run_command(
-    path: Path, port: int | None, share: str | None, no_dashboard: bool, keep_trying: bool
+    path: Path,
+    port: int | None,
+    share: str | None,
+    no_dashboard: bool,
+    metrics: str | None,
+    keep_trying: bool,
 ) -> None:
     """Log a bench until Ctrl-C, with its dashboard."""
     from daq.bench.files import load_bench
@@ -65,7 +72,8 @@ def run_command(
     source = load_bench(path)
     pages = [] if no_dashboard else plan_pages(port, share)
     with stop_on_signal() as stop, Terminal() as terminal, ExitStack() as dashboards:
-        with Service(source, connect=not keep_trying) as service:
+        with offering_metrics(metrics) as offer, Service(source, connect=not keep_trying) as service:
+            offer(service)
             terminal.follow(service)
             print(f"Logging to {source.database}")
             dashboards.enter_context(serving(source.database, pages))

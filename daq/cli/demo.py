@@ -8,6 +8,7 @@ import click
 
 from analysis.errors import InputError
 from daq.cli.bench import no_dashboard_option, rig_option
+from daq.cli.metrics import metrics_option, offering_metrics
 from daq.cli.serve import dashboard_options, plan_pages, serving
 from daq.cli.stopping import stop_on_signal
 
@@ -36,6 +37,7 @@ def _speed(text: str) -> float:
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulated noise.")
 @dashboard_options
 @no_dashboard_option
+@metrics_option
 def demo_command(
     rig: str,
     db: Path | None,
@@ -44,6 +46,7 @@ def demo_command(
     port: int | None,
     share: str | None,
     no_dashboard: bool,
+    metrics: str | None,
 ) -> None:
     """Watch a simulated experiment, or take it over.
 
@@ -58,7 +61,8 @@ def demo_command(
     pages = [] if no_dashboard else plan_pages(port, share)
     database = db or Path(tempfile.mkdtemp(prefix="tieline-")) / "demo.db"
     with stop_on_signal() as stop, Terminal() as terminal:
-        with Demo(rig, database, speed=pace, seed=seed) as demo:
+        with offering_metrics(metrics) as offer, Demo(rig, database, speed=pace, seed=seed) as demo:
+            offer(demo.service)
             terminal.follow(demo.service, announce_equilibrium=False)
             print(f"SIMULATED {RIGS[rig].title.lower()}, logging to {database}")
 
