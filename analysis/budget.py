@@ -11,11 +11,12 @@ from analysis.components import resolve
 from analysis.errors import InputError
 from analysis.fitting.result import FitResult
 from analysis.models.vapor_pressure.correlations import vapor_pressure_of
-from analysis.points import VARIABLES, Array, Points
+from analysis.points import TRANSITIONS, Array, Points, is_share, quantity_of
 from analysis.points.groups import group_points, held_variable
+from analysis.points.sets import kinds_of, names_kinds
 from analysis.units import DisplayUnits
 
-_STEPS = {"T": 0.01, "P": 10.0, "x1": 1e-4}
+_STEPS = {"T": 0.01, "P": 10.0, "x1": 1e-4, "y1": 1e-7}
 # Compositions closer than this are repeats, and the line between them is only scatter.
 _SAME_COMPOSITION = 0.005
 
@@ -45,8 +46,11 @@ def budgets(points: Points, fits: Sequence[FitResult] = ()) -> list[Budget]:
         if points.has(f"u_{along}"):
             slope = _fitted_slopes(points, fits, variable, along)
             unknown = ~np.isfinite(slope) | (slope == 0)
-            if unknown.any():
-                slope[unknown] = _measured_slopes(points, variable, along, conditions[0])[unknown]
+            for kind in kinds_of(points.take(unknown)):
+                own = points.of_kind(kind)
+                slope[own & unknown] = _slopes_of_kind(points.take(own), variable, along, conditions)[
+                    unknown[own]
+                ]
             if (unknown := ~np.isfinite(slope)).any() and {variable, along} == {"T", "P"}:
                 rise = _rise_of_pressure(points)
                 slope[unknown] = (rise if variable == "P" else 1 / rise)[unknown]
@@ -64,18 +68,19 @@ def budget_rows(
     variable, conditions = roles(points)
 
     def titled(name: str, of: str) -> str:
-        return units.heading(name, VARIABLES[of])
+        return units.heading(name, quantity_of(of))
 
     def shown(part: float | None) -> str:
-        return "" if part is None else units.size(part, VARIABLES[variable])
+        return "" if part is None else units.size(part, quantity_of(variable))
 
-    rows = []
+    rows, with_kinds = [], names_kinds(points)
     for index, (origin, budget) in enumerate(zip(points.origins, found, strict=True)):
         row = {"point": f"{origin.label} (excluded)" if origin.excluded else origin.label}
+        row |= {"kind": origin.kind} if with_kinds else {}
         for name in (*conditions, variable):
             value, uncertainty = points[name][index], points[f"u_{name}"][index]
             row[titled(name, name)] = (
-                "" if np.isnan(value) else units.number(value, VARIABLES[name], uncertainty)
+                "" if np.isnan(value) else units.number(value, quantity_of(name), uncertainty)
             )
         row |= {titled(cause, variable): shown(budget.parts.get(cause)) for cause in causes(found)}
         row[titled("combined", variable)] = shown(budget.combined)
@@ -90,19 +95,30 @@ def causes(found: Sequence[Budget]) -> list[str]:
 
 def roles(points: Points) -> tuple[str, tuple[str, ...]]:
     """The property that was measured, and the conditions that it depends on, the held one first."""
-    composition = ("x1",) if points.has("x1") else ()
+    composition = _composition(points)
     if points.has("rho") or points.has("VE"):
         return "rho" if points.has("rho") else "VE", ("T", *composition)
-    from_cell = all(origin.kind == "bubble" for origin in points.origins) and len(points) < 3
+    from_cell = points.of_kind(*TRANSITIONS).all() and len(points) < 3
     if composition and not from_cell and held_variable(points) == "P" and _has_isobars(points):
-        return "T", ("P", "x1")
+        return "T", ("P", *composition)
     return "P", ("T", *composition)
+
+
+def _composition(points: Points) -> tuple[str, ...]:
+    """The fractions that fix it. The last of z1…zN or w1…wN follows from the others."""
+    dew = points.of_kind("dew")
+    names = [name for name, own in (("x1", ~dew), ("y1", dew)) if np.isfinite(points[name][own]).any()]
+    shares = list(filter(is_share, points.variables))
+    shares = [name for name in shares if name[0] == shares[0][0]]
+    return tuple(names or shares[: max(len(shares) - 1, 1)])
 
 
 def _has_isobars(points: Points) -> bool:
     """One loading of a view cell, stepped in temperature, is neither isotherms nor isobars."""
     complete = points.take(np.isfinite(points["P"]))
-    return points.has("y1") or 2 * len(group_points(complete, "P")) <= len(complete)
+    return bool(np.isfinite(points["x1"] + points["y1"]).any()) or 2 * len(
+        group_points(complete, "P")
+    ) <= len(complete)
 
 
 def _budget(
@@ -111,7 +127,8 @@ def _budget(
     own, total = _own_parts(points, index, variable)
     effects: dict[str, float] = {}
     lacking = [f"u({variable}) in full" if own else f"u({variable})"] if math.isnan(total) else []
-    for along in conditions:
+    other_phase = "x1" if points.origins[index].kind == "dew" else "y1"
+    for along in (name for name in conditions if name != other_phase):
         parts, uncertainty = _own_parts(points, index, along)
         if math.isnan(uncertainty):
             lacking.append(f"u({along})")
@@ -137,7 +154,7 @@ def _own_parts(points: Points, index: int, variable: str) -> tuple[dict[str, flo
 def _fitted_slopes(points: Points, results: Sequence[FitResult], variable: str, along: str) -> Array:
     slopes = np.full(len(points), np.nan)
     # A density model holds at one temperature only: it knows nothing of thermal expansion.
-    if variable in ("rho", "VE") and along == "T":
+    if (variable in ("rho", "VE") and along == "T") or along not in _STEPS:
         return slopes
     places = {origin.key: place for place, origin in enumerate(points.origins)}
     for fit in (fit for result in results for fit in result.fits):
@@ -147,13 +164,31 @@ def _fitted_slopes(points: Points, results: Sequence[FitResult], variable: str, 
             continue
         # The fit's own points: their x1 may count the other component, which only turns the slope's sign.
         part = fit.table.take(wanted).to_points()
-        top = 1.0 if along == "x1" else np.inf
+        top = 1.0 if quantity_of(along) == "fraction" else np.inf
         ends = [np.clip(part[along] + sign * _STEPS[along], part[along] / 2, top) for sign in (-1, 1)]
         low, high = (
             fit.predict(replace(part, columns={**part.columns, along: end})).get(f"{variable}_calc", np.nan)
             for end in ends
         )
         slopes[rows[wanted]] = (high - low) / (ends[1] - ends[0])
+    return slopes
+
+
+def _slopes_of_kind(points: Points, variable: str, along: str, conditions: Sequence[str]) -> Array:
+    """From the neighbours. A dew curve doubles back, and more components have no one curve to follow."""
+    held, *composition = conditions
+    if set(_composition(points)) <= {"x1"} and not points.of_kind("critical").any():
+        return (
+            _measured_slopes(points, variable, along, held) if along in (held, "x1") else points["T"] * np.nan
+        )
+    slopes = np.full(len(points), np.nan)
+    if along == held:
+        loading = np.unique(
+            np.nan_to_num([points[name] for name in composition]), axis=1, return_inverse=True
+        )[1]
+        bare = Points({name: points[name] for name in (variable, held)}, points.origins)
+        for number in np.unique(loading):
+            slopes[loading == number] = _measured_slopes(bare.take(loading == number), variable, along, held)
     return slopes
 
 
@@ -205,8 +240,9 @@ def _rise_of_pressure(points: Points) -> Array:
     except InputError:
         return unknown
     first, second = (np.log(curve(T + _STEPS["T"]) / curve(T)) / _STEPS["T"] for curve in curves)
-    rise: Array = points["P"] * (points["y1"] * first + (1 - points["y1"]) * second)
-    return rise
+    return np.where(
+        points.of_kind("dew"), np.nan, points["P"] * (points["y1"] * first + (1 - points["y1"]) * second)
+    )
 
 
 def _curve(group: Points, variable: str) -> tuple[Array, Array]:

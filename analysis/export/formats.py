@@ -15,7 +15,7 @@ from analysis.files.options import Progress
 from analysis.fitting.result import FitResult
 from analysis.notices import Notice
 from analysis.points import Points
-from analysis.points.sets import by_kind, with_kinds
+from analysis.points.sets import by_family, by_kind, with_kinds
 from analysis.templates import render
 from analysis.units import DisplayUnits
 
@@ -57,7 +57,7 @@ def write_points(
         content = thermoml_document(by_kind([points.included() for points in sets]))
     else:
         journal = Journal(Latex() if format == "latex" else Word(), units)
-        for points in by_kind(sets):
+        for points in by_family(sets):
             journal.add_points(points, fits)
         for result in fits:
             journal.add_fits(result)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from analysis.export.markup import Markup
 from analysis.fitting.result import FitResult, Parameter
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
-from analysis.points import VARIABLES, Array, Points
+from analysis.points import TRANSITIONS, VARIABLES, Array, Points, is_share, quantity_of
 from analysis.points.groups import group_points
+from analysis.points.sets import kinds_of, names_kinds
 from analysis.units import DisplayUnits, decimals_for, over, with_error
 
 _MEANINGS = {
@@ -20,6 +21,8 @@ _MEANINGS = {
     "P": "pressure",
     "x1": "liquid mole fraction",
     "y1": "vapour mole fraction",
+    "z": "overall mole fraction",
+    "w": "overall mass fraction",
     "rho": "density",
     "VE": "excess molar volume",
 }
@@ -50,23 +53,23 @@ class Journal:
         self.notes: list[str] = []
 
     def add_points(self, measured: Points, fits: Sequence[FitResult]) -> None:
-        """Points of one kind and system. Excluded ones are left out, and counted in the footnote."""
+        """Of one system and family of kinds. Excluded ones are left out, and counted in the footnote."""
         points = _in_order(measured.included())
         if not len(points):
             return
         text, found = self.markup.text, budgets(points, fits)
         variable, conditions = roles(points)
-        names = [name for name in dict.fromkeys((*conditions, variable, *VARIABLES)) if points.has(name)]
+        shown, names = _with_one_composition(points, [*conditions, variable, *points.variables])
         columns, shared, unknown = [], [], []
         for name in names:
-            columns.append(self._values(points, name))
-            u = points[f"u_{name}"][np.isfinite(points[name])]
+            columns.append(self._values(shown, name))
+            u = shown[f"u_{name}"][np.isfinite(shown[name])]
             if np.isnan(u).all():
                 unknown.append(name)
             elif not np.isnan(u).any() and u.max() <= _ALIKE * u.min():
                 shared.append(f"{self._u(name)} = {self._amount(u.max(), name)}")
             else:
-                columns.append(self._uncertainties(self._u(name), points[f"u_{name}"].tolist(), name))
+                columns.append(self._uncertainties(self._u(name), shown[f"u_{name}"].tolist(), name))
         footnote = [f"Standard uncertainties are {', '.join(shared)}."] if shared else []
         if len(shared) + len(unknown) < len(names):
             footnote.append(
@@ -82,8 +85,14 @@ class Journal:
             footnote.append(f"{left_out} excluded point{'s are' if left_out > 1 else ' is'} not listed.")
         if points.citation:
             footnote.append(text(f"Source: {points.citation.rstrip('.')}."))
-        legend = ", ".join(f"{_MEANINGS[name]} {self.markup.symbol(name)}" for name in names)
-        title = _stamped(f"{POINT_KINDS[points.origins[0].kind].table_title} of {_system(points)}", points)
+        meanings: dict[str, list[str]] = {}
+        for name in names:
+            meanings.setdefault(_MEANINGS.get(name) or _MEANINGS[name[0]], []).append(
+                self.markup.symbol(name)
+            )
+        legend = ", ".join(f"{meaning} {', '.join(symbols)}" for meaning, symbols in meanings.items())
+        title = _stamped(f"{_title(points)} of {_system(points)}", points)
+        columns += self._kinds(points)
         self.tables.append(JournalTable(f"{text(title)}: {legend}.", columns, " ".join(footnote)))
         if any(budget.effects or set(budget.own) - {"as stated"} for budget in found):
             self._add_budgets(points, found, (*conditions, variable))
@@ -115,17 +124,37 @@ class Journal:
         for start in range(0, len(columns), _PARAMETERS_ACROSS):
             part = lead + columns[start : start + _PARAMETERS_ACROSS]
             self.tables.append(JournalTable(caption + (", continued." if start else "."), part, footnote))
+        self._add_critical_points(result)
+
+    def _kinds(self, points: Points) -> list[tuple[str, list[str]]]:
+        return [("transition", [origin.kind for origin in points.origins])] if names_kinds(points) else []
+
+    def _add_critical_points(self, result: FitResult) -> None:
+        found = [point for fit in result.fits for point in fit.details.get("critical_points", ())]
+        if not found:
+            return
+        columns = []
+        for key in ("T", "x1", "P", "x1_calc", "P_calc"):
+            name = key.removesuffix("_calc")
+            values = [point[key] if key == name else float(f"{point[key]:.4g}") for point in found]
+            heading, cells = self._values(Points({name: np.array(values)}), name)
+            columns.append((heading if key == name else f"{heading} (model)", cells))
+        caption = _stamped(
+            f"Critical points of {' + '.join(result.names)}, measured and from the model.", result
+        )
+        self.tables.append(JournalTable(self.markup.text(caption), columns, ""))
 
     def _add_budgets(self, points: Points, found: list[Budget], names: Sequence[str]) -> None:
         text, variable = self.markup.text, names[-1]
-        columns = [self._values(points, name) for name in names]
+        shown, names = _with_one_composition(points, names)
+        columns = [*(self._values(shown, name) for name in names), *self._kinds(points)]
         for cause in causes(found):
             name, _, part = cause.removeprefix("u(").partition(")")
-            title = self._u(name) + text(part) if name in VARIABLES else text(cause)
+            title = self._u(name) + text(part) if quantity_of(name) else text(cause)
             columns.append((title, self._uncertainties("", [b.parts.get(cause) for b in found], variable)[1]))
         combined = f"{self.markup.symbol('uc')}({self.markup.symbol(variable)})"
         columns.append(self._uncertainties(combined, [budget.combined for budget in found], variable))
-        unit = text(self.units.unit(VARIABLES[variable]))
+        unit = text(self.units.unit(quantity_of(variable)))
         footnote = (
             f"Each part is a standard uncertainty of {self.markup.symbol(variable)}, in {unit}. Those of "
             f"other variables are multiplied by the curve's slope. {combined} is their root sum of squares."
@@ -137,8 +166,8 @@ class Journal:
         self.tables.append(JournalTable(caption, columns, footnote))
 
     def _values(self, points: Points, name: str) -> tuple[str, list[str]]:
-        values = self.units.from_si(points[name], VARIABLES[name])
-        u = self.units.from_si(points[f"u_{name}"], VARIABLES[name], difference=True)
+        values = self.units.from_si(points[name], quantity_of(name))
+        u = self.units.from_si(points[f"u_{name}"], quantity_of(name), difference=True)
         known = u[u > 0]
         usual = decimals_for(known.max()) if len(known) else _decimals_as_given(values)
         alike = len(known) and known.max() <= _ALIKE * known.min()
@@ -151,13 +180,13 @@ class Journal:
 
     def _uncertainties(self, title: str, values: Sequence[float | None], name: str) -> tuple[str, list[str]]:
         cells = [
-            "" if u is None or math.isnan(u) else self.markup.number(self.units.size(u, VARIABLES[name]))
+            "" if u is None or math.isnan(u) else self.markup.number(self.units.size(u, quantity_of(name)))
             for u in values
         ]
         return self._heading(title, name), cells
 
     def _amount(self, uncertainty: float, name: str) -> str:
-        number, _, unit = self.units.difference(uncertainty, VARIABLES[name]).partition(" ")
+        number, _, unit = self.units.difference(uncertainty, quantity_of(name)).partition(" ")
         return f"{self.markup.number(number)} {self.markup.text(unit)}".strip()
 
     def _parameter(self, parameter: Parameter | None) -> str:
@@ -167,7 +196,7 @@ class Journal:
         return self.markup.number(with_error(shown.value, shown.stderr)) + (" (fixed)" if shown.fixed else "")
 
     def _heading(self, title: str, name: str) -> str:
-        return title + self.markup.text(self.units.divisor(VARIABLES[name]))
+        return title + self.markup.text(self.units.divisor(quantity_of(name)))
 
     def _u(self, name: str) -> str:
         return f"{self.markup.symbol('u')}({self.markup.symbol(name)})"
@@ -177,22 +206,46 @@ def _stamped(title: str, data: Points | FitResult) -> str:
     return f"SIMULATED DATA, not measurements. {title}" if data.simulated else title
 
 
+def _title(points: Points) -> str:
+    kinds = [kind for kind in TRANSITIONS if kind in kinds_of(points)]
+    if len(kinds) < 2:
+        return POINT_KINDS[points.origins[0].kind].table_title
+    return f"{Notice('general.and', items=kinds).capitalize()} points"
+
+
+def _with_one_composition(points: Points, names: Sequence[str]) -> tuple[Points, list[str]]:
+    """A series that runs from bubble into dew points has one column: what was loaded into the cell."""
+    x1, y1 = np.isfinite(points["x1"]), np.isfinite(points["y1"])
+    if x1.any() and y1.any() and (y1 == points.of_kind("dew")).all() and not (x1 & y1).any():
+        points = replace(
+            points, columns={**points.columns, "z1": points.overall(), "u_z1": points.overall("u_")}
+        )
+        names = ["z1" if name in ("x1", "y1") else name for name in names]
+    return points, [name for name in dict.fromkeys(names) if points.has(name)]
+
+
 def _system(points: Points) -> str:
-    if len(points.components) == 2:
-        return "{} (1) + {} (2)".format(*points.components)
+    if len(points.components) > 1:
+        return " + ".join(f"{name} ({number})" for number, name in enumerate(points.components, 1))
     return points.components[0] if points.components else "the sample"
 
 
 def _in_order(points: Points) -> Points:
-    """By isotherm or isobar, then by composition."""
+    """By isotherm or isobar, then by composition; but a loading at a time if that makes longer series."""
     if not len(points):
         return points
     held = roles(points)[1][0]
     level = points[held].copy()
-    if points.has("x1") and np.isfinite(level).all():
-        for _, group in group_points(points, "P" if held == "P" else "T"):
+    shares = [points[name] for name in reversed(points.variables) if is_share(name)]
+    compositions = [*shares, points.overall()]
+    loadings = len(np.unique(np.nan_to_num(compositions), axis=1).T)
+    if np.isfinite(compositions).any() and np.isfinite(level).all():
+        groups = group_points(points, "P" if held == "P" else "T")
+        if names_kinds(points) and loadings < len(groups):
+            return points.take(np.lexsort((level, *compositions)))
+        for _, group in groups:
             level[np.isin(points[held], group[held])] = group[held].min()
-    return points.take(np.lexsort((points["x1"], level)))
+    return points.take(np.lexsort((*compositions, level)))
 
 
 def _decimals_as_given(values: Array) -> int:

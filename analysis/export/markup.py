@@ -7,11 +7,14 @@ from typing import Protocol
 
 _SYMBOLS = {  # in LaTeX and in HTML
     "P": ("p", "<i>p</i>"),
-    "x1": ("x_1", "<i>x</i><sub>1</sub>"),
-    "y1": ("y_1", "<i>y</i><sub>1</sub>"),
     "rho": (r"\rho", "<i>ρ</i>"),
     "VE": (r"V^{\mathrm{E}}", "<i>V</i><sup>E</sup>"),
     "uc": (r"u_{\mathrm{c}}", "<i>u</i><sub>c</sub>"),
+}
+_SYMBOLS |= {
+    f"{letter}{n}": (f"{letter}_{n}" if n < 10 else f"{letter}_{{{n}}}", f"<i>{letter}</i><sub>{n}</sub>")
+    for letter in "xyzw"
+    for n in range(1, 100)
 }
 _POWER_OF_TEN = re.compile(r"e([-+]?\d+)$")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"

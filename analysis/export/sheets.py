@@ -10,8 +10,8 @@ from analysis.budget import budget_rows
 from analysis.files.spelling import FileUnit, table_unit
 from analysis.fitting.result import Fit, FitResult
 from analysis.notices import Voice
-from analysis.points import VARIABLES, Points
-from analysis.points.sets import by_kind, system_of
+from analysis.points import Points, in_order, quantity_of
+from analysis.points.sets import by_family, family_of, system_of
 from analysis.units import FACTORS, DisplayUnits
 
 
@@ -35,10 +35,12 @@ class Sheet:
 def points_sheet(sets: Sequence[Points], units: DisplayUnits) -> Sheet:
     """The columns are those that the table reader knows, so the sheet reads back."""
     numeric = []  # variable, and "" for its value, "u" for its uncertainty or a cause in its budget
-    for variable in VARIABLES:
+    variables = in_order(name.removeprefix("u_") for points in sets for name in points.columns)
+    count = max([2, *(len(points.components) for points in sets)])
+    for variable in variables:
         columns = (("", variable), ("u", f"u_{variable}"))
         numeric += [(variable, part) for part, name in columns if any(points.has(name) for points in sets)]
-    for variable in VARIABLES:
+    for variable in variables:
         found = (cause for points in sets for o in points.origins for cause in o.budget.get(variable, ()))
         numeric += [(variable, cause) for cause in dict.fromkeys(found)]
     titles = [_title({"": v, "u": f"u({v})"}.get(part, f"u({v}) {part}"), v, units) for v, part in numeric]
@@ -47,16 +49,16 @@ def points_sheet(sets: Sequence[Points], units: DisplayUnits) -> Sheet:
 
     def rows() -> Iterator[list[Cell]]:
         for number, points in enumerate(sets, 1):
-            first, second = (*points.components, "", "")[:2]
+            components = [*points.components, *[""] * count][:count]
             for index, origin in enumerate(points.origins):
-                row: list[Cell] = [_plain(number), origin.label, origin.kind, first, second]
+                row: list[Cell] = [_plain(number), origin.label, origin.kind, *components]
                 for variable, part in numeric:
                     column = points.columns.get(f"u_{variable}" if part else variable)
                     if part in ("", "u"):
                         value = None if column is None else column[index]
                     else:
                         value = origin.budget.get(variable, {}).get(part)
-                    row.append(_converted(value, VARIABLES[variable], units, difference=bool(part)))
+                    row.append(_converted(value, quantity_of(variable), units, difference=bool(part)))
                 flags, notes = (
                     " | ".join(map(say, origin.flags)),
                     "" if index else "\n".join(map(say, points.notes)),
@@ -64,7 +66,7 @@ def points_sheet(sets: Sequence[Points], units: DisplayUnits) -> Sheet:
                 row += [_yes(origin.excluded), origin.reason, origin.note, flags]
                 yield [*row, _yes(points.simulated), points.citation, notes]
 
-    header = ["set", "point", "kind", "component 1", "component 2", *titles]
+    header = ["set", "point", "kind", *(f"component {n + 1}" for n in range(count)), *titles]
     header += ["excluded", "reason", "note", "flags", "simulated", "citation", "set notes"]
     return Sheet("points", header, rows())
 
@@ -90,7 +92,8 @@ def fit_sheets(results: Sequence[FitResult], units: DisplayUnits) -> list[Sheet]
         summary += [[*start, *group, *row] for row in _fit_rows(result, fit, units)]
         for index, (origin, unsolved, outlier) in enumerate(fit.table.outcomes):
             values = [_variable(name, fit.table[name][index], units) for name in names]
-            calculated.append([*start, origin.label, *values, _yes(outlier), unsolved])
+            kind = origin.kind if origin.kind in family_of(result.kind) else result.kind
+            calculated.append([start[0], kind, *start[2:], origin.label, *values, _yes(outlier), unsolved])
     groups = [_title(name, name, units) for name in ("T", "P")]
     titles = [_title(name, _variable_in(name), units) for name in names]
     return [
@@ -102,18 +105,19 @@ def fit_sheets(results: Sequence[FitResult], units: DisplayUnits) -> list[Sheet]
 def budget_sheet(sets: Sequence[Points], fits: Sequence[FitResult], units: DisplayUnits) -> list[Sheet]:
     rows = [
         {"components": system_of(points), "simulated": _yes(points.simulated)} | row
-        for points in by_kind(sets)
+        for points in by_family(sets)
         for row in budget_rows(points, fits, units)
     ]
-    words = ("components", "point", "simulated", "not included")
-    numeric = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in words]
+    lead = ["components", "point", *(["kind"] if any("kind" in row for row in rows) else [])]
+    last = ["simulated", "not included"]
+    numeric = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in lead + last]
     cells = (
-        [row[key] for key in words[:2]]
+        [row.get(key, "") for key in lead]
         + [Number(row[key]) if row.get(key) else None for key in numeric]
-        + [row[key] for key in words[2:]]
+        + [row[key] for key in last]
         for row in rows
     )
-    return [Sheet("budget", [*words[:2], *numeric, *words[2:]], cells)] if rows else []
+    return [Sheet("budget", [*lead, *numeric, *last], cells)] if rows else []
 
 
 def readings_sheet(readings: Iterable[Reading], units: DisplayUnits, simulated: bool) -> Sheet:
@@ -140,12 +144,16 @@ def _fit_rows(result: FitResult, fit: Fit, units: DisplayUnits) -> Iterator[list
         yield [name, _plain(parameter.value), _plain(parameter.stderr), parameter.unit, remark]
     yield ["n", _plain(len(fit.table)), None, "", f"objective: {fit.objective}" if fit.objective else ""]
     for name, value in fit.statistics.items():
-        quantity = VARIABLES.get(name.removeprefix("aad_").removeprefix("sigma_"), "")
+        quantity = quantity_of(name.removeprefix("aad_").removeprefix("sigma_"))
         unit = "%" if name.endswith("_percent") else units.unit(quantity)
         yield [name, _converted(value, quantity, units, difference=True), None, unit, ""]
     for name, value in (fit.azeotrope or {}).items():
-        unit = units.unit(VARIABLES.get(_variable_in(name), ""))
+        unit = units.unit(quantity_of(_variable_in(name)))
         yield [f"azeotrope {name}", _variable(name, value, units), None, unit, ""]
+    for point in fit.details.get("critical_points", ()):
+        for name, value in point.items():
+            unit = units.unit(quantity_of(_variable_in(name)))
+            yield [f"critical point {name}", _variable(name, value, units), None, unit, ""]
     for name, check in fit.checks.items():
         yield [f"check: {name}", None, None, "", f"{check.verdict}: {Voice(units).say(check.message)}"]
     for warning in (*result.warnings, *fit.warnings):
@@ -157,11 +165,11 @@ def _variable_in(key: str) -> str:
 
 
 def _variable(key: str, value: float | None, units: DisplayUnits) -> Cell:
-    return _converted(value, VARIABLES.get(_variable_in(key), ""), units, difference=key.startswith("u_"))
+    return _converted(value, quantity_of(_variable_in(key)), units, difference=key.startswith("u_"))
 
 
 def _title(name: str, variable: str, units: DisplayUnits) -> str:
-    return name + units.divisor(VARIABLES.get(variable, ""))
+    return name + units.divisor(quantity_of(variable))
 
 
 @cache

@@ -17,17 +17,13 @@ from analysis.notices import Amount, Notice
 from analysis.points import NOT_FITTED, Array, Points
 from analysis.points.composition import from_mass_fractions
 from analysis.points.groups import usable_points
-from analysis.points.sets import kinds_of
+from analysis.points.sets import kinds_of, with_vapours_as_dew_points
 
 
 def by_moles(points: Points, pair: Sequence[Component]) -> Points:
     """With each point's kind said, and its mole fraction, which may follow from its mass fraction."""
-    vapour_only = np.isnan(points["x1"]) & np.isfinite(points["y1"]) & ~points.of_kind(*NOT_FITTED)
-    origins = (
-        replace(origin, kind="dew" if is_dew else origin.kind or "bubble")
-        for origin, is_dew in zip(points.origins, vapour_only, strict=True)
-    )
-    points = replace(points, origins=tuple(origins))
+    points = with_vapours_as_dew_points(points)
+    points = replace(points, origins=tuple(replace(o, kind=o.kind or "bubble") for o in points.origins))
     by_mass = np.isnan(points.overall()) & np.isfinite(points["w1"])
     if not by_mass.any():
         return points

@@ -40,7 +40,7 @@ def reordered(points: Points, order: Sequence[int]) -> Points:
     if list(order) == sorted(order):
         return points
     columns = {name: complement(v) if name in ("x1", "y1") else v for name, v in points.columns.items()}
-    moved = {}
+    moved: dict[str, str] = {}
     for basis in "zw":
         names = [f"{basis}{i + 1}" for i in range(len(order))]
         moved |= {f"{u}{names[old]}": f"{u}{names[new]}" for new, old in enumerate(order) for u in ("", "u_")}
@@ -67,6 +67,11 @@ def kinds_of(points: Points) -> list[str]:
     return list(dict.fromkeys(origin.kind for origin in points.origins))
 
 
+def names_kinds(points: Points) -> bool:
+    """Whether a table of these points says each one's kind: it does once a cell showed more than bubbles."""
+    return bool(points.of_kind(*TRANSITIONS[1:]).any())
+
+
 def likely_kind(variables: Collection[str]) -> str:
     """The kind of point that has these variables, where its source does not say."""
     if "y1" in variables:
@@ -79,6 +84,13 @@ def likely_kind(variables: Collection[str]) -> str:
 def with_kinds(points: Points) -> Points:
     kind = likely_kind([name for name in points.columns if points.has(name)])
     return replace(points, origins=tuple(replace(o, kind=o.kind or kind) for o in points.origins))
+
+
+def with_vapours_as_dew_points(points: Points) -> Points:
+    """A bubble or still's point that has only its vapour's composition is a dew point."""
+    dew = np.isnan(points["x1"]) & np.isfinite(points["y1"]) & points.of_kind("bubble", "vle", "")
+    pairs = zip(points.origins, dew, strict=True)
+    return replace(points, origins=tuple(replace(o, kind="dew") if is_dew else o for o, is_dew in pairs))
 
 
 def by_kind(sets: Sequence[Points]) -> list[Points]:
@@ -149,9 +161,19 @@ def choose_points(
         raise InputError("points.none-such", source=source, wanted=wanted, listing=listing)
     if "density" in kinds and any(len(points.components) == 2 for points in chosen):
         chosen = [points for points in chosen if len(points.components) == 2]
-    alike = [as_system(points, chosen[0].components, by_name=True) for points in chosen]
-    if None in alike or len({frozenset(map(family_of, kinds_of(points))) for points in chosen}) > 1:
+    if (one := _as_one(chosen)) is not None:
+        return one
+    # Release 0.1.0 passed these over, so they must not stand in the way of the one set that it read.
+    aside = [p for p in chosen if p.component_count > 2 or p.of_kind(*TRANSITIONS[1:]).all()]
+    if (one := _as_one([p for p in chosen if not any(p is other for other in aside)])) is None:
         raise InputError("points.several-sets", source=source, listing=listing)
+    return replace(one, notes=(*one.notes, Notice("points.sets-aside", sets=list(map(describe, aside)))))
+
+
+def _as_one(sets: Sequence[Points]) -> Points | None:
+    alike = [as_system(points, sets[0].components, by_name=True) for points in sets]
+    if None in alike or len({frozenset(map(family_of, kinds_of(points))) for points in sets}) != 1:
+        return None
     return joined([points for points in alike if points])
 
 
@@ -214,7 +236,8 @@ def _renamed(points: Points, components: Sequence[str]) -> Points:
 
 def _accepted(sets: Sequence[Points], kinds: Sequence[str]) -> list[Points]:
     """The points of the first of `kinds` that has any. Asked for bubble points, a cell's others come too."""
-    kind = next((kind for kind in kinds if _of_kind(sets, kind)), kinds[0])
+    binaries = [points for points in sets if points.component_count <= 2]
+    kind = next((kind for among in (binaries, sets) for kind in kinds if _of_kind(among, kind)), kinds[0])
     return _of_kind(sets, *(family_of(kind) if kinds[0] == "bubble" else [kind]))
 
 

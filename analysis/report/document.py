@@ -1,7 +1,7 @@
 """One HTML file that holds everything behind a result, and loads nothing from anywhere."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from analysis.budget import budget_rows
 from analysis.export.replacing import replacing
 from analysis.fitting.result import FitResult
-from analysis.kinds.fitting import figures_for
+from analysis.kinds.fitting import figures_for, unfitted
 from analysis.notices import Voice
 from analysis.points import Points
-from analysis.points.sets import describe
+from analysis.points.sets import by_family, describe, leading_kind, with_kinds
 from analysis.report import findings, tables
 from analysis.report.blocks import Block, detail_blocks, result_blocks
 from analysis.templates import render
@@ -48,7 +48,7 @@ def write_report(
         written=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
         version=version,
         simulated=findings.SIMULATED_NOTICE if simulated else "",
-        parts=[_fit(result, units, overlay) for result in results],
+        parts=[*(_fit(result, units, overlay) for result in results), *_unfitted(sets, results, units)],
         blocks=blocks + [Block(name, tables.squared(rows), level=2) for name, rows in sections],
     )
     with replacing(Path(path)) as scratch:
@@ -56,24 +56,37 @@ def write_report(
 
 
 def _fit(result: FitResult, units: DisplayUnits, overlay: Sequence[Points]) -> _Part:
-    from analysis.figures.images import render_image  # Matplotlib takes longer to load than most fits take
-
     failures = [summary.in_full for summary in findings.verdicts(result, units) if summary.failed]
     title = _stamped(findings.title_of(result), result.simulated)
     lead = [
         Block(title, paragraphs=[findings.method_of(result)], level=2),
         Block(paragraphs=failures, style="alert"),
     ]
-    images = [
-        (figure.title, base64.b64encode(render_image([figure], units, "svg")).decode("ascii"))
-        for figure in figures_for(result, result.points, overlay)
-    ]
     blocks = [
         *result_blocks(result, overlay, units, "Parameters"),
         Block("Warnings", items=findings.warnings_of(result, units)),
         Block("Unsolved points", items=findings.unsolved_points(result)),
     ]
-    return _Part(lead, images, blocks + detail_blocks(result, units))
+    return _Part(lead, _images(result, units, overlay), blocks + detail_blocks(result, units))
+
+
+def _unfitted(sets: Sequence[Points], results: Sequence[FitResult], units: DisplayUnits) -> Iterator[_Part]:
+    """The figures of the points that no fit has drawn."""
+    drawn = {origin.key for result in results if result.points for origin in result.points.origins}
+    for points in by_family([with_kinds(points) for points in sets]):
+        points = points.take([origin.key not in drawn for origin in points.origins])
+        if len(points) and (images := _images(bare := unfitted(leading_kind(points), points), units)):
+            yield _Part([Block(_stamped(findings.title_of(bare), bare.simulated), level=2)], images, [])
+
+
+def _images(result: FitResult, units: DisplayUnits, overlay: Sequence[Points] = ()) -> list[tuple[str, str]]:
+    from analysis.figures.images import render_image  # Matplotlib takes longer to load than most fits take
+
+    return [
+        (figure.title, base64.b64encode(render_image([figure], units, "svg")).decode("ascii"))
+        for figure in figures_for(result, result.points, overlay)
+        if figure.series
+    ]
 
 
 def _data(points: Points, results: Sequence[FitResult], units: DisplayUnits) -> list[Block]:

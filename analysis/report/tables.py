@@ -12,14 +12,24 @@ from analysis.fitting.result import Fit, FitResult, Parameter
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
 from analysis.notices import Voice
-from analysis.points import VARIABLES, Points
+from analysis.points import Points, in_order, quantity_of
+from analysis.points.sets import names_kinds
 from analysis.units import DisplayUnits, with_error
 
 Rows = list[dict[str, str]]
 
 VERDICTS = {"pass": "pass", "fail": "FAIL", "not-applicable": "not applicable"}
 
-_COLUMNS = ("x", "V", "T", "P", "x1", "y1", "rho", "VE", "y")
+
+def _columns(table: PointTable) -> list[str]:
+    """A calibration's and an expansion's, too."""
+    return ["x", "V", *in_order(name.removesuffix("_calc") for name in table.columns), "y"]
+
+
+def _point_cells(points: Points) -> Rows:
+    """What each row of a table of points begins with."""
+    named = names_kinds(points)
+    return [{"point": origin.label, "kind": origin.kind if named else ""} for origin in points.origins]
 
 
 def known(value: Any) -> bool:
@@ -27,7 +37,7 @@ def known(value: Any) -> bool:
 
 
 def _heading(name: str, variable: str, units: DisplayUnits) -> str:
-    return units.heading(name, VARIABLES.get(variable, ""))
+    return units.heading(name, quantity_of(variable))
 
 
 def _group_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
@@ -47,7 +57,7 @@ def _statistic_cells(
     for key in filter(statistics.__contains__, keys):
         measure, variable, *percent = key.split("_")
         name, value = f"{measure.replace('aad', 'AAD')} {variable}", statistics[key]
-        text = f"{value:.2f}" if percent else units.size(value, VARIABLES.get(variable, ""))
+        text = f"{value:.2f}" if percent else units.size(value, quantity_of(variable))
         cells[f"{name} [%]" if percent else _heading(name, variable, units)] = text if known(value) else ""
     return cells
 
@@ -121,10 +131,10 @@ def _measured_cells(
 ) -> dict[str, str]:
     """`write` is given a value, its quantity and its uncertainty."""
     return {
-        _heading(name, name, units): write(value, VARIABLES.get(name, ""), table[f"u_{name}"][row])
+        _heading(name, name, units): write(value, quantity_of(name), table[f"u_{name}"][row])
         if known(value := table[name][row])
         else ""
-        for name in _COLUMNS
+        for name in _columns(table)
         if name in table.columns
     }
 
@@ -132,13 +142,14 @@ def _measured_cells(
 def point_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """Each fitted point with its deviations, measured less calculated."""
     rows, table = [], PointTable.stacked([fit.table for fit in result.fits])
-    for index, (origin, unsolved, outlier) in enumerate(table.outcomes):
-        row = {"point": origin.label} | _measured_cells(table, index, units, units.number)
-        for name in (name for name in _COLUMNS if f"{name}_calc" in table.columns):
+    leads = _point_cells(table.to_points())
+    for index, (_, unsolved, outlier) in enumerate(table.outcomes):
+        row = leads[index] | _measured_cells(table, index, units, units.number)
+        for name in (name for name in _columns(table) if f"{name}_calc" in table.columns):
             measured, calculated, quantity = (
                 table[name][index],
                 table[f"{name}_calc"][index],
-                VARIABLES.get(name, ""),
+                quantity_of(name),
             )
             if known(measured - calculated):
                 row[units.heading(f"Δ{name}", quantity)] = units.size(measured - calculated, quantity)
@@ -150,10 +161,10 @@ def point_rows(result: FitResult, units: DisplayUnits) -> Rows:
 
 def data_rows(points: Points, units: DisplayUnits) -> Rows:
     """The points as measured, with standard uncertainties and all that was noted about them."""
-    table = PointTable.of(points)
+    table, leads = PointTable.of(points), _point_cells(points)
     return squared(
         [
-            {"point": origin.label}
+            leads[index]
             | _measured_cells(table, index, units, units.with_error)
             | {"flags": "; ".join(map(Voice(units).say, origin.flags)), "note": origin.note}
             | {"excluded": (origin.reason or "no reason given") if origin.excluded else ""}

@@ -25,7 +25,12 @@ _FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "sheet": ("--sheet", "NAME", "The workbook's sheet, by name or number.", {}),
     "columns": ("--map", "VARIABLE=COLUMN", "Which column holds T, P, x1, y1, rho, VE, V…", _PAIRS),
     "units": ("--unit", "COLUMN=UNIT", "A column's or variable's unit, such as P=psig.", _PAIRS),
-    "values": ("--value", "VARIABLE=VALUE", 'A value for every row, such as "T=25 C".', _PAIRS),
+    "values": (
+        "--value",
+        "VARIABLE=VALUE",
+        'A value for every row, such as "T=25 C" or transition=cloud.',
+        _PAIRS,
+    ),
     "where": (
         "--where",
         "COLUMN=VALUE",

@@ -3,19 +3,21 @@
 import re
 
 from analysis.errors import InputError, suggest
+from analysis.files.measured.transitions import AMBIGUOUS, kind_meant
 from analysis.files.measured.variables import folded
 from analysis.files.tables.cells import Row
+from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
 from analysis.files.tables.text import TextFile, unguarded
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
-from analysis.points import Origin
+from analysis.points import TRANSITIONS, Origin
 
 _COLUMNS = {
     "set": "set",
     "kind": "kind",
     "component 1": "component1?|compound1?",
-    "component 2": "component2|compound2",
+    **{f"component {number}": f"component{number}|compound{number}" for number in range(2, 10)},
     "excluded": "excluded?",
     "reason": "reason",
     "note": "notes?|comments?|remarks?|비고",
@@ -41,13 +43,26 @@ class Annotations:
         if not any(self.text(row, "kind").lower() in POINT_KINDS for row in table.sample):
             # Somebody else's columns of these names mean something else.
             self.headings = {role: h for role, h in self.headings.items() if role not in ("kind", "set")}
+        if "kind" not in self.headings and (
+            heading := next(filter(self._names_transitions, table.headings), None)
+        ):
+            self.headings["kind"] = heading
+
+    def _names_transitions(self, heading: Heading) -> bool:
+        """By its name, or because its cells say bubble, DP and the like."""
+        cells = [cell for row in self._table.sample if (cell := row.cells[heading.index])]
+        known = [cell for cell in cells if kind_meant(cell) in (*TRANSITIONS, AMBIGUOUS)]
+        if re.fullmatch(r"(phase|typeof)?transitions?(type)?", folded(heading.text)):
+            return any(re.search(r"[^\W\d]", cell) for cell in cells)
+        words = [cell for cell in known if len(cell) > 1]
+        return bool(words) and (known == cells or folded(heading.text) in ("kind", "type"))
 
     def text(self, row: Row, role: str) -> str:
         cell = row.cells[self.headings[role].index] if role in self.headings else ""
         return unguarded(cell) if isinstance(self._table.source, TextFile) else cell
 
     def components(self, row: Row) -> tuple[str, ...]:
-        return tuple(filter(None, (self.text(row, "component 1"), self.text(row, "component 2"))))
+        return tuple(filter(None, (self.text(row, f"component {number}") for number in range(1, 10))))
 
     def is_yes(self, row: Row, role: str) -> bool:
         text = self.text(row, role).lower()
@@ -56,10 +71,10 @@ class Annotations:
         return text in _YES
 
     def origin(self, row: Row, label: str, kind: str) -> Origin:
-        kind = self.text(row, "kind").lower() or kind
-        if kind not in POINT_KINDS:
+        word = self.text(row, "kind") or kind
+        if not (kind := kind_meant(word) or ""):
             raise self._error(
-                row, "kind", Notice("files.not-a-kind", kind=kind, suggestion=suggest(kind, POINT_KINDS))
+                row, "kind", Notice("files.not-a-kind", kind=word, suggestion=suggest(word, POINT_KINDS))
             )
         flags = tuple(filter(None, re.split(r"\s*\|\s*", self.text(row, "flags"))))
         excluded, reason = self.is_yes(row, "excluded"), self.text(row, "reason")

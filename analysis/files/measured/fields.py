@@ -17,9 +17,10 @@ from analysis.notices import Notice
 from analysis.quantities import parse_quantity
 from analysis.units import FACTORS, STANDARD_ATMOSPHERE
 
+WORD_VALUES = ("transition", "CP")  # of `ReadOptions.values`, those that are words
 _DENSEST = 25_000.0  # kg/m³, above osmium
 _EXAMPLES = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}
-_BASIS = {"x": "mole", "y": "mole", "w": "mass", "m": "molality"}
+_BASIS = {"x": "mole", "y": "mole", "z": "mole", "w": "mass", "m": "molality"}
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def impossibility(variable: str, value: float, unit: FileUnit) -> Notice | None:
 def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
     """Columns that the options name come first, and displace those that only have the name."""
     options = table.options
-    for variable in (*options.columns, *options.values):
+    for variable in (*options.columns, *(name for name in options.values if name not in WORD_VALUES)):
         if variable.removeprefix("u_") not in QUANTITIES:
             raise InputError(
                 "files.unknown-variable", variable=variable, suggestion=suggest(variable, QUANTITIES)
@@ -88,15 +89,25 @@ def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
         meaning = meaning_of(heading.name)
         if not meaning or heading in taken or family(meaning.variable) in settled:
             continue
-        if from_zero and re.fullmatch("[xy][12]", folded(heading.name)):
-            continue  # x[1] is then the second component
+        if from_zero and re.fullmatch("[xy][1-9]", folded(heading.name)):
+            if folded(heading.name) not in (f"x{n}" for n in range(2, 9)):
+                continue  # x[1] is then the second component, which x[0] settles in a binary
+            meaning = Meaning(f"x{int(meaning.variable[1]) + 1}")
         unit = find_unit(heading.unit)
         quantity = QUANTITIES[meaning.variable.removeprefix("u_")]
         if unit and unit.quantity != quantity and re.fullmatch(r"(?i)t|d|[mw]\d?|v", heading.name):
             continue  # t/s is a time and m1/g a mass
         if not _is_empty(table, heading) and (unit or heading.name.lower() != "d"):
             found.append((meaning, heading))
+    if any(re.fullmatch(r"[xyw]\d", meaning.variable) for meaning, _ in found) and not is_export(table):
+        # Beside a phase's own composition, z is a feed's, or no composition at all.
+        return [pair for pair in found if not re.fullmatch(r"(u_)?z\d", pair[0].variable)]
     return found
+
+
+def is_export(table: Table) -> bool:
+    """Whether Tieline wrote this table, so that each column is a variable as it stands."""
+    return {"kind", "set notes"} <= {heading.text for heading in table.headings}
 
 
 def _is_empty(table: Table, heading: Heading) -> bool:
@@ -105,7 +116,7 @@ def _is_empty(table: Table, heading: Heading) -> bool:
 
 def family(variable: str) -> str:
     """x1 for every way of giving the liquid's composition, y1 for the vapour's; else the variable itself."""
-    return re.sub(r"y2$", "y1", re.sub(r"[xwm][12]$", "x1", variable))
+    return re.sub(r"y2$", "y1", re.sub(r"[xwmz]\d$", "x1", variable))
 
 
 def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str]) -> Field:

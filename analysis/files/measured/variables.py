@@ -7,14 +7,8 @@ from typing import NamedTuple
 from analysis.points import VARIABLES
 
 # V is the volume of an expansion, in any unit.
-QUANTITIES = VARIABLES | {
-    "x2": "fraction",
-    "y2": "fraction",
-    "w1": "fraction",
-    "w2": "fraction",
-    "V": "volume",
-}
-QUANTITIES |= {"m1": "fraction", "m2": "fraction"}
+QUANTITIES = VARIABLES | {"y2": "fraction", "V": "volume", "m1": "fraction", "m2": "fraction"}
+QUANTITIES |= {f"{symbol}{number}": "fraction" for symbol in "xwz" for number in range(1, 10)}
 
 _FRACTION = r"(mole?|molar)?(fraction|frac|percent)?"
 _NAMES = {
@@ -58,9 +52,13 @@ def meaning_of(name: str) -> Meaning | None:
     for variable, pattern in _NAMES.items():
         if re.fullmatch(_MEASURED.format(pattern), folded(name)):
             return Meaning(variable)
-    if symbol := re.fullmatch(r"(?i).+[ ,(]([xyw])_?([12])\)?", name):  # "Mole fraction of CO2, x1"
+    if re.fullmatch(r"[xwz][1-9]", folded(name)):
+        return Meaning(folded(name))
+    if symbol := re.fullmatch(
+        r"(?i).+[ ,(]([xyw])_?([12]|(?<![y_])[3-9])\)?", name
+    ):  # "Mole fraction of CO2, x1"
         return None if _NOT_A_COMPONENT.fullmatch(name) else Meaning(symbol[1].lower() + symbol[2])
-    named = re.fullmatch(r"(?i)([xyw])(?:[_ ]+|\s*[(\[]|(?=co2))(.+?)[)\]]?", name)
+    named = re.fullmatch(r"(?i)([xywz])(?:[_ ]+|\s*[(\[]|(?=co2))(.+?)[)\]]?", name)
     if named and not _NOT_A_COMPONENT.fullmatch(named[2]):
         return Meaning(named[1].lower() + "1", named[2])
     return None

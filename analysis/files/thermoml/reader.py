@@ -13,7 +13,7 @@ from analysis.files.options import Progress
 from analysis.files.thermoml.blocks import BlockReader, DataBlock, PassedOver, Values
 from analysis.files.thermoml.document import citation_of, compound_keys, compound_name, parse, text_of
 from analysis.notices import Notice
-from analysis.points import VARIABLES, Origin, Points
+from analysis.points import TRANSITIONS, Origin, Points, in_order
 from analysis.points.sets import likely_kind
 
 
@@ -24,8 +24,10 @@ def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[st
     if root.find("ReactionData") is not None:
         passed["reaction data"] += len(root.findall("ReactionData/NumValues"))
     for block in blocks:
-        needed = {"T"} if block.is_density else {"T", "P"}
-        needed |= {"x1"} if len(block.components) == 2 else set()
+        needed, count = {"T"} if block.is_density else {"T", "P"}, len(block.components)
+        if count > 1:
+            found = (name for name in ("x1", f"z{count}", f"w{count}", "y1") if name in block.variables)
+            needed.add(next(found, "x1"))
         complete = [row for row in block.rows if needed <= row.keys() and block.measured & row.keys()]
         if len(complete) < len(block.rows):
             passed["points that lack T, P or the liquid's composition"] += len(block.rows) - len(complete)
@@ -33,6 +35,8 @@ def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[st
     values = [Notice("thermoml.values", what=what, count=count) for what, count in passed.items()]
     notes: list[str] = [Notice("thermoml.passed-over", values=values)] if passed else []
     sets = [_points(block, path.name, citation_of(root), notes) for block in blocks if block.rows]
+    # Release 0.1.0 passed these over. They come last, so that the others keep their numbers.
+    sets.sort(key=lambda points: points.component_count > 2 or bool(points.of_kind(*TRANSITIONS[1:]).all()))
     if not sets:
         raise InputError("thermoml.nothing-usable", file=path.name, notes=notes)
     return sets
@@ -68,14 +72,16 @@ def _read_blocks(
 
 def _join(first: DataBlock, second: DataBlock) -> bool:
     """Adds the second block's property to the first's rows, if it was measured at the same points."""
-    if (first.components, first.is_density, first.simulated) != (
+    if (first.components, first.kind, first.is_density, first.simulated) != (
         second.components,
+        second.kind,
         second.is_density,
         second.simulated,
     ):
         return False
     shared = sorted(first.variables & second.variables)
-    if second.measured <= first.variables or first.measured & second.measured or len(shared) < 2:
+    least = 1 if first.kind == "critical" else 2  # the composition alone fixes a critical point
+    if second.measured <= first.variables or first.measured & second.measured or len(shared) < least:
         return False
 
     def key(row: Values) -> tuple[float | None, ...]:
@@ -99,8 +105,9 @@ def _join(first: DataBlock, second: DataBlock) -> bool:
 
 
 def _points(block: DataBlock, source: str, citation: str, notes: list[str]) -> Points:
-    names = [name for v in VARIABLES for name in (v, f"u_{v}") if any(name in row for row in block.rows)]
-    kind = likely_kind([name for name in names if len(block.components) == 2 or name not in ("x1", "y1")])
+    pairs = (name for v in in_order(block.variables) for name in (v, f"u_{v}"))
+    names = [name for name in pairs if any(name in row for row in block.rows)]
+    kind = block.kind or likely_kind([n for n in names if len(block.components) > 1 or n not in ("x1", "y1")])
     return Points(
         {name: np.array([row.get(name, np.nan) for row in block.rows]) for name in names},
         tuple(Origin(f"point {number}", kind=kind) for number in range(1, len(block.rows) + 1)),

@@ -1,12 +1,11 @@
 """ThermoML's words and units for our variables."""
 
-from analysis.files.spelling import table_unit
+from analysis.files.spelling import FileUnit, table_unit
 
-UNITS = {
+_FRACTION = table_unit("", "fraction")
+_UNITS = {
     "T": table_unit("K", "temperature"),
     "P": table_unit("kPa", "pressure"),
-    "x1": table_unit("", "fraction"),
-    "y1": table_unit("", "fraction"),
     "rho": table_unit("kg/m³", "density"),
     "VE": table_unit("m³/mol", "molar_volume"),
 }
@@ -20,14 +19,24 @@ PROPERTIES = {
     "VE": ("VolumetricProp", "Excess molar volume, m3/mol"),
 }
 
+# The properties that make a block one of these kinds of point, in place of those above.
+TRANSITION_PROPERTIES = {
+    "critical": {"T": ("Criticals", "Critical temperature, K"), "P": ("Criticals", "Critical pressure, kPa")},
+    "cloud": {"T": ("PhaseTransition", "Liquid-liquid equilibrium temperature, K")},
+    "solid": {"T": ("PhaseTransition", "Solid-liquid equilibrium temperature, K")},
+}
+
 # As a variable or constraint: its type and its name.
 CONDITIONS = {
     "T": ("eTemperature", "Temperature, K"),
     "P": ("ePressure", "Pressure, kPa"),
-    "x1": ("eComponentComposition", "Mole fraction"),
 }
 
 BASES = {"Mole fraction": "mole", "Mass fraction": "mass", "Molality, mol/kg": "molality"}
 NORMAL_BOILING_POINT = "Normal boiling temperature, K"
 DIRECT_VALUE = "Direct value, X"
 COMPILER = "Tieline"
+
+
+def unit_of(variable: str) -> FileUnit:
+    return _UNITS.get(variable, _FRACTION)
