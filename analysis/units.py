@@ -26,6 +26,8 @@ FACTORS: dict[str, dict[str, float]] = {
     "period": {"s": 1.0, "ms": 1e-3, "µs": 1e-6},
     "resistance": {"ohm": 1.0, "kohm": 1e3},
 }
+# Apart from the rest, because in a file's header "A" and "V" are more likely a component and the vapour.
+SIGNALS = {"voltage": {"V": 1.0, "mV": 1e-3, "µV": 1e-6}, "current": {"A": 1.0, "mA": 1e-3, "µA": 1e-6}}
 # Only gauges send these. In a file's header, "m H2O" is more likely a mass of water.
 _RARE = {"pressure": {"µbar": 0.1, "mTorr": _TORR / 1e3, "kTorr": _TORR * 1e3, "mH2O": 1e3 * _GRAVITY}}
 _OFFSETS = {"°C": 273.15, "°F": 459.67 * 5 / 9}
@@ -66,7 +68,8 @@ class Unit:
 
 def units_of(quantity: str, *, rare: bool = False) -> list[Unit]:
     """The SI unit first. A quantity that is not in the table, such as "fraction", has one nameless unit."""
-    factors = FACTORS.get(quantity, {"": 1.0}) | (_RARE.get(quantity, {}) if rare else {})
+    usual = FACTORS.get(quantity) or SIGNALS.get(quantity, {"": 1.0})
+    factors = usual | (_RARE.get(quantity, {}) if rare else {})
     return [Unit(name, factor, _OFFSETS.get(name, 0.0)) for name, factor in factors.items()]
 
 

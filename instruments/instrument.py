@@ -8,7 +8,7 @@ from typing import Any
 from instruments.drivers import load_driver
 from instruments.drivers.base import Densitometer
 from instruments.errors import Garbled, InstrumentError, LinkError, NoReply, NoValue, SettingsError
-from instruments.links.addresses import check_address
+from instruments.links.addresses import check_address, port_key
 from instruments.links.link import Link
 from instruments.options import LINK_OPTIONS, settle_options
 from instruments.reading import DensityResult, Reading
@@ -16,6 +16,7 @@ from instruments.session import Session
 
 __all__ = ["DensityResult", "Instrument"]
 
+_OF_THE_PORT = ("baudrate", "bytesize", "parity", "stopbits", "handshake", "dtr", "rts")
 _LONGEST_BACK_OFF = 30.0
 _MEASUREMENT_OUTLASTS = 3  # link faults in a row
 _NEVER_BELOW_ZERO = ("temperature", "resistance", "period", "refractive_index")
@@ -36,7 +37,7 @@ class Instrument:
             kind.all_options(), options
         )
         if kind.needs_port:
-            check_address(port)
+            check_address(port, self.settings)
         self.link = Link(port, self.settings, kind.ending)
         self.driver = kind(self.link, self.settings, monotonic)
         self.outputs = self.driver.outputs
@@ -46,11 +47,44 @@ class Instrument:
         self._session = Session(self.driver)
         self._retry_at = -math.inf
         self._measuring = False
+        self._on_its_port = [self]
 
     @property
     def identity(self) -> str | None:
         """As first seen. It outlasts `close`, and another one is a fault."""
         return self.driver.identity
+
+    def share_port_with(self, other: "Instrument") -> None:
+        """Before first use: joins an RS-485 line or a GPIB adapter. Each may then have its own thread."""
+        for neighbour in other._on_its_port:
+            self._check_neighbour(neighbour)
+        self.link.connection = other.link.connection
+        self.link.connection.shared = True
+        self._on_its_port, self._session.line = other._on_its_port, other._session.line
+        self._on_its_port.append(self)
+        self._session.line.append(self._session)
+
+    def _check_neighbour(self, other: "Instrument") -> None:
+        ours, theirs = self.settings["gpib_address"], other.settings["gpib_address"]
+        if ours is not None or theirs is not None:
+            if ours is None or theirs is None or ours == theirs:
+                raise SettingsError("On a GPIB adapter, each needs its own gpib_address.")
+            return
+        for driver in (self.driver, other.driver):
+            if driver.station is None and "address" in driver.settings:
+                raise SettingsError("To share an RS-485 line, give each its own address.")
+            if driver.station is None:
+                raise SettingsError(
+                    "Give each its own port. For several inputs of one instrument, use inputs."
+                )
+        if type(self.driver) is type(other.driver) and self.driver.station == other.driver.station:
+            raise SettingsError("Both would read the same instrument. Give each its own port or address.")
+        if not port_key(self.link.address).startswith("socket://") or "rfc2217" in self.link.address:
+            for key in _OF_THE_PORT:
+                if self.settings[key] != other.settings[key]:
+                    raise SettingsError(
+                        f"Their {key} must be the same, not {other.settings[key]} and {self.settings[key]}."
+                    )
 
     def connect(self) -> None:
         """Opens the port and makes sure that something sensible answers."""

@@ -8,7 +8,11 @@ from typing import Any
 
 from instruments.errors import SettingsError, offer
 
+_TERMINATORS = {"crlf": "\r\n", "cr": "\r", "lf": "\n", "none": ""}
+_SWITCH = {"true": True, "on": True, "false": False, "off": False}
+ONE_BYTE = r"0x[0-9a-fA-F]{2}|[\x00-\xff]"
 _KINDS = {
+    bool: "true or false",
     int: "a whole number",
     float: "a number, without a unit",
     str: "text",
@@ -36,7 +40,7 @@ class Option:
     def checked(self, given: Any) -> Any:
         try:
             value = self._converted(given)
-        except (TypeError, ValueError, OverflowError):
+        except (TypeError, ValueError, OverflowError, KeyError):
             raise SettingsError(f"{self.name} must be {_KINDS[self.kind]}, not {given!r}.") from None
         if self.kind is list:
             return list(dict.fromkeys(self._allowed(member) for member in value))
@@ -44,6 +48,8 @@ class Option:
 
     def _converted(self, given: Any) -> Any:
         """Text is accepted for numbers and lists, because the command line has nothing else."""
+        if self.kind is bool:
+            return _SWITCH[str(given).lower()]
         if isinstance(given, bool):
             raise TypeError
         if self.kind is list:
@@ -53,6 +59,8 @@ class Option:
             return [str(member).strip() for member in members]
         if isinstance(given, Mapping) != (self.kind is dict) or isinstance(given, list | tuple):
             raise TypeError
+        if self.kind is int and str(given).lower().startswith("0x"):
+            return int(given, 16)
         if self.kind is int and not float(given).is_integer():
             raise ValueError
         return self.kind(given)
@@ -77,10 +85,27 @@ LINK_OPTIONS = (
     Option("parity", str, "N", "None, even or odd.", choices=("N", "E", "O")),
     Option("stopbits", float, 1, "Stop bits.", choices=(1, 1.5, 2)),
     Option("handshake", str, "none", "Flow control.", choices=("none", "xonxoff", "rtscts", "dsrdtr")),
+    Option("dtr", bool, None, "Holds the DTR line on or off. Usually it is on."),
+    Option("rts", bool, None, "Holds the RTS line on or off. Usually it is on."),
+    Option(
+        "terminator",
+        str,
+        None,
+        "What ends a command, if not the usual: crlf, cr, lf, none, or one byte such as 0x03.",
+        pattern=rf"(?i:{'|'.join(_TERMINATORS)})|\r\n|{ONE_BYTE}",
+    ),
+    Option(
+        "gpib_address", int, None, "On a Prologix GPIB adapter: the instrument's address.", limits=(0, 30)
+    ),
     Option("timeout", float, 1.0, "Seconds to wait for a reply.", limits=(0.001, 120)),
     Option("pause", float, 0.0, "Seconds to leave between commands.", limits=(0, 10)),
     Option("visa_library", str, None, "The library for a VISA address, as PyVISA names it."),
 )
+
+
+def characters(name: str) -> str:
+    """What a terminator or a byte stands for: "crlf", "0x03" or ";"."""
+    return chr(int(name, 16)) if name.startswith("0x") else _TERMINATORS.get(name.lower(), name)
 
 
 def settle_options(options: Sequence[Option], given: Mapping[str, Any]) -> dict[str, Any]:

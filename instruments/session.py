@@ -14,6 +14,7 @@ Result = TypeVar("Result")
 _RECHECK_AFTER = 0.5
 _REOPEN_EVERY = 5  # faults in a row on a serial port, in case the adapter has died without a sign
 _LONGEST_QUIET = 6  # timeouts
+_SETTLING = 0.25  # seconds of quiet after garbage on a shared line, or the true reply would upset the next
 
 
 class Session:
@@ -22,19 +23,24 @@ class Session:
     def __init__(self, driver: Driver) -> None:
         self._driver, self._link = driver, driver.link
         self.faults = 0  # in a row
+        self.line = [self]  # all that use its port
         self._ready = False
         self._owed_since: float | None = None
         self._identified = 0.0
         self._ask_again = True  # an instrument that was still starting up misses the first identity query
 
     def run(self, action: Callable[[], Result]) -> Result:
+        with self._link.connection.turn():
+            return self._run(action)
+
+    def _run(self, action: Callable[[], Result]) -> Result:
         try:
-            if not self._ready:
+            if not self._ready or (self._driver.needs_port and self._link.port is None):
                 self._start()
             elif self._identity_is_due():
                 self._ask_again = False
                 self._check_identity()
-            result = action()
+            result = self._confirmed(action) if self._may_be_misled() else action()
         except NoValue:
             self._in_step()
             raise
@@ -50,7 +56,47 @@ class Session:
 
     def close(self) -> None:
         self._ready = False
-        self._link.close()
+        with self._link.connection.turn():
+            if self._link.port is not None:
+                with suppress(Exception):  # it may be gone, or another package's driver may fail
+                    self._driver.leave()
+            self._link.close()
+
+    def _may_be_misled(self) -> bool:
+        """Whether a reply may still come on a shared line that would pass for this instrument's."""
+        signed, address = self._driver.signs_replies, self._driver.settings.get("address")
+        return len(self.line) > 1 and any(
+            session.faults and (not signed or session._driver.settings.get("address") == address)
+            for session in self.line
+        )
+
+    def _confirmed(self, action: Callable[[], Result]) -> Result:
+        """If the reply taken was another's, the true one is left over. So nothing may be left over."""
+        self._link.discard()
+        self._link.strays = 0
+        try:
+            result = action()
+        except NoValue:
+            self._expect_no_more()
+            raise
+        self._expect_no_more()
+        return result
+
+    def _expect_no_more(self) -> None:
+        identities = [session._driver.identity for session in self.line]
+        if self._driver.identity and identities.count(self._driver.identity) == 1:
+            self._check_identity()
+        else:
+            self._link.await_quiet(self._link.timeout)
+        if self._link.strays:
+            raise Garbled("garbled: a late reply came on the shared line, so this one may be another's")
+
+    def _await_quiet(self, seconds: float) -> None:
+        if len(self.line) == 1:
+            self._link.await_quiet(seconds)
+        else:  # the others go on logging, and the next reading is confirmed
+            self._link.connection.stand_aside(seconds)
+            self._link.open()
 
     def _identity_is_due(self) -> bool:
         if self._driver.identity is None:
@@ -65,8 +111,13 @@ class Session:
         self.faults += 1
         if isinstance(error, NoReply) and self._owed_since is None:
             self._owed_since = time.monotonic() - self._link.timeout
+        if len(self.line) > 1 and self._link.port and isinstance(error, Garbled):
+            with suppress(InstrumentError):
+                self._link.await_quiet(min(self._link.timeout, _SETTLING))
         if self._link.port and (self._link.port.networked or self.faults % _REOPEN_EVERY == 0):
             self._link.close()
+            if all(session.faults for session in self.line):
+                self._link.connection.close()
 
     def _start(self) -> None:
         if self._driver.needs_port:
@@ -77,7 +128,7 @@ class Session:
             self._outwait_old_replies()
         elif self._owed_since is not None and self.faults > 1:
             # Identities were asked for in vain too, so the one that came may be an old one.
-            self._link.await_quiet(2 * self._link.timeout)
+            self._await_quiet(2 * self._link.timeout)
             self._check_identity()
         self._ready = True
 
@@ -114,6 +165,6 @@ class Session:
                 self._driver.read()
             # What came may be the late reply, and the next may be just as late.
             lateness = time.monotonic() - self._owed_since
-            self._link.await_quiet(min(lateness + timeout / 2, _LONGEST_QUIET * timeout))
+            self._await_quiet(min(lateness + timeout / 2, _LONGEST_QUIET * timeout))
         elif self.faults:
-            self._link.await_quiet(timeout)
+            self._await_quiet(timeout)

@@ -12,6 +12,8 @@ _QUANTITIES = (
     "volume",
     "period",
     "refractive_index",
+    "voltage",
+    "current",
 )
 UNITS = {quantity: units_of(quantity, rare=True) for quantity in _QUANTITIES}
 CELSIUS = UNITS["temperature"][1]

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from analysis.registry import Registry
+from analysis.units import SIGNALS
 
 
 class RigDescription:
@@ -38,7 +39,17 @@ ROLES = {
     "mass": ("mass",),
 }
 UNITLESS = ("position", "refractive_index")
-QUANTITIES = ("pressure", "temperature", "resistance", "density", "mass", "volume", "period", *UNITLESS)
+QUANTITIES = (
+    "pressure",
+    "temperature",
+    "resistance",
+    "density",
+    "mass",
+    "volume",
+    "period",
+    *SIGNALS,
+    *UNITLESS,
+)
 
 
 def channel_title(name: str) -> str:

@@ -18,7 +18,8 @@ from pydantic import (
 from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
 from analysis.quantities import parse_quantity
-from daq.bench.rigs import QUANTITIES, RIGS, ROLES, UNITLESS
+from daq.bench.analogue import Signal, parse_signal, parse_value, two_ends
+from daq.bench.rigs import QUANTITIES, RIGS, ROLES
 from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
 
 MANUAL = "manual"
@@ -26,6 +27,7 @@ _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
 
 
+Finite = Annotated[float, Field(allow_inf_nan=False)]
 Own = TypeVar("Own", bound=Section)
 
 
@@ -73,6 +75,8 @@ class Channel(Section):
     barometer: str | None = None
     alarm_above: float | None = None
     alarm_below: float | None = None
+    signal: Annotated[Signal, BeforeValidator(parse_signal)] | None = None
+    range: tuple[Finite, Finite] | None = None
 
     @field_validator("quantity")
     @classmethod
@@ -87,9 +91,12 @@ class Channel(Section):
     @classmethod
     def _in_own_quantity(cls, text: Any, info: ValidationInfo) -> Any:
         quantity = info.data.get("quantity")
-        if quantity is None or quantity in UNITLESS:
-            return text
-        return parse_quantity(text, quantity, difference=not str(info.field_name).startswith("alarm"))
+        return parse_value(text, quantity, difference=not str(info.field_name).startswith("alarm"))
+
+    @field_validator("range", mode="before")
+    @classmethod
+    def _ends_in_own_quantity(cls, ends: Any, info: ValidationInfo) -> Any:
+        return [parse_value(end, info.data.get("quantity")) for end in two_ends(ends)]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -106,6 +113,10 @@ class Channel(Section):
             and self.alarm_above <= self.alarm_below
         ):
             raise InputError("bench.alarm-order")
+        if (self.signal is None) != (self.range is None):
+            raise InputError("bench.signal-needs-range")
+        if self.range and self.range[0] == self.range[1]:
+            raise InputError("bench.two-ends")
         return self
 
 
@@ -123,7 +134,7 @@ class Bench(Section):
     name: str = ""
     database: str = "bench.db"
     constants: str | None = None
-    instruments: dict[str, InstrumentEntry] = {}
+    instruments: dict[str, InstrumentEntry] = Field(default_factory=dict)
     channels: dict[str, Channel]
     equilibrium: Equilibrium = Equilibrium()
     densitometer: Densitometer = Densitometer()
@@ -178,6 +189,8 @@ class Bench(Section):
             shortest = FEWEST_READINGS * self.instruments[channel.instrument].interval
             if channel.window <= shortest:
                 raise InputError("bench.window-too-short", name=name, shortest=shortest)
+        if channel.signal is not None and self.is_manual(name):
+            raise InputError("bench.signal-typed", name=name)
         if channel.barometer is not None:
             barometer = self.channels.get(channel.barometer)
             if barometer is None or barometer.quantity != "pressure" or barometer.gauge:
@@ -209,7 +222,11 @@ class Bench(Section):
         """How many seconds a reading of this channel still stands for its present value."""
         channel = self.channels[name]
         if not self.is_manual(name):
-            return self.instruments[channel.instrument].longest_silence
+            own = self.instruments[channel.instrument]
+            neighbours = [e for e in self.instruments.values() if e.port == own.port and e is not own]
+            # On a shared port it waits its turn, and each of the others may take a timeout.
+            turns = sum(float(entry.options.get("timeout", 1.0)) for entry in neighbours if own.port)
+            return own.longest_silence + turns
         if any(other.barometer == name for other in self.channels.values()):
             return 86400.0  # a wall barometer is read once a day
         return max(TYPED_READINGS_LAST, 2 * channel.window)

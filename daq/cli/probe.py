@@ -3,9 +3,10 @@
 import json
 import time
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -41,6 +42,12 @@ _json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSO
 @click.option(
     "--option", "-o", "pairs", multiple=True, metavar="KEY=VALUE", help="See `tieline drivers NAME`."
 )
+@click.option(
+    "--save",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Save all bytes and values as a transcript, which replays as a test.",
+)
 @_json_flag
 def probe_command(
     driver: str,
@@ -49,6 +56,7 @@ def probe_command(
     interval: float,
     wait: float,
     pairs: tuple[str, ...],
+    save: Path | None,
     as_json: bool,
     **flags: Any,
 ) -> None:
@@ -59,6 +67,7 @@ def probe_command(
     from instruments.errors import SettingsError
     from instruments.hints import hints_for, link_settings
     from instruments.instrument import Instrument
+    from instruments.transcript import Transcript
 
     options = dict(map(_option, pairs)) | {key: value for key, value in flags.items() if value is not None}
     try:
@@ -74,26 +83,37 @@ def probe_command(
     say = (lambda text: None) if as_json else click.echo
     traffic = {"sent": bytearray(), "received": bytearray()}
 
+    transcript = Transcript(driver, options, instrument)
+    file = _new_file(save) if save else None
+
     def trace(direction: str, data: bytes) -> None:
+        transcript.note(direction, data)
         traffic[direction] += data
         say(f"  {direction:>8} {str(data[:_MOST_BYTES_SHOWN])[1:]}")
 
     instrument.link.trace = trace
     say(f"{instrument.driver.title or driver} at {port} ({link_settings(instrument)})")
+    if instrument.driver.note:
+        click.echo(f"Note: {instrument.driver.note}", err=as_json)
     readings: list[Reading] = []
     hints: list[str] = []
     try:
-        for polled in _polls(instrument, count, interval, wait):
+        for polled in _polls(instrument, transcript.poll, count, interval, wait):
             readings += polled
             say("\n".join(_in_words(reading, instrument) for reading in polled))
             hints += hints_for(instrument, bytes(traffic["sent"]), bytes(traffic["received"]))
             for data in traffic.values():
                 data.clear()
     finally:
+        if file:
+            with file:
+                transcript.write(file)
         instrument.close()
     hints = list(dict.fromkeys(hints))
     if instrument.identity:
         say(f"Identity: {instrument.identity}")
+    if save:
+        say(f'Saved {save}. Before you send it, write what the display showed after "display" in it.')
     for hint in hints:
         click.echo(f"Hint: {hint}", err=as_json)
     if as_json:
@@ -102,6 +122,15 @@ def probe_command(
         )
     if all(reading.value is None for reading in readings):
         raise click.exceptions.Exit(1)
+
+
+def _new_file(path: Path) -> TextIO:
+    try:
+        return path.open("x", encoding="utf-8")
+    except FileExistsError:
+        raise InputError("bench.transcript-exists", path=path) from None
+    except OSError as error:
+        raise InputError("general.at", place=path, cause=error.strerror) from None
 
 
 def _option(pair: str) -> tuple[str, Any]:
@@ -116,14 +145,16 @@ def _option(pair: str) -> tuple[str, Any]:
     return key, value
 
 
-def _polls(instrument: "Instrument", count: int, interval: float, wait: float) -> Iterator[list["Reading"]]:
+def _polls(
+    instrument: "Instrument", poll: Callable[[], list["Reading"]], count: int, interval: float, wait: float
+) -> Iterator[list["Reading"]]:
     from instruments import Reading
 
     for number in range(count):
         if number:
             time.sleep(interval)
         deadline = time.monotonic() + wait
-        while not (readings := instrument.poll(back_off=False)) and time.monotonic() < deadline:
+        while not (readings := poll()) and time.monotonic() < deadline:
             time.sleep(0.5 if instrument.on_request else 0.05)
         cause = f"timeout: no result within {wait:g} s. Look at the instrument, or give a longer --wait."
         yield readings or [Reading(quantity, None, cause, name) for quantity, name in instrument.outputs]
@@ -145,7 +176,8 @@ def _in_words(reading: "Reading", instrument: "Instrument") -> str:
     if own and reading.quantity == instrument.driver.quantity and own not in units:
         units.append(own)
     values = [f"{unit.from_si(reading.value):.9g} {unit.name}".strip() for unit in units]
-    return f"{name}: {' = '.join(values) or reading.value}"
+    gauge = " gauge" if reading.quantity == "pressure" and instrument.driver.gauge else ""
+    return f"{name}: {' = '.join(values) or reading.value}{gauge}"
 
 
 @click.command("ports")

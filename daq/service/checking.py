@@ -56,6 +56,8 @@ def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
     except InstrumentError as error:
         return [Finding(poller.name, False, str(error))]
     findings = [Finding(poller.name, True, poller.instrument.identity or "connected")]
+    if note := poller.instrument.driver.note:
+        findings.append(Finding(poller.name, True, note))
     if poller.instrument.on_request:
         return findings
     deadline = time.monotonic() + _LISTENED_FOR

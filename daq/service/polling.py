@@ -12,6 +12,7 @@ from daq.service.clock import Clock
 from instruments import Reading
 from instruments.errors import InstrumentError, SettingsError
 from instruments.instrument import DensityResult, Instrument
+from instruments.links.addresses import port_key
 
 LONGEST_MEASUREMENT = 3600.0  # a tube may need a long time to reach a new temperature
 
@@ -44,11 +45,20 @@ class Poller:
             self.instrument = Instrument(entry.driver, entry.port, entry.options, monotonic=clock.monotonic)
         except SettingsError as error:
             raise InputError("bench.bad-instrument", name=name, error=error) from None
-        self.channels = {
-            channel: self._output_for(channel, table.quantity, table.input)
-            for channel, table in bench.channels.items()
-            if table.instrument == name
+        self._tables = {
+            channel: table for channel, table in bench.channels.items() if table.instrument == name
         }
+        self.channels = {
+            channel: self._output_for(
+                channel, table.signal.quantity if table.signal else table.quantity, table.input
+            )
+            for channel, table in self._tables.items()
+        }
+        # An instrument that says whether it reads gauge pressure must agree with its channel.
+        pressures = [
+            self._tables[channel] for channel, (given, _) in self.channels.items() if given == "pressure"
+        ]
+        self.instrument.driver.gauge = pressures[0].gauge if pressures else None
         self.due = clock.monotonic()
         self.missed = 0  # polls skipped because the one before was still running
         self._wanted: Job | None = None  # set by the service's thread
@@ -94,11 +104,19 @@ class Poller:
             ]
         now = self._clock.now()
         return [
-            Polled(now, channel, reading.value, reading.error)
+            self._polled(now, channel, reading)
             for reading in readings
             for channel, output in self.channels.items()
             if (reading.quantity, reading.input) == output
         ]
+
+    def _polled(self, now: float, channel: str, reading: Reading) -> Polled:
+        table = self._tables[channel]
+        if reading.value is None or table.signal is None or table.range is None:
+            return Polled(now, channel, reading.value, reading.error)
+        if (fault := table.signal.fault(reading.value)) is not None:
+            return Polled(now, channel, None, fault)
+        return Polled(now, channel, table.signal.value(reading.value, table.range))
 
     def _advance_measurement(self) -> list[Polled | Measured]:
         job = self._wanted
@@ -141,12 +159,21 @@ def pollers_for(source: BenchFile, clock: Clock) -> list[Poller]:
 
 
 def _pollers(bench: Bench, clock: Clock) -> list[Poller]:
-    ports: dict[str, str] = {}
+    pollers: list[Poller] = []
+    first_on: dict[str, Poller] = {}
     for name, entry in bench.instruments.items():
         if entry.driver == MANUAL:
             continue
         if not any(channel.instrument == name for channel in bench.channels.values()):
             raise InputError("bench.feeds-no-channel", name=name)
-        if (other := ports.setdefault(entry.port, name)) != name and entry.port:
-            raise InputError("bench.shared-port", other=other, name=name, port=entry.port)
-    return [Poller(name, bench, clock) for name, entry in bench.instruments.items() if entry.driver != MANUAL]
+        pollers.append(poller := Poller(name, bench, clock))
+        if not poller.instrument.driver.needs_port:
+            continue
+        if (first := first_on.setdefault(port_key(entry.port), poller)) is not poller:
+            try:
+                poller.instrument.share_port_with(first.instrument)
+            except SettingsError as error:
+                raise InputError(
+                    "bench.shared-port", other=first.name, name=name, port=entry.port, error=error
+                ) from None
+    return pollers

@@ -21,6 +21,9 @@ EXPECTED_UNIT = Option(
     "unit", str, None, "The unit the instrument must show. By default, the first one seen."
 )
 NEEDLESS_UNIT = Option("unit", str, None, "Not needed, and changes nothing: the protocol settles the unit.")
+INVALID = Option(
+    "invalid", list, None, "Numbers it sends in place of a reading, such as -999.", pattern=NUMBER
+)
 _OVERLOAD = 9.9e37
 
 
@@ -46,11 +49,15 @@ class Driver:
     hint: ClassVar[str] = ""  # what else to try when the instrument is silent
     needs_port: ClassVar[bool] = True
     listens = False  # it is never asked anything, so it owes no replies
+    station: str | None = None  # what singles it out on a shared line; without one it cannot share
+    signs_replies = False  # its replies carry its address, and the driver passes over those of others
+    note = ""  # something to know about its settings, shown when it is tried out
 
     def __init__(self, link: Link, settings: Mapping[str, Any], monotonic: Callable[[], float]) -> None:
         self.link, self.settings, self.monotonic = link, settings, monotonic
         self.identity: str | None = None
         self.unit: Unit | None = None
+        self.gauge: bool | None = None  # whether its pressures must be gauge ones; by default, as first seen
         self._supported: dict[str, bool] = {}
         self._unit_confirmed: dict[str, Unit] = {}
         self._first_units: dict[str, Unit] = {}
@@ -75,6 +82,9 @@ class Driver:
     def prepare(self) -> None:
         """Sends what the instrument needs first: after connecting, and again after every fault."""
 
+    def leave(self) -> None:
+        """Undoes what keeps people from using the instrument, just before the port closes."""
+
     def identify(self) -> str | None:
         """Skips all that comes before the identity, late replies included. None if there is no such query."""
         if self.identity_query is None:
@@ -85,12 +95,16 @@ class Driver:
         """The SI value of the input called `name`."""
         raise NotImplementedError
 
+    def _output(self, quantity: str, name: str) -> float:
+        """For a driver whose inputs each give several quantities."""
+        return self.value(name)
+
     def read(self) -> list[Reading]:
         """One reading per output. One input's overload leaves the others their values."""
         readings = []
         for quantity, name in self.outputs:
             try:
-                readings.append(Reading(quantity, self.value(name), input=name))
+                readings.append(Reading(quantity, self._output(quantity, name), input=name))
             except NoValue as error:
                 readings.append(Reading(quantity, None, str(error), name))
         return readings
@@ -119,6 +133,21 @@ class Driver:
                 f"unit changed: the instrument shows {unit.name}, not {expected.name}. Set it back."
             )
         return unit
+
+    def reported_gauge(self, gauge: bool) -> None:
+        """For an instrument that says whether its pressure is gauge or absolute."""
+        if self.gauge is None:
+            self.gauge = gauge
+        if gauge and not self.gauge:
+            raise NoValue(
+                "the instrument reads gauge pressure, not absolute. "
+                "Select an absolute range, or give the channel gauge = true."
+            )
+        if self.gauge and not gauge:
+            raise NoValue(
+                "the instrument reads absolute pressure, not gauge. "
+                "Select a gauge range, or remove gauge = true from the channel."
+            )
 
     def between_unit_checks(
         self, number: Callable[[], float], unit: Callable[[], str], name: str = ""

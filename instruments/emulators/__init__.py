@@ -28,17 +28,30 @@ DEVICES = {
     "anton-paar-dma-m": "density:DmaM",
     "mt-sics": "balances:MtSics",
     "and-balance": "balances:AndBalance",
+    "isco": "isco:Isco",
+    "modbus": "modbus:Modbus",
     "line": "line:Line",
 }
 
 
 def emulate(
-    driver: str, source: Source, clock: Callable[[], float] = time.monotonic, **options: Any
+    driver: str,
+    source: Source,
+    clock: Callable[[], float] = time.monotonic,
+    *,
+    mode: str = "",
+    **options: Any,
 ) -> Emulator:
-    """Starts an emulator. `source(quantity)` is the true SI value; `options` are the driver's own."""
+    """Starts an emulator. `source(quantity)` is the true SI value; `options` are the driver's own.
+
+    `mode` is one of `emulator.modes`: another way in which the instrument, or its adapter, may be set up.
+    """
     if driver not in DEVICES:
         raise SettingsError(f"there is no emulator of '{driver}'. {offer(driver, DEVICES)}")
     kind = resolve_name(f"{__name__}.{DEVICES[driver]}")
-    options = {"pause": 0.0, **kind.defaults, **options}  # an emulator needs no rest between commands
+    if mode and mode not in kind.modes:
+        raise SettingsError(f"this emulator has no mode '{mode}'. {offer(mode, kind.modes)}")
+    # An emulator needs no rest between commands.
+    options = {"pause": 0.0, **kind.defaults_for(kind.modes.get(mode, {}) | options)}
     settings = settle_options(load_driver(driver).all_options(), options)
-    return Emulator(kind(source, clock, settings), options)
+    return Emulator(kind(source, clock, settings, mode), options)

@@ -1,5 +1,7 @@
 """Balances."""
 
+from typing import ClassVar
+
 from instruments.emulators.device import Device, fixed_width
 
 
@@ -21,11 +23,13 @@ class MtSics(_Balance):
 
 class AndBalance(_Balance):
     has_identity = False
+    modes: ClassVar = {"16-characters": {}, "acknowledging": {}}
 
     def answer(self, command: str) -> str | None:
         if command not in ("Q", "SI"):
-            return None
+            return "\x06" if self.mode == "acknowledging" else None
         if self.overloaded:
             return "OL,+9999999E+19"
         header = "US" if self.fault == "unstable" else "ST"
-        return f"{header},{fixed_width(self.shown(), 9)}{self.unit.name:>3}"
+        width = 10 if self.mode == "16-characters" else 9
+        return f"{header},{fixed_width(self.shown(), width)}{self.unit.name:>3}"

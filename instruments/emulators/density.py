@@ -1,7 +1,7 @@
 """Anton Paar densitometers. They measure in simulated time, and start with someone else's results."""
 
 from collections import deque
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from instruments.emulators.device import Device
 from instruments.units import CELSIUS
@@ -25,6 +25,7 @@ class ClassicDma(Device):
     head = "data head: date,time,sample number,ready,actual cell temperature,density,SG,condition"
     unit_line = "data unit:,,,,\xb0C,g/cm3,,"  # the real byte for ° is unknown
     invalid = "pre-determined"
+    modes: ClassVar = {"semicolons": {}, "cr": {}, "lf": {}}
 
     def power_up(self) -> None:
         earlier = [_Result(1, 0.00120, 20.001, "valid"), _Result(2, 0.99820, 20.001, "valid")]
@@ -32,6 +33,11 @@ class ClassicDma(Device):
         self._count = len(earlier)
         self._done_at: float | None = None
         self._state = "not started"
+
+    def framed(self, text: str | None) -> bytes:
+        reply = super().framed(text)
+        menu = {"semicolons": (b",", b";"), "cr": (b"\r\n", b"\r"), "lf": (b"\r\n", b"\n")}
+        return reply.replace(*menu[self.mode]) if self.mode in menu else reply
 
     def answer(self, command: str) -> str | None:
         if self._done_at is not None and self.clock() >= self._done_at:
@@ -76,6 +82,14 @@ class DmaM(ClassicDma):
     head = "Density;Specific Gravity;Density Temperature;Density Condition"
     unit_line = "g/cm\xfc;-;\xf8C;-"
     invalid = "canceled"
+    modes: ClassVar = {"prefixes": {}}  # as an open-source driver expects, and the manual does not show
+
+    def answer(self, command: str) -> str | None:
+        reply = super().answer(command)
+        if self.mode != "prefixes":
+            return reply.capitalize() if reply and command == "finished" else reply
+        prefix = {"getdata": "data", "getdatahead": "data head", "getdataunit": "data unit"}.get(command)
+        return f"{prefix}: {reply}" if prefix and reply and ";" in reply else reply
 
     def identity(self) -> str:
         return f"serial number: 80{self.serial_number}\rDMA 4500M V1.70.6534.40\rprotocol version: 2.00"

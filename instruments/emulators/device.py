@@ -9,22 +9,32 @@ from instruments.units import Unit, configured_unit
 Source = Callable[[str], float]
 
 LINK_FAULTS = ("silence", "half-line", "garbage", "late-reply", "unplug", "closed-socket", "other-instrument")
-_COMMAND = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
+# Adapters that put a zero byte, or the request itself, before each reply.
+RS_485: dict[str, dict[str, Any]] = {"zero-byte": {}, "echo": {}}
 
 
 class Device:
     quantity = ""
     ending = "\r\n"
     defaults: ClassVar[Mapping[str, Any]] = {}  # the driver options that go with it
+    modes: ClassVar[Mapping[str, dict[str, Any]]] = {}  # each with the driver options that it needs
+    command_ends = b"\r\n"  # any one of these bytes
+    delay = 0.0  # real seconds before the reply just made goes out
     units: tuple[str, ...] = ()  # the usual one, then what someone selects at the panel
     own_faults: tuple[str, ...] = ()
     has_identity: ClassVar[bool] = True
     visa: ClassVar[bool] = False
 
-    def __init__(self, source: Source, clock: Callable[[], float], settings: Mapping[str, Any]) -> None:
-        self.clock, self.settings, self._source = clock, settings, source
+    def __init__(
+        self, source: Source, clock: Callable[[], float], settings: Mapping[str, Any], mode: str = ""
+    ) -> None:
+        self.clock, self.settings, self.mode, self._source = clock, settings, mode, source
         self.fault: str | None = None
         self.power_up()
+
+    @classmethod
+    def defaults_for(cls, options: dict[str, Any]) -> dict[str, Any]:
+        return {**cls.defaults, **options}
 
     def power_up(self) -> None:
         """Resets what a power cut resets."""
@@ -39,14 +49,19 @@ class Device:
 
     def take_request(self, received: bytearray) -> bytes | None:
         """Removes and returns the first whole request."""
-        if not (match := _COMMAND.match(received)):
+        ends = re.escape(self.command_ends)
+        if not (match := re.match(rb"[\r\n]*([^%s]+)[%s]" % (ends, ends), received)):
             return None
         request = bytes(match[1])
         del received[: match.end()]
         return request
 
     def reply_to(self, request: bytes) -> bytes:
-        return self.framed(self.answer(request.decode("latin-1").strip()))
+        reply = self.framed(self.answer(request.decode("latin-1").strip()))
+        return self.through_adapter(request + b"\r\n", reply)
+
+    def through_adapter(self, request: bytes, reply: bytes) -> bytes:
+        return {"zero-byte": reply and b"\x00", "echo": request}.get(self.mode, b"") + reply
 
     def framed(self, text: str | None) -> bytes:
         if text is not None and self.fault == "other-instrument" and not self.has_identity:

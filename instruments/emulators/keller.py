@@ -1,9 +1,10 @@
-"""A Keller Series 30 transmitter behind an adapter that echoes."""
+"""A Keller Series 30 transmitter."""
 
 import struct
+from typing import ClassVar
 
 from instruments.drivers.pressure import keller
-from instruments.emulators.device import Device
+from instruments.emulators.device import RS_485, Device
 from instruments.units import CELSIUS
 
 _UNKNOWN_FUNCTION = 1
@@ -13,6 +14,7 @@ class Keller30(Device):
     quantity = "pressure"
     units = ("bar",)
     own_faults = ("overload",)
+    modes: ClassVar = RS_485
 
     def power_up(self) -> None:
         self._initialised = False
@@ -26,17 +28,20 @@ class Keller30(Device):
         return request
 
     def reply_to(self, request: bytes) -> bytes:
+        return self.through_adapter(request, self._frame(request))
+
+    def _frame(self, request: bytes) -> bytes:
         address, function = request[:2]
         if keller.with_crc(request[:-2]) != request or address not in (
             self.settings["address"],
             keller.ANY_ADDRESS,
         ):
-            return request
+            return b""
         self._initialised |= function == keller.INITIALISE
         if self._initialised and (data := self._data(function, request[2])):
-            return request + keller.with_crc(request[:2] + data)
+            return keller.with_crc(request[:2] + data)
         code = _UNKNOWN_FUNCTION if self._initialised else keller.NOT_INITIALISED
-        return request + keller.with_crc(bytes([address, function | keller.EXCEPTION, code]))
+        return keller.with_crc(bytes([address, function | keller.EXCEPTION, code]))
 
     def _data(self, function: int, channel: int) -> bytes | None:
         match function:

@@ -2,15 +2,19 @@
 
 from typing import ClassVar
 
-from instruments.emulators.device import Device
+from instruments.emulators.device import RS_485, Device
+from instruments.options import characters
 from instruments.units import UNITS
 
 
 class Line(Device):
     defaults: ClassVar = {"quantity": "pressure", "query": "READ", "pattern": r"^value (\S+) (?P<unit>\S*);$"}
+    modes: ClassVar = {"etx": {"terminator": "0x04", "reply_end": "0x03"}, **RS_485}
     has_identity = False
 
     def power_up(self) -> None:
+        self.ending = characters(self.settings["reply_end"] or "crlf")
+        self.command_ends = b"\r\n" + characters(self.settings["terminator"]).encode("latin-1")
         self.quantity = self.settings["quantity"]
         self.units = tuple(unit.name for unit in UNITS[self.quantity])
         self.own_faults = ("overload", "unit-change") if len(self.units) > 1 else ("overload",)

@@ -2,7 +2,8 @@
 
 from typing import ClassVar
 
-from instruments.emulators.device import Device, fixed_width
+from instruments.emulators.device import RS_485, Device, fixed_width
+from instruments.units import configured_unit
 
 
 class _Gauge(Device):
@@ -10,21 +11,28 @@ class _Gauge(Device):
 
 
 class HeiseDxd(_Gauge):
-    """Its replies to errors and over-range are unknown, so it has no such faults."""
+    """What causes an error, and the number that comes with one, are unknown."""
 
-    ending = "\x06\r\n"
-    defaults: ClassVar = {"unit": "psi"}
+    modes: ClassVar = {"letters": {}, "no-status": {}, **RS_485}
+
+    def power_up(self) -> None:
+        self.own_faults = () if self.mode == "no-status" else ("error",)
 
     def answer(self, command: str) -> str | None:
         if command[:3] not in (f"#{self.settings['address']:0>2}", "#**"):
             return None
+        good, bad = {"letters": ("A", "N"), "no-status": ("", "")}.get(self.mode, ("\x06", "\x15"))
         if command[3:] == "PS":
-            return "PS=" + fixed_width(self.shown(), 8)  # the real prefix is unconfirmed
-        return f"DXD {self.serial_number}".ljust(16) if command[3:] == "UL" else None
+            psi = configured_unit("psi", "pressure").from_si(self.true("pressure"))
+            return "PS=" + fixed_width(psi, 8) + (bad if self.fault == "error" else good)
+        return f"DXD {self.serial_number}".ljust(16) + good if command[3:] == "UL" else None
 
 
 class MensorCpt(_Gauge):
     units = ("psi", "bar")
+    modes: ClassVar = {name: {"address": "1"} for name in RS_485} | {
+        "legacy": {"command_set": "legacy", "unit": "psi"}
+    }
 
     def power_up(self) -> None:
         self._mask = 0
@@ -42,6 +50,8 @@ class MensorCpt(_Gauge):
                 self._mask = int(mask)
             case ["OUTPUT_MASK?"]:
                 return str(self._mask)
+            case ["TYPE?"]:
+                return "A"  # the real wording is unconfirmed
             case ["ERR?"]:
                 return str(int(self.overloaded))
             case ["PRESS?"]:
@@ -63,10 +73,13 @@ class MensorCpt(_Gauge):
 class Paroscientific(_Gauge):
     units = ("psi", "hPa")
     own_faults = ("unit-change",)
-    has_identity = False
+    modes: ClassVar = {"integrating": {}, **RS_485}
 
     def answer(self, command: str) -> str | None:
         address = f"{self.settings['address']:02}"
+        self.delay = 1.36 if self.mode == "integrating" and command.endswith("P3") else 0.0
+        if command == f"*{address}00SN":
+            return f"*00{address}SN={self.serial_number}"
         if command == f"*{address}00P3":
             return f"*00{address}{self.shown():.5f}"
         if command == f"*{address}00UN":
@@ -78,15 +91,26 @@ class Paroscientific(_Gauge):
 class DruckPace(_Gauge):
     ending = "\n"
     units = ("mbar", "psi")
-    own_faults = ("unit-change",)
+    own_faults = ("unit-change", "gauge-range")
+    modes: ClassVar = {"cr": {"terminator": "cr"}, "service-requests": {}}
     visa = True
+
+    def power_up(self) -> None:
+        self.ending = "\r" if self.mode == "cr" else "\n"
+        self.command_ends = self.ending.encode()
+
+    def true(self, quantity: str) -> float:
+        return super().true(quantity) - (101325.0 if self.fault == "gauge-range" else 0.0)
 
     def answer(self, command: str) -> str | None:
         match command:
+            case ":SENS:PRES:RANG?":
+                return f':SENS:PRES:RANG "{"3.50barg" if self.fault == "gauge-range" else "4.50bara"}"'
             case "*IDN?":
                 return f"*IDN GE Druck,Pace5000 User Interface,{self.serial_number},01.05.04"
             case ":SENS:PRES?":
-                return f":SENS:PRES {self.shown():.7f}"
+                unasked = ":SRQ 192\n" if self.mode == "service-requests" else ""
+                return f"{unasked}:SENS:PRES {self.shown():.7f}"
             case ":UNIT:PRES?":
                 return f":UNIT:PRES {self.unit.name.upper()}"
         return None
@@ -117,14 +141,17 @@ class MksPr4000(_Gauge):
 
 
 class VacuubrandCvc3000(_Gauge):
-    """In CVC 3000 mode. It has no serial number, so a stranger shows only in its firmware."""
+    """It has no serial number, so a stranger shows only in its firmware."""
 
     units = ("mbar", "Torr")
-    own_faults = ("overload", "unit-change")
+    own_faults = ("overload", "sensor-fault", "unit-change")
+    modes: ClassVar = {"cvc-2000": {}}  # as it leaves the factory
 
     def answer(self, command: str) -> str | None:
+        is_2000 = self.mode == "cvc-2000"
         if command == "IN_PV_1":
-            return f"{self.shown():06.1f} {self.unit.name}"
+            return f"{self.shown():{'04.0f' if is_2000 else '06.1f'}} {self.unit.name}"
         if command == "IN_ERR":
-            return f"0000{int(self.overloaded)}0000"
+            flags = f"{self.overloaded:d}{self.fault == 'sensor-fault':d}"
+            return f"0{flags}0" if is_2000 else f"0000{flags}000"
         return f"CVC 3000 V2.{self.serial_number % 100}" if command == "IN_VER" else None

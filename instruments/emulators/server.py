@@ -23,6 +23,7 @@ class Emulator:
     def __init__(self, device: Device, options: dict[str, Any]) -> None:
         self.device, self.options = device, options
         self.faults = (*LINK_FAULTS, *device.own_faults)
+        self.modes = tuple(device.modes)
         self._listener = socket.create_server((_HOST, 0))
         self._address = self._listener.getsockname()
         number = self._address[1]
@@ -130,6 +131,8 @@ class Emulator:
                 self._send(first_line[: (len(first_line) + 1) // 2])
             case "garbage":
                 self._send(bytes(byte ^ 0xA5 for byte in reply) + b"\r\n")
+            case _ if self.device.delay:
+                self._late.append((time.monotonic() + self.device.delay, reply))
             case _:
                 # The worst moment for a late reply: just ahead of the next, as if it were that one.
                 while self._late:

@@ -1,7 +1,12 @@
 """From an address to an open port."""
 
 import errno
+import os
+import re
+import socket
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
@@ -44,7 +49,7 @@ def _is_visa(address: str) -> bool:
     return "::" in address and "://" not in address
 
 
-def check_address(address: str) -> None:
+def check_address(address: str, settings: Mapping[str, Any]) -> None:
     if not address.strip() or address.lower() == _USB:
         raise SettingsError(
             "port is missing. Give a serial port (`tieline ports` lists them), URL or VISA resource."
@@ -52,7 +57,11 @@ def check_address(address: str) -> None:
     if _is_visa(address):
         from instruments.links.visa import parse_resource  # PyVISA is slow to import
 
-        parse_resource(address)
+        is_adapter = parse_resource(address).interface_type.startswith("PRLGX")
+        if is_adapter and settings["gpib_address"] is None:
+            raise SettingsError("gpib_address is missing. Set it to the instrument's address on the adapter.")
+        if settings["gpib_address"] is not None and _is_visa(_without_visa(address, sockets=True)):
+            raise SettingsError(f"gpib_address is only for a Prologix adapter, and '{address}' is none.")
     elif "://" in address and not _is_sound_url(address):
         raise SettingsError(
             f"port '{address}' is not a pyserial URL. For a network port write socket://HOST:PORT."
@@ -70,8 +79,47 @@ def _is_sound_url(address: str) -> bool:
         return False
 
 
+def _without_visa(address: str, *, sockets: bool = False) -> str:
+    """The serial port or URL that a VISA resource stands for, if there is one."""
+    if not _is_visa(address):
+        return address
+    from instruments.links.visa import parse_resource
+
+    name = parse_resource(address)
+    if name.interface_type.endswith("ASRL"):
+        device: str = getattr(name, "serial_device", name.board)
+        return f"COM{device}" if device.isdigit() and sys.platform == "win32" else device
+    if name.interface_type == "PRLGX-TCPIP" or (sockets and name.resource_class == "SOCKET"):
+        return f"socket://{name.host_address}:{name.port}"
+    return address
+
+
+def port_key(address: str) -> str:
+    """Equal for the different names of one port."""
+    device = _without_visa(address, sockets=True)
+    if _is_visa(device):
+        from instruments.links.visa import parse_resource
+
+        return str(parse_resource(device)).lower()
+    if device.lower().startswith(("socket://", "rfc2217://")):
+        parts = urlsplit(device)
+        host = str(parts.hostname)
+        with suppress(OSError, UnicodeError):
+            host = socket.gethostbyname(host)
+        return f"socket://{host}:{parts.port}"
+    if device.lower().startswith(_USB):
+        with suppress(LinkError):
+            device = _usb_device(device)
+    device = re.sub(r"^(?:spy|alt)://|^\\\\\.\\|\?.*", "", device)
+    return os.path.realpath(device) if device.startswith("/") else re.sub(r"^com(?=\d+$)", "", device.lower())
+
+
 def open_port(address: str, settings: Mapping[str, Any]) -> Transport:
-    device = _usb_device(address) if address.lower().startswith(_USB) and not _is_visa(address) else address
+    # PyVISA-py would only call pyserial, and without locking the port against a second user.
+    direct = settings["visa_library"] in (None, "@py") or settings["gpib_address"] is not None
+    device = _without_visa(address) if direct else address
+    if device.lower().startswith(_USB) and not _is_visa(device):
+        device = _usb_device(device)
     try:
         if _is_visa(device):
             from instruments.links.visa import open_resource

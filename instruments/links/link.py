@@ -2,23 +2,27 @@
 
 import re
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
 from instruments.errors import Garbled, LinkError, NoReply
 from instruments.links.addresses import open_port
+from instruments.links.connection import Connection
+from instruments.links.prologix import SERIAL_SETTINGS, Prologix
 from instruments.links.transport import Transport
+from instruments.options import characters
 
 Trace = Callable[[str, bytes], None]  # called with "sent" or "received", and the bytes
 ANYTHING = re.compile(".*", re.DOTALL)
 
-# CR, LF, CRLF and LFCR all end a line, so empty lines mean nothing.
-_LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
 _LONGEST_LINE = 4096
 _LONGEST_BACKLOG = 1 << 20
 _BYTE_GAP = 0.1  # seconds, at most, between the bytes of one line
 _XON_XOFF = b"\x11\x13"
+_GLITCH = b"\x00"  # what some RS-485 adapters make of the moment when the line changes direction
+_BLANK = b" \r\n" + _XON_XOFF + _GLITCH
 
 
 def shown(data: str | bytes | bytearray) -> str:
@@ -31,25 +35,48 @@ class Link:
     """One thread owns a link. Text is Latin-1, so every byte maps to one character."""
 
     def __init__(self, address: str, settings: Mapping[str, Any], ending: str) -> None:
-        self.address, self.ending = address, ending
+        self.address, self.ending = address, ending  # the user's terminator overrules the driver's ending
         self.timeout: float = settings["timeout"]
         self.pause: float = settings["pause"]
         self.trace: Trace | None = None
-        self.port: Transport | None = None
-        self._settings = settings
-        self._buffer = bytearray()
-        self._last_traffic = float("-inf")
+        self.strays = 0  # how often something came that was not the reply
+        self._terminator, self._gpib_address = settings["terminator"], settings["gpib_address"]
+        self.connection = Connection(
+            address, settings if self._gpib_address is None else {**settings, **SERIAL_SETTINGS}
+        )
+        self._port: Transport | None = None
+        self._commands: deque[str] = deque(maxlen=4)  # the last few, whose echoes may still come
+        self.end_lines_at(b"")
+
+    def end_lines_at(self, byte: bytes) -> None:
+        """Besides CR and LF. Those come in any order, so empty lines mean nothing."""
+        self._ends = b"\r\n" + byte
+        self._line_end = re.compile(b"[%s]" % re.escape(self._ends))
+
+    @property
+    def port(self) -> Transport | None:
+        return self._port if self in self.connection.users else None
+
+    @property
+    def _buffer(self) -> bytearray:
+        return self.connection.buffer
 
     def open(self) -> None:
-        if self.port is None:
-            self.port = open_port(self.address, self._settings)
+        if self.port is not None:
+            return
+        connection = self.connection
+        port = connection.port = connection.port or open_port(connection.address, connection.settings)
+        self._port = port if self._gpib_address is None else Prologix(port, self._gpib_address, self.timeout)
+        connection.users.add(self)
 
     def close(self) -> None:
-        port, self.port = self.port, None
-        self._buffer.clear()
-        if port is not None:
-            with suppress(Exception):  # a port that has vanished cannot be closed tidily
+        """The port closes with its last user."""
+        if isinstance(port := self.port, Prologix):
+            with suppress(Exception):
                 port.close()
+        self.connection.users.discard(self)
+        if not self.connection.users:
+            self.connection.close()
 
     def ask(
         self, command: str, reply: re.Pattern[str], ignore: re.Pattern[str] | None = None
@@ -66,25 +93,29 @@ class Link:
                 raise NoReply(
                     f"garbled reply to {command}, or none: only {shown(passed_over)} came"
                 ) from None
-            if line.strip() == command:
+            if line.strip() in self._commands:
                 continue
             if match := reply.fullmatch(line):
                 break
             if not (ignore and ignore.fullmatch(line)):
                 raise Garbled(f"garbled reply to {command}: {shown(line)}")
             passed_over = line
+            self.strays += 1
         while (extra := self.next_line()) is not None:
+            self.strays += 1
             if extra != line and reply.fullmatch(extra):
                 raise Garbled(f"two replies to {command}: {shown(line)} and {shown(extra)}")
         return match
 
     def send(self, command: str) -> float:
-        return self.send_bytes((command + self.ending).encode("latin-1"))
+        self._commands.append(command.strip())
+        ending = self.ending if self._terminator is None else characters(self._terminator)
+        return self.send_bytes((command + ending).encode("latin-1"))
 
     def send_bytes(self, data: bytes) -> float:
         """Drops whatever came unasked, sends, and returns the deadline for the reply."""
         if self.pause:
-            time.sleep(max(0.0, self._last_traffic + self.pause - time.monotonic()))
+            time.sleep(max(0.0, self.connection.last_traffic + self.pause - time.monotonic()))
         self.discard()
         if self.trace:
             self.trace("sent", data)
@@ -92,8 +123,8 @@ class Link:
             self._open_port().write(data)
         except Exception as error:
             raise self._lost(error) from error
-        self._last_traffic = time.monotonic()
-        return self._last_traffic + self.timeout
+        self.connection.last_traffic = time.monotonic()
+        return self.connection.last_traffic + self.timeout
 
     def line_by(self, deadline: float, command: str) -> str:
         while (line := self.next_line()) is None:
@@ -108,14 +139,26 @@ class Link:
             self._await_more(deadline, command)
         return bytes(self._buffer[:count])
 
+    def skip_to_frame(self, deadline: float, request: bytes, command: str) -> None:
+        """Drops what an RS-485 adapter puts before a binary reply: zero bytes, and the request's echo."""
+        while True:
+            if self.bytes_by(deadline, 1, command) == _GLITCH:
+                self.drop(1)
+            elif all(
+                request.startswith(self.bytes_by(deadline, n + 1, command)) for n in range(len(request))
+            ):
+                self.drop(len(request))
+            else:
+                return
+
     def drop(self, count: int) -> None:
         del self._buffer[:count]
 
     def next_line(self) -> str | None:
         """The next whole line already received."""
-        while match := _LINE.match(self._buffer):
-            line = match[1].translate(None, _XON_XOFF).decode("latin-1")
-            self.drop(match.end())
+        while end := self._line_end.search(self._buffer):
+            line = self._buffer[: end.start()].translate(None, _XON_XOFF).lstrip(_GLITCH).decode("latin-1")
+            self.drop(end.end())
             if line.strip():
                 return line
         return None
@@ -123,7 +166,7 @@ class Link:
     @property
     def unfinished(self) -> bytes:
         """The start of a line whose end has not come."""
-        return bytes(re.split(rb"[\r\n]", self._buffer)[-1].strip(b" " + _XON_XOFF))
+        return bytes(self._line_end.split(self._buffer)[-1].strip(_BLANK))
 
     def receive(self, wait: float) -> bool:
         try:
@@ -131,8 +174,8 @@ class Link:
         except Exception as error:
             raise self._lost(error) from error
         if data:
-            self._buffer += data
-            self._last_traffic = time.monotonic()
+            self._buffer.extend(data)
+            self.connection.last_traffic = time.monotonic()
             if self.trace:
                 self.trace("received", data)
         return bool(data)
@@ -140,7 +183,7 @@ class Link:
     def receive_waiting(self) -> None:
         while self.receive(0):
             if len(self._buffer) > _LONGEST_BACKLOG:
-                self.close()
+                self.connection.close()
                 raise Garbled("garbled: the instrument floods the line")
 
     def discard(self) -> None:
@@ -149,30 +192,34 @@ class Link:
         deadline = time.monotonic() + self.timeout
         while self.unfinished and time.monotonic() < deadline and self.receive(min(self.timeout, _BYTE_GAP)):
             pass
+        self._drop_all()
+
+    def _drop_all(self) -> None:
+        self.strays += bool(self._buffer.strip(_BLANK + self._ends))
         self._buffer.clear()
 
     def await_quiet(self, quiet: float) -> None:
         """Drops all that comes until nothing has for `quiet` seconds."""
         deadline = time.monotonic() + 2 * quiet
-        while self.receive(max(0.0, self._last_traffic + quiet - time.monotonic())):
-            self._buffer.clear()
+        while self.receive(max(0.0, self.connection.last_traffic + quiet - time.monotonic())):
+            self._drop_all()
             if time.monotonic() > deadline:
                 raise Garbled("the instrument keeps sending unasked. Switch off its continuous output")
-        self._buffer.clear()
+        self._drop_all()
 
     def _await_more(self, deadline: float, command: str) -> None:
         # Past the deadline there is one more look: this thread may have been held up, not the instrument.
-        if self._last_traffic <= deadline and self.receive(max(0.0, deadline - time.monotonic())):
+        if self.connection.last_traffic <= deadline and self.receive(max(0.0, deadline - time.monotonic())):
             return
         if self.unfinished:
             raise NoReply(f"incomplete reply to {command} after {self.timeout:g} s: {shown(self.unfinished)}")
         raise NoReply(f"timeout: no reply to {command} within {self.timeout:g} s")
 
     def _open_port(self) -> Transport:
-        if self.port is None:
+        if (port := self.port) is None:
             raise ConnectionError("the port is closed")
-        return self.port
+        return port
 
     def _lost(self, error: Exception) -> LinkError:
-        self.close()
+        self.connection.close()
         return LinkError(f"connection to {self.address} lost: {error}. Check the cable and the power")

@@ -27,9 +27,14 @@ class SerialPort:
             timeout=min(_SLICE, settings["timeout"]),
             write_timeout=None if self.networked else max(settings["timeout"], 0.5),  # RFC 2217 has none
             exclusive=True,
+            do_not_open=True,
             **{key: settings[key] for key in framing},
             **{kind: settings["handshake"] == kind for kind in ("xonxoff", "rtscts", "dsrdtr")},
         )
+        for line in ("dtr", "rts"):  # before opening, since a pulse on DTR restarts some instruments
+            if settings[line] is not None:
+                setattr(self._port, line, settings[line])
+        self._port.open()
 
     def write(self, data: bytes) -> None:
         self._port.write(data)

@@ -2,8 +2,8 @@
 
 import socket
 import threading
-import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pyvisa
@@ -19,6 +19,7 @@ _HANDSHAKE = {
     "rtscts": constants.ControlFlow.rts_cts,
     "dsrdtr": constants.ControlFlow.dtr_dsr,
 }
+_LINES = {"dtr": constants.VI_ATTR_ASRL_DTR_STATE, "rts": constants.VI_ATTR_ASRL_RTS_STATE}
 # PyVISA keeps one manager per library, and makes it without a lock.
 _making_manager = threading.Lock()
 
@@ -78,6 +79,11 @@ class _Messages(_Resource):
         message = bytes(self._resource.read_raw())
         return message if message.endswith((b"\n", b"\r")) else message + b"\n"
 
+    def close(self) -> None:
+        with suppress(Exception):  # gives the panel back, where the interface and the library can
+            self._resource.control_ren(constants.RENLineOperation.address_gtl)
+        super().close()
+
 
 class _Socket(_Resource):
     """Through PyVISA-py alone, a closed peer looks like silence and an empty read costs a millisecond."""
@@ -103,16 +109,28 @@ class _Serial(_Resource):
         resource.baud_rate = settings["baudrate"]
         resource.end_input = constants.SerialTermination.none
         resource.flow_control = _HANDSHAKE[settings["handshake"]]
+        for line, attribute in _LINES.items():
+            if settings[line] is not None:
+                resource.set_visa_attribute(attribute, constants.LineState(int(settings[line])))
         if not is_pseudo_terminal(device):
             resource.data_bits = settings["bytesize"]
             resource.parity = _PARITY[settings["parity"]]
             resource.stop_bits = constants.StopBits(round(settings["stopbits"] * 10))
 
     def receive(self, wait: float) -> bytes:
-        deadline = time.monotonic() + wait
-        while not (count := self._resource.bytes_in_buffer) and time.monotonic() < deadline:
-            time.sleep(0.002)
-        return bytes(self._resource.read_bytes(count)) if count else b""
+        count = self._resource.bytes_in_buffer
+        return bytes(self._resource.read_bytes(count)) if count else super().receive(wait)
+
+
+def _clear(resource: Any) -> None:
+    """Drops a reply that came too late for the last session. PyVISA-py's USB and pyvisa-sim cannot."""
+    try:
+        resource.clear()
+    except NotImplementedError:
+        pass
+    except pyvisa.VisaIOError as error:
+        if error.error_code != constants.StatusCode.error_nonsupported_operation:
+            raise
 
 
 def _opened(manager: pyvisa.ResourceManager, address: str, patience: int) -> Any:
@@ -129,7 +147,7 @@ def open_resource(address: str, settings: Mapping[str, Any]) -> Transport:
     name = parse_resource(address)
     is_serial, is_socket = name.interface_type == "ASRL", name.resource_class == "SOCKET"
     # GPIB and USB may need the maker's library, which PyVISA prefers when it is given no name.
-    manager = resource_manager(settings["visa_library"] or ("@py" if is_serial or is_socket else ""))
+    manager = resource_manager(settings["visa_library"] or ("@py" if is_socket else ""))
     patience = round(max(settings["timeout"], 2.0) * 1000)
     resource = _opened(manager, address, patience if is_socket else 0)
     try:
@@ -137,7 +155,7 @@ def open_resource(address: str, settings: Mapping[str, Any]) -> Transport:
         if is_serial:
             return _Serial(resource, name.board, settings)
         if not is_socket:
-            resource.clear()  # drops a reply that came too late for the last session
+            _clear(resource)
             return _Messages(resource)
         session = getattr(resource.visalib, "sessions", {}).get(resource.session)
         connection = getattr(session, "interface", None)

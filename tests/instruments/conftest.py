@@ -7,14 +7,30 @@ from tests.instruments.wire import Wire
 
 
 @pytest.fixture
-def wired(monkeypatch):
+def use_wire(monkeypatch):
+    """Makes every port this wire, and its clock the only one."""
+
+    def use(wire):
+        for module in (
+            "links.link",
+            "links.connection",
+            "links.prologix",
+            "session",
+            "drivers.line.listener",
+        ):
+            monkeypatch.setattr(f"instruments.{module}.time", wire)
+        monkeypatch.setattr("instruments.links.link.open_port", lambda address, settings: wire)
+        return wire
+
+    return use
+
+
+@pytest.fixture
+def wired(use_wire):
     """Makes an instrument on a scripted serial line, where waiting takes no real time."""
 
     def make(driver, replies, **options):
-        wire = Wire(replies)
-        for module in ("links.link", "session", "drivers.line.listener"):
-            monkeypatch.setattr(f"instruments.{module}.time", wire)
-        monkeypatch.setattr("instruments.links.link.open_port", lambda address, settings: wire)
+        wire = use_wire(Wire(replies))
         return Instrument(driver, "COM1", options, monotonic=wire.monotonic), wire
 
     return make

@@ -17,12 +17,10 @@ from instruments.drivers import BUILT_IN, load_driver
 from instruments.emulators import DEVICES, emulate
 from instruments.errors import InstrumentError
 from instruments.instrument import Instrument
-from tests.instruments.cases import DENSITOMETERS, POLLED, RESOLUTION, TRUTH, case_name, tcp_port
+from tests.instruments.cases import DENSITOMETERS, POLLED, QUICK, RESOLUTION, SLOW, TRUTH, case_name, tcp_port
 
 HAS_TERMINALS = sys.platform == "linux"
-every_driver = pytest.mark.parametrize(
-    ("driver", "options"), [*POLLED, *((name, {}) for name in DENSITOMETERS)], ids=case_name
-)
+FORMS = ["socket://127.0.0.1:{}", "TCPIP0::127.0.0.1::{}::SOCKET", "{}", "ASRL{}::INSTR"]
 
 
 def started(driver, options):
@@ -72,9 +70,10 @@ def test_every_driver_with_a_port_has_an_emulator():
     assert list(DEVICES) == [name for name in BUILT_IN if load_driver(name).needs_port]
 
 
-@every_driver
 @pytest.mark.parametrize(
-    "form", ["socket://127.0.0.1:{}", "TCPIP0::127.0.0.1::{}::SOCKET", "{}", "ASRL{}::INSTR"]
+    ("driver", "options", "form"),
+    [(*case, form) for case in QUICK for form in (FORMS[:1] if case[1] else FORMS)],
+    ids=case_name,
 )
 def test_reads_in_si_on_any_kind_of_address_and_again_after_closing(driver, options, form):
     with started(driver, options) as emulator, contextlib.ExitStack() as stack:
@@ -94,9 +93,18 @@ def test_reads_in_si_on_any_kind_of_address_and_again_after_closing(driver, opti
         assert instrument.on_request == (driver in DENSITOMETERS)
 
 
-@every_driver
-def test_an_absent_instrument_is_an_error_to_connect_and_a_gap_to_poll(driver, options, tmp_path):
+@pytest.mark.parametrize(("driver", "options"), SLOW, ids=case_name)
+def test_the_default_timeout_outlasts_the_documented_delay(driver, options):
     with started(driver, options) as emulator:
+        instrument, start = Instrument(driver, emulator.port, emulator.options), time.monotonic()
+        assert instrument.poll()[0].value == pytest.approx(TRUTH["pressure"], rel=RESOLUTION)
+        assert time.monotonic() - start > 1
+        instrument.close()
+
+
+@pytest.mark.parametrize("driver", DEVICES)
+def test_an_absent_instrument_is_an_error_to_connect_and_a_gap_to_poll(driver, tmp_path):
+    with started(driver, {}) as emulator:
         pass
     for port, cause in ((emulator.port, "nothing answers"), (str(tmp_path / "ttyUSB0"), "no such port")):
         instrument = Instrument(driver, port, emulator.options)
@@ -151,7 +159,7 @@ def test_a_serial_port_that_vanishes_is_a_gap():
 
 def test_sixteen_instruments_in_their_own_threads_each_read_their_own_value():
     def read(number):
-        driver, options = POLLED[number % len(POLLED)]
+        driver, options = POLLED[number * len(POLLED) // 16]
         truth = {quantity: value * (1 + number / 100) for quantity, value in TRUTH.items()}
         with emulate(driver, truth.get, timeout=10, **options) as emulator:
             instrument = Instrument(driver, emulator.port, emulator.options)

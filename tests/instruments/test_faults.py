@@ -18,6 +18,10 @@ CAUSES = {
     "other-instrument": ("different instrument", "garbled"),
     "overload": ("overload",),
     "unit-change": ("unit changed",),
+    "error": ("reports an error",),
+    "sensor-fault": ("sensor",),
+    "gauge-range": ("gauge pressure",),
+    "busy": ("busy",),
     "unstable": ("not stable",),
 }
 
@@ -48,7 +52,8 @@ def test_each_fault_is_a_gap_and_the_next_value_is_fresh(driver, options, first_
         first_value(instrument)
         for fault in emulator.faults:
             emulator.inject(fault)
-            await_cause(instrument, truth, CAUSES[fault])
+            only_the_echo = ("no reply",) if (options.get("mode"), fault) == ("echo", "half-line") else ()
+            await_cause(instrument, truth, CAUSES[fault] + only_the_echo)
             truth[quantity] *= 1.01  # so that an old reply would show
             emulator.clear()
             assert first_value(instrument) == pytest.approx(truth[quantity], rel=RESOLUTION), fault

@@ -7,10 +7,12 @@ import pytest
 
 from instruments.emulators import emulate
 from instruments.errors import InstrumentError
-from tests.instruments.cases import POLLED, RESOLUTION, TRUTH, case_name
+from tests.instruments.cases import DIALOGUES, RESOLUTION, TRUTH, case_name
+from tests.instruments.wire import answering
 
 PRESSURE, LABEL = b"#01PS\r", b"#01UL\r"
 GOOD, FIRST, SECOND = b"PS=+001.000\x06\r\n", b"DXD Transducer 1\x06\r\n", b"DXD Transducer 2\x06\r\n"
+ONE_PSI = pytest.approx(6894.757293)
 
 
 @pytest.fixture
@@ -24,7 +26,8 @@ def changing(wired):
             with emulate(driver, lambda quantity: TRUTH[quantity] * scale[0], **options) as emulators[driver]:
                 pass
         emulator = emulators[driver]
-        instrument, wire = wired(driver, emulator.device.reply_to, **emulator.options, timeout=1)
+        emulator.device.power_up()
+        instrument, wire = wired(driver, answering(emulator.device), **emulator.options, timeout=1)
         if not identifies:
             instrument.driver.identify = lambda: None
 
@@ -41,7 +44,7 @@ def changing(wired):
 
 
 @pytest.mark.parametrize("identifies", [True, False])
-@pytest.mark.parametrize(("driver", "options"), POLLED, ids=case_name)
+@pytest.mark.parametrize(("driver", "options"), DIALOGUES, ids=case_name)
 def test_a_late_reply_never_answers_a_later_query(changing, driver, options, identifies):
     for lateness, slow_polls, interval in itertools.product((1.1, 2.0, 3.5, 5.0), (1, 3, 8), (0, 1)):
         poll, wire = changing(driver, options, identifies)
@@ -66,8 +69,8 @@ def test_a_reply_that_is_minutes_late_is_passed_over(changing):
 
 def test_a_swap_between_two_polls_is_noticed_and_never_becomes_normal(wired):
     replies = {PRESSURE: GOOD, LABEL: FIRST}
-    instrument, wire = wired("heise-dxd", replies, unit="bar")
-    assert instrument.poll()[0].value == 1e5
+    instrument, wire = wired("heise-dxd", replies)
+    assert instrument.poll()[0].value == ONE_PSI
     replies[LABEL] = SECOND
     for _ in range(5):
         wire.sleep(60)
@@ -77,19 +80,17 @@ def test_a_swap_between_two_polls_is_noticed_and_never_becomes_normal(wired):
     assert instrument.poll()[0].value is None
     replies[LABEL] = FIRST
     wire.sleep(60)
-    assert instrument.poll()[0].value == 1e5
+    assert instrument.poll()[0].value == ONE_PSI
 
 
 def test_line_noise_does_not_become_the_identity(wired):
-    instrument, _ = wired(
-        "heise-dxd", {PRESSURE: GOOD, LABEL: [b"DXD Tr#nsducer 1\x06\r\n", FIRST]}, unit="bar"
-    )
-    assert [instrument.poll()[0].value for _ in range(2)] == [None, 1e5]
+    instrument, _ = wired("heise-dxd", {PRESSURE: GOOD, LABEL: [b"DXD Tr#nsducer 1\x06\r\n", FIRST]})
+    assert [instrument.poll()[0].value for _ in range(2)] == [None, ONE_PSI]
     assert instrument.identity == "DXD Transducer 1"
 
 
 def test_two_replies_to_one_query_are_a_gap(wired):
-    instrument, _ = wired("heise-dxd", {PRESSURE: b"PS=+002.000\x06\r\n" + GOOD}, unit="bar")
+    instrument, _ = wired("heise-dxd", {PRESSURE: b"PS=+002.000\x06\r\n" + GOOD})
     assert "two replies" in instrument.poll()[0].error
 
 
@@ -101,7 +102,7 @@ def test_a_unit_changed_during_the_exchange_is_a_gap(wired):
 
 def test_retries_back_off_on_the_injected_clock(wired):
     replies = {PRESSURE: GOOD, LABEL: FIRST}
-    instrument, wire = wired("heise-dxd", replies, unit="bar", timeout=0.02)
+    instrument, wire = wired("heise-dxd", replies, timeout=0.02)
     instrument.connect()
     replies.clear()
     start, before = wire.now, len(wire.sent)
@@ -112,10 +113,10 @@ def test_retries_back_off_on_the_injected_clock(wired):
     assert tries == pytest.approx([0, 0, 1, 3, 7, 15, 31, 61, 91], abs=1)
     replies |= {PRESSURE: GOOD, LABEL: FIRST}
     wire.sleep(30)
-    assert instrument.poll()[0].value == 1e5
+    assert instrument.poll()[0].value == ONE_PSI
 
 
-@pytest.mark.parametrize(("driver", "options"), POLLED, ids=case_name)
+@pytest.mark.parametrize(("driver", "options"), DIALOGUES, ids=case_name)
 def test_endless_noise_gives_no_value_in_bounded_time(wired, driver, options):
     with emulate(driver, TRUTH.get, **options) as emulator:
         instrument, wire = wired(driver, {}, **emulator.options, timeout=1)
@@ -134,9 +135,9 @@ def test_connect_names_the_port_and_what_to_check(wired):
 
 
 def test_an_identity_missed_at_first_is_asked_for_once_more(wired):
-    slow, _ = wired("heise-dxd", {PRESSURE: GOOD, LABEL: [None, FIRST]}, unit="bar")
-    assert [slow.poll()[0].value for _ in range(2)] == [1e5] * 2
+    slow, _ = wired("heise-dxd", {PRESSURE: GOOD, LABEL: [None, FIRST]})
+    assert [slow.poll()[0].value for _ in range(2)] == [ONE_PSI] * 2
     assert slow.identity == "DXD Transducer 1"
-    mute, wire = wired("heise-dxd", {PRESSURE: GOOD}, unit="bar")
-    assert [mute.poll()[0].value for _ in range(5)] == [1e5] * 5
+    mute, wire = wired("heise-dxd", {PRESSURE: GOOD})
+    assert [mute.poll()[0].value for _ in range(5)] == [ONE_PSI] * 5
     assert wire.sent.count(LABEL) == 2

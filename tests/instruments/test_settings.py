@@ -20,7 +20,17 @@ LINE = {"quantity": "pressure", "unit": "bar"}
     ("driver", "port", "options", "message"),
     [
         ("heise", "COM3", {}, "Did you mean 'heise-dxd'"),
-        ("heise-dxd", "COM3", {}, "unit is missing"),
+        ("modbus", "COM3", {}, "register is missing"),
+        ("modbus", "COM3", {"profile": "eurotherm", "unit": "C"}, "decimals is missing"),
+        ("modbus", "COM3", {"profile": "omega"}, "unit is missing"),
+        ("modbus", "COM3", {"profile": "watlow", "register": 1}, "either profile or register"),
+        ("modbus", "COM3", {"profile": "watlow", "address": 0}, "from 1 to 250"),
+        ("scpi-dmm", "COM3", {"inputs": ["101", "101:voltage"]}, "twice"),
+        ("scpi-dmm", "COM3", {"inputs": ["101:volts"]}, "102:voltage"),
+        ("scpi-dmm", "COM3", {"dtr": "high"}, "true or false"),
+        ("scpi-dmm", "COM3", {"terminator": "return"}, "crlf, cr, lf"),
+        ("scpi-dmm", "PRLGX-ASRL0::COM3::INTFC", {}, "gpib_address is missing"),
+        ("scpi-dmm", "GPIB0::22::INSTR", {"gpib_address": 22}, "only for a Prologix"),
         ("heise-dxd", "COM3", {"unit": "K"}, "not a unit of pressure"),
         ("heise-dxd", "COM3", {"unit": "mPa"}, "not a unit of pressure"),
         ("heise-dxd", "COM3", {"unit": "psig"}, "gauge"),
@@ -94,6 +104,7 @@ def test_a_port_named_by_usb_serial_number_is_found_again_under_a_new_name(monke
 def test_gpib_is_read_only_after_a_query_and_gets_no_remote_command(monkeypatch):
     replies = {b"*IDN?\n": b"HEWLETT-PACKARD,34401A,0,11-5-2", b"MEAS:FRES? DEF,DEF\n": b"+1.00000000E+02\n"}
     waiting = []
+    replies[b"FUNC?\n"] = b'"VOLT"'
     meter = SimpleNamespace(write_raw=lambda data: waiting.append(replies[data]), read_raw=waiting.pop)
     meter.clear = waiting.clear
     manager = SimpleNamespace(open_resource=lambda address, open_timeout: meter)
@@ -131,6 +142,9 @@ def test_another_package_adds_a_driver_whose_bugs_are_gaps(tmp_path, monkeypatch
 
 
 def test_the_manual_names_every_driver_and_option():
-    manual = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
+    pages = ("instruments.md", "drivers.md", "any-instrument.md")
+    manual = "".join(
+        (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8") for page in pages
+    )
     names = {*BUILT_IN, *(option.name for name in BUILT_IN for option in load_driver(name).all_options())}
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -11,7 +11,10 @@ HEISE, DMM = b"#01PS\r", b"MEAS:FRES? DEF,DEF\n"
 KELLER, KELLER_START = b"\xfa\x49\x01\xa1\xa7", b"\xfa\x30\x04\x43"
 MENSOR_ID = {b"*IDN?\r\n": b"MENSOR,CPT9000,41000123,1.02\r\n"}
 LS218 = {b"*IDN?\r\n": b"LSCI,MODEL218E,21EA4F,042109\r\n"}
+LS218 |= {b"RDGST? %d\r\n" % number: b"000\r\n" for number in (1, 3)}
 PSI_UNIT = {"unit": "psi"}
+# The example in Eurotherm's handbook reads two registers.
+EUROTHERM = {"address": 2, "register": 1, "type": "uint32", "quantity": "pressure", "unit": "Pa"}
 
 
 def mensor(reply, mask=b"33", error=b"0"):
@@ -26,8 +29,16 @@ def paro(reply, unit=b"1"):
     return {b"*0100P3\r\n": reply, b"*0100UN\r\n": b"*0001UN=" + unit + b"\r\n"}
 
 
-def pace(reply, unit=b"MBAR"):
-    return {b":SENS:PRES?\n": reply, b":UNIT:PRES?\n": b":UNIT:PRES " + unit + b"\n"}
+def pace(reply, unit=b"MBAR", span=b"4.50bara", end=b"\n"):
+    return {
+        b":SENS:PRES?" + end: reply,
+        b":UNIT:PRES?" + end: b":UNIT:PRES " + unit + end,
+        b":SENS:PRES:RANG?" + end: b':SENS:PRES:RANG "' + span + b'"' + end,
+    }
+
+
+def isco(reply):
+    return {b"6R006PRESSA14\r": reply, b"6R004VOLAB2\r": b"R00CVOLA=41.500044\r"}
 
 
 def mks(reply, unit=b"4"):
@@ -45,7 +56,21 @@ def ls336(reply, status=b"000"):
 VALUES = [
     ("heise-dxd", PSI_UNIT, {HEISE: b"PS=+1005.10\x06\r\n"}, 1005.1 * PSI),
     ("heise-dxd", PSI_UNIT, {HEISE: b"PS=-000.250\x06\r\n"}, -0.25 * PSI),
-    ("heise-dxd", {"unit": "bar", "address": 7}, {b"#07PS\r": b"017  69.300\x06\r\n"}, 69.3e5),
+    ("heise-dxd", {"address": 7}, {b"#07PS\r": b"017  69.300\x06\r\n"}, 69.3 * PSI),
+    ("heise-dxd", {"unit": "bar"}, {HEISE: b"PS=+725.189\x06\r\n"}, 5e6),  # the unit on its label
+    ("heise-dxd", {}, {HEISE: b"PS=+014.700A\r\n"}, 14.7 * PSI),
+    ("heise-dxd", {}, {HEISE: b"PS=+014.700\r\n"}, 14.7 * PSI),
+    ("keller-30", {}, {KELLER: b"\x00\xfa\x49\x42\xc9\x00\x00\x00\xc5\x08"}, 100.5e5),
+    ("mensor-cpt", {}, mensor(b"\x00+1.4695900E+01,psi,0\r\n"), 14.6959 * PSI),
+    ("druck-pace", {"terminator": "cr"}, pace(b":SENS:PRES 990.05\r", end=b"\r"), 99005),
+    ("and-balance", {}, {b"Q\r\n": b"ST,+100.12345  g\r\n"}, 0.10012345),
+    ("isco", PSI_UNIT, isco(b"R00DPRESSA=1005.1DA\r"), 1005.1 * PSI),
+    (
+        "modbus",
+        EUROTHERM,
+        {b"\x02\x03\x00\x01\x00\x02\x95\xf8": b"\x02\x03\x04\x00\xb2\x00\xd8\x69\x4e"},
+        0x00B200D8,
+    ),
     ("scpi-dmm", {}, {DMM: b"+1.09734700E+02\r\n"}, 298.15),
     ("scpi-dmm", {}, {DMM: b"+6.02558400E+01\n"}, 173.15),
     ("scpi-dmm", {"r0": 1000}, {DMM: b"+1.38505500E+03\r"}, 373.15),
@@ -71,7 +96,7 @@ VALUES = [
     ("fluke-1502", {}, {b"T\r": b"T\r\nt:   77.000 F 14:05:35\r"}, 298.15),
     ("fluke-1502", {"unit": "ohm"}, {b"T\r": b"t:  109.735 O\r\n"}, 109.735),
     ("lakeshore", {}, LS218 | {b"CRDG? 1\r\n": b"-05.125\r\n"}, 268.025),
-    ("lakeshore", {"inputs": [3]}, {b"CRDG? 3\r\n": b"+206.85\r\n"}, 480),
+    ("lakeshore", {"inputs": [3]}, LS218 | {b"CRDG? 3\r\n": b"+206.85\r\n"}, 480),
     ("lakeshore", {}, ls336(b"+298.150\r\n"), 298.15),
     ("mt-sics", {}, {b"SI\r\n": b"S S 100.00 g\r\n"}, 0.1),
     ("mt-sics", {}, {b"SI\r\n": b"S S    -12.345 mg\r\n"}, -12.345e-6),
@@ -80,7 +105,26 @@ VALUES = [
 ]
 
 GAPS = [
-    ("heise-dxd", PSI_UNIT, {HEISE: b"PS=+1005.10\r\n"}, "garbled"),
+    ("heise-dxd", {}, {HEISE: b"PS=+1005.10\x15\r\n"}, "reports an error"),
+    ("heise-dxd", {}, {HEISE: b"PS=+1005.10N\r\n"}, "reports an error"),
+    ("heise-dxd", {}, {HEISE: b"PS=+105.10\r\n"}, "garbled"),
+    ("heise-dxd", {}, {HEISE: b"PS=+105.10A\r\n"}, "garbled"),
+    ("vacuubrand-cvc3000", {}, cvc(b"1060 mbar\r\n", b"0100\r\n"), "overpressure"),
+    ("vacuubrand-cvc3000", {}, cvc(b"0123 mbar\r\n", b"0010\r\n"), "sensor"),
+    ("lakeshore", {}, LS218 | {b"CRDG? 1\r\n": b"+206.85\r\n", b"RDGST? 1\r\n": b"032\r\n"}, "over range"),
+    ("druck-pace", {}, pace(b":SENS:PRES 1.0\n", span=b"2.00bard"), "neither gauge nor absolute"),
+    ("isco", PSI_UNIT, isco(b"R00DPRESSA=1006.1DA\r"), "checksum"),
+    ("isco", PSI_UNIT, isco(b"R 8E\r"), "no value"),
+    ("isco", PSI_UNIT, isco(b"B 9E\r"), "busy"),
+    ("isco", PSI_UNIT, isco(b"R304STOPD1\r"), "garbled reply to PRESSA: 'STOP'"),
+    ("isco", {}, isco(b"R00DPRESSA=1005.1DA\r"), "unit is missing"),
+    (
+        "scpi-dmm",
+        {"inputs": [101]},
+        {b"MEAS:FRES? (@101)\n": b"+1.1E+02OHM4W, +1.6SECS, 000\n"},
+        "channel 000",
+    ),
+    ("scpi-dmm", {"query": "READ?"}, {b"READ?\n": b"+1.1E+02\n", b"FUNC?\n": b'"VOLT"\n'}, "measures VOLT"),
     ("heise-dxd", PSI_UNIT, {HEISE: b"PS=+105.10\x06\r\n"}, "garbled"),
     ("heise-dxd", PSI_UNIT, {HEISE: b"PS=+1005"}, "incomplete"),
     ("scpi-dmm", {}, {DMM: b"+9.90000000E+37\r\n"}, "overload"),
@@ -119,9 +163,11 @@ GAPS = [
 # All that a driver may send besides the requests of its transcript: identities and link set-up.
 BESIDES = {
     "heise-dxd": {b"#01UL", b"#07UL"},
-    "scpi-dmm": {b"SYST:REM", b"*IDN?"},
-    "mensor-cpt": {b"PRESS?", b"OUTPUT_MASK 33", b"OUTPUT_MASK?", b"ERR?", b"*IDN?", b"#*ID?"},
-    "paroscientific": {b"*9900VR"},
+    "scpi-dmm": {b"SYST:REM", b"*IDN?", b"FUNC?"},
+    "mensor-cpt": {b"PRESS?", b"OUTPUT_MASK 33", b"OUTPUT_MASK?", b"ERR?", b"TYPE?", b"*IDN?", b"#*ID?"},
+    "paroscientific": {b"*9900VR", b"*0100SN"},
+    "isco": {b"", b"6R008IDENTIFY84", b"6R006UNITSA0E"},
+    "modbus": set(),
     "keller-30": {b"\xfa\x45\xe3\x82"},
     "mks-pr4000": {b"?ID"},
     "vacuubrand-cvc3000": {b"IN_VER"},

@@ -50,3 +50,14 @@ class Wire:
 
     def close(self):
         pass
+
+
+def answering(device):
+    """An emulator's device, as the replies of a `Wire`."""
+    received = bytearray()
+
+    def reply(data):
+        received.extend(data)
+        return b"".join(map(device.reply_to, iter(lambda: device.take_request(received), None)))
+
+    return reply

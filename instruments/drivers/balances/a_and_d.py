@@ -6,16 +6,17 @@ from typing import ClassVar
 from instruments.drivers.base import EXPECTED_UNIT, Driver
 from instruments.errors import NoValue
 
-# A header, nine characters of signed number and three of unit. An overload parses as a number too.
+# A header, nine characters of signed number (ten on the BM series) and three of unit.
+# An overload parses as a number too.
 _REPLY = re.compile(
-    r"(ST|US|QT),((?=.{12}$)[-+](?=[0-9.]{8}[^0-9.])[0-9]+\.?[0-9]*)([ -~]{3})|(OL|EC),([ -~]+)"
+    r"(ST|US|QT),((?=.{12,13}$)[-+](?=[0-9.]{8,9}[^0-9.]{3}$)[0-9]+\.?[0-9]*)([ -~]{3})|(OL|EC),([ -~]+)"
 )
 _ACKNOWLEDGEMENT = re.compile("\x06")
 
 
 class AndBalance(Driver):
     title = "A&D balance (standard format)"
-    evidence = "manuals (FZ-i, FX-i, GH, GR); the HM series is unconfirmed"
+    evidence = "manuals (FZ-i, FX-i, GH, GR, BM); the HM series is unconfirmed"
     quantity = "mass"
     options = (EXPECTED_UNIT,)
     link_defaults: ClassVar = {"baudrate": 2400, "bytesize": 7, "parity": "E"}

@@ -1,17 +1,16 @@
 """The `line` driver: ask, or only listen, and pick the numbers out with a pattern."""
 
 import re
+from typing import ClassVar
 
-from instruments.drivers.base import NUMBER, Driver, measured
+from instruments.drivers.base import INVALID, Driver, measured
 from instruments.drivers.line.listener import Listener
 from instruments.drivers.line.pattern import LinePattern
 from instruments.errors import NoReply, NoValue, SettingsError
 from instruments.links.link import shown
-from instruments.options import Option
+from instruments.options import ONE_BYTE, Option, characters
 from instruments.reading import Reading
 from instruments.units import UNITS, Unit, configured_unit
-
-_ENDINGS = {"crlf": "\r\n", "cr": "\r", "lf": "\n", "none": ""}
 
 
 class Line(Driver):
@@ -28,13 +27,17 @@ class Line(Driver):
             "The command, in ASCII. Without one, it only listens.",
             pattern=r"[\x00-\x7f]+",
         ),
-        Option("terminator", str, "crlf", "What ends the command.", choices=tuple(_ENDINGS)),
+        Option(
+            "reply_end",
+            str,
+            None,
+            "A byte that ends a reply besides CR and LF, as ; or 0x03.",
+            pattern=ONE_BYTE,
+        ),
         Option("pattern", str, None, "A regular expression with a group around the number."),
         Option("decimal", str, ".", "The decimal mark.", choices=(".", ",")),
         Option("encoding", str, "latin-1", "How the instrument encodes signs such as °."),
-        Option(
-            "invalid", list, None, "Numbers it sends in place of a reading, such as -999.", pattern=NUMBER
-        ),
+        INVALID,
         Option(
             "max_silence",
             float,
@@ -44,7 +47,8 @@ class Line(Driver):
             (0.01, 1e9),
         ),
     )
-    hint = "Check query and terminator. An instrument that only prints needs no query."
+    link_defaults: ClassVar = {"terminator": "crlf"}
+    hint = "Check query, terminator and reply_end. An instrument that only prints needs no query."
 
     def configure(self) -> None:
         settings = self.settings
@@ -58,7 +62,9 @@ class Line(Driver):
             raise SettingsError(
                 f"encoding '{settings['encoding']}' is unusable. Try utf-8 or cp850."
             ) from None
-        self.link.ending = _ENDINGS[settings["terminator"]]
+        if settings["reply_end"] is not None:
+            self.link.end_lines_at(characters(settings["reply_end"]).encode("latin-1"))
+        self.station = settings["query"]
         self.listens = settings["query"] is None
         self._listener = Listener(self.link, self.monotonic, settings["max_silence"])
         self._heard: float | None = None

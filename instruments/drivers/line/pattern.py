@@ -8,8 +8,9 @@ from instruments.links.link import shown
 from instruments.units import UNITS
 
 _WHOLE_LINE = rf"^\s*({NUMBER})\s*$"
-_BEGUN = re.compile(r"(?:[-−] *|[0-9.]|[0-9][eE]\+?)$")
-_GOES_ON = re.compile(r"[0-9]|\.[0-9]|\.?[eE][-+]?[0-9]")
+_MINUS = re.compile(r"[-−]\s*$")
+_BEGUN = re.compile(r"(?:[0-9.]|[0-9][eE]\+?)$")
+_GOES_ON = re.compile(r"[0-9]|\.[0-9]|\.?[eE][-+]?[0-9]|[-−](?:\s|$)")
 
 
 class LinePattern:
@@ -60,7 +61,13 @@ class LinePattern:
             raise Garbled(f"garbled: {shown(captured)} in {shown(line)} is not a number")
         start, end = match.span(group)
         before, after = line[:start], line[end:]
-        cut_before = start == match.start() and text[0] not in "+-" and _BEGUN.search(before)
+        cut_before = False
+        if text[0] not in "+-":
+            if (minus := _MINUS.search(before)) and self._fits_without(match, group, minus.start(), "+", " "):
+                # A balance sets its sign apart. Further along the line, it may be a sign or a dash.
+                cut_before, text = bool(before[: minus.start()].strip()), "-" + text
+            elif _BEGUN.search(before):
+                cut_before = start == match.start() or self._fits_without(match, group, start - 1, "")
         cut_after = end == match.end() and (
             _GOES_ON.match(after) or ("." not in text and re.match(",[0-9]", after))
         )
@@ -69,3 +76,10 @@ class LinePattern:
                 f"garbled, or the pattern takes only part of a number: {shown(captured)} in {shown(line)}"
             )
         return text
+
+    def _fits_without(self, match: re.Match[str], group: str | int, place: int, *instead: str) -> bool:
+        """Whether the pattern passes over the character at `place` by chance, rather than asking for it."""
+        lines = (match.string[:place] + other + match.string[place + 1 :] for other in instead)
+        return place < match.start() or any(
+            found[group] == match[group] for found in map(self._regex.search, lines) if found
+        )

@@ -45,7 +45,11 @@ class Keller30(Driver):
         ),
         Option("unit", str, "bar", "The protocol knows only bar.", choices=("bar",)),
     )
+    signs_replies = True
     hint = "Check that the transmitter has power, and that the RS-485 wires A and B are not swapped."
+
+    def configure(self) -> None:
+        self.station = None if self.settings["address"] == ANY_ADDRESS else str(self.settings["address"])
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
@@ -87,14 +91,15 @@ class Keller30(Driver):
             f"function {function}",
         )
         deadline = self.link.send_bytes(request)
-        if self.link.bytes_by(deadline, len(request), name) == request:  # many RS-485 adapters echo
-            self.link.drop(len(request))
-        frame = self._frame(deadline, name)
-        while function == SERIAL_NUMBER and frame[1] & ~EXCEPTION != function:  # late replies come first
+        while True:
+            self.link.skip_to_frame(deadline, request, name)
             frame = self._frame(deadline, name)
-        if frame[1] & ~EXCEPTION != function or self.settings["address"] not in (frame[0], ANY_ADDRESS):
-            raise Garbled(f"garbled reply to {name}: {shown(frame)} answers another request")
-        return frame
+            if self.settings["address"] not in (frame[0], ANY_ADDRESS):  # a neighbour's late reply
+                continue
+            if frame[1] & ~EXCEPTION == function:
+                return frame
+            if function != SERIAL_NUMBER:  # its own late replies come before that one
+                raise Garbled(f"garbled reply to {name}: {shown(frame)} answers another request")
 
     def _frame(self, deadline: float, name: str) -> bytes:
         head = self.link.bytes_by(deadline, 2, name)

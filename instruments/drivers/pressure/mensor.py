@@ -13,6 +13,7 @@ _WANTED = _UNIT + _ERROR
 _FIELDS = (_UNIT, 2, 4, 8, 16, _ERROR, 64)  # in the order they follow the pressure
 _WHOLE_NUMBER = re.compile(r" *\+?([0-9]{1,3}) *")
 _PRESSURE = re.compile(rf" *({SIGNED_OR_DECIMAL}) *((?:,[ -~]*)?)")
+_TYPE = re.compile(r"(?i) *(a|abs|absolute|g|gau?ge) *")  # the exact words are unconfirmed
 _ERRORS = {
     1: "overload: over pressure",
     2: "overload: under pressure",
@@ -49,7 +50,9 @@ class MensorCpt(Driver):
         sender = "[0-9A-Z]" if address in (None, "*") else address
         self._legacy_pressure = re.compile(rf" *{sender} +({NUMBER}) *")
         self._legacy_identity = re.compile(rf" *{sender} +ID +([ -~]+)")
+        self.station = None if address == "*" else address
         self._mask: int | None = None
+        self._type: re.Match[str] | None = None
         if self._set == "legacy" and self.settings["unit"] is None:
             raise SettingsError(self.unit_needed())
 
@@ -68,6 +71,7 @@ class MensorCpt(Driver):
         self._speak(self._set)
         if self._set == "default":
             self._choose_fields()
+            self._type = self.ask_if_supported(self._prefix + "TYPE?", _TYPE)
 
     def _speak(self, command_set: str) -> None:
         if command_set == "legacy":
@@ -87,6 +91,8 @@ class MensorCpt(Driver):
             return self.in_configured_unit(measured(reply[1]))
         reply = self.link.ask(self._prefix + "PRESS?", _PRESSURE)
         fields = self._fields(reply)
+        if self._type:
+            self.reported_gauge(self._type[1][0] in "gG")
         self._check_errors(fields.get(_ERROR))
         if _UNIT in fields:
             return self.reported_unit(fields[_UNIT]).to_si(measured(reply[1]))

@@ -9,8 +9,9 @@ from instruments.errors import NoValue
 # Four digits in CVC 2000 mode, six characters in CVC 3000 mode. Leading zeros are kept.
 _PRESSURE = re.compile(r" *([0-9]{4}|(?=[0-9.]{6} )[0-9]+\.[0-9]+) +([A-Za-z]+) *")
 _FLAGS = re.compile(r" *([01]{9}|[01]{4}) *")
-# Places among the nine flags. What the four of CVC 2000 mode mean is unknown.
-_ERRORS = {4: "overload: the controller reports overpressure.", 5: "the controller reports a sensor fault."}
+# Where overpressure and the sensor stand among the nine flags, and among the four of CVC 2000 mode.
+_PLACES = {9: (4, 5), 4: (1, 2)}
+_CAUSES = ("overload: the controller reports overpressure.", "the controller reports a sensor fault.")
 
 
 class VacuubrandCvc3000(Driver):
@@ -24,8 +25,8 @@ class VacuubrandCvc3000(Driver):
 
     def value(self, name: str) -> float:
         number, unit = self.link.ask("IN_PV_1", _PRESSURE).groups()
-        flags = self.ask_if_supported("IN_ERR", _FLAGS)
-        for place, cause in _ERRORS.items():
-            if flags and flags[1][place : place + 1] == "1":
-                raise NoValue(cause)
+        if flags := self.ask_if_supported("IN_ERR", _FLAGS):
+            for place, cause in zip(_PLACES[len(flags[1])], _CAUSES, strict=True):
+                if flags[1][place] == "1":
+                    raise NoValue(cause)
         return self.reported_unit(unit).to_si(float(number))

@@ -10,7 +10,6 @@ from instruments.units import find_unit
 # `T` rather than `FETC?`, because it names the unit.
 _READING = re.compile(rf" *[tT]: *({NUMBER}) *([CFKO])(?: +[0-9]+:[0-9]+:[0-9]+)? *")
 _START_UP = ("SA=0", "DU=H")  # no unasked readings, no echo
-_THEIR_ECHO = re.compile("|".join(_START_UP))
 
 
 class Fluke1502(Driver):
@@ -36,5 +35,5 @@ class Fluke1502(Driver):
             self.link.send(command)
 
     def value(self, name: str) -> float:
-        number, letter = self.link.ask("T", _READING, _THEIR_ECHO).groups()
+        number, letter = self.link.ask("T", _READING).groups()
         return self.reported_unit("ohm" if letter == "O" else letter).to_si(measured(number))

@@ -46,14 +46,14 @@ class LakeShore(Driver):
 
     def value(self, name: str) -> float:
         name = name or ("1" if "MODEL218" in (self.identity or "") else "A")
-        if name.isdigit():
-            return CELSIUS.to_si(measured(self.link.ask(f"CRDG? {name}", _READING)[1]))
-        self.link.ending = "\n"
+        is_218 = name.isdigit()
+        if not is_218:
+            self.link.ending = "\n"
         # An invalid input still gives a number, and may turn valid or invalid between two queries.
         self._check_status(name)
-        kelvins = measured(self.link.ask(f"KRDG? {name}", _READING)[1])
+        number = measured(self.link.ask(f"{'CRDG' if is_218 else 'KRDG'}? {name}", _READING)[1])
         self._check_status(name)
-        return kelvins
+        return CELSIUS.to_si(number) if is_218 else number
 
     def _check_status(self, name: str) -> None:
         if status := int(self.link.ask(f"RDGST? {name}", _STATUS)[1]):

@@ -54,7 +54,7 @@ def test_notepads_encodings_read_and_values_are_in_si(written, encoding):
         ('driver = "heise-dxd"', 'drivr = "heise-dxd"', ["instruments.gauge.driver", "drivr"]),
         ('interval = "0.5 s"', 'intervall = "0.5 s"', ["instruments.gauge", "intervall", "'interval'"]),
         ('port = "COM3"', 'prot = "COM3"', ["instruments.gauge", "prot", "'port'"]),
-        ('unit = "psi"', "", ["instruments.gauge", "unit"]),
+        ('driver = "heise-dxd"', 'driver = "modbus"', ["instruments.gauge", "register"]),
         ('instrument = "gauge"', 'instrument = "guage"', ["Did you mean 'gauge'"]),
         ('instrument = "gauge"', 'instrument = "manual"', ["instruments.gauge feeds no channel"]),
         ("# gauge = true", "gauge = true", ["ambient", "barometer"]),

@@ -33,8 +33,9 @@ def test_text_shows_the_bytes_and_the_value(tieline):
     for part in (
         "9600 baud 7E1",
         r"'#02PS\r'",
-        r"'PS=+6.93000\x06\r\n'",
-        "6930000 Pa = 6.93 MPa",
+        r"'PS=+1005.11\x06\r\n'",
+        "6929989.5 Pa = 6.9299895 MPa",
+        "unit = MPa is ignored",
         "DXD 123456",
     ):
         assert part in shown
@@ -81,7 +82,7 @@ def test_the_hint_follows_from_the_bytes(received, hint):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["heise-dxd"], "unit is missing"),
+        (["modbus", "-o", "profile=omega"], "unit is missing"),
         (["heisse-dxd"], "Did you mean"),
         (["manual"], "typed"),
         (["mt-sics", "-o", "pause"], "KEY=VALUE"),

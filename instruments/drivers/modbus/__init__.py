@@ -1,0 +1,1 @@
+"""Modbus RTU and TCP: any register, and the profiles of some temperature controllers."""

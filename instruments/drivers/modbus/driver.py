@@ -1,0 +1,140 @@
+"""The `modbus` driver: one number from one instrument, by a profile or by its register."""
+
+from contextlib import suppress
+
+from instruments.drivers.base import INVALID, Driver, measured
+from instruments.drivers.modbus.registers import TYPES, NoSuchRegister, Registers
+from instruments.errors import NoValue, SettingsError
+from instruments.options import Option
+from instruments.units import UNITS
+
+_OF_A_REGISTER = ("register", "type", "scale", "function", "invalid")
+_SILENCE_BETWEEN_FRAMES = 3.5 * 11  # bits
+_WATLOW_UNITS, _WATLOW_SOUND = {15: "°C", 30: "°F"}, 61
+_WATLOW_FAULTS = {65: "open", 127: "shorted"}
+_AUTONICS_UNITS = {0: "°C", 1: "°F"}
+
+
+class Modbus(Driver):
+    title = "Modbus RTU or TCP: any register, or a temperature controller"
+    evidence = "pymodbus; profiles from manuals and open-source drivers"
+    options = (
+        Option("address", int, 1, "The instrument's address, or unit identifier.", limits=(0, 255)),
+        Option("framing", str, "rtu", "rtu also on a serial device server.", choices=("rtu", "tcp")),
+        Option(
+            "profile",
+            str,
+            None,
+            "A controller whose registers are known.",
+            choices=("eurotherm", "watlow", "omega", "autonics"),
+        ),
+        Option("decimals", int, None, "For eurotherm: the decimal places it shows.", limits=(0, 4)),
+        Option("register", int, None, "Its address as sent, counted from 0.", limits=(0, 65535)),
+        Option("type", str, None, "How the number is stored.", choices=tuple(TYPES)),
+        Option("scale", float, None, "What the number is multiplied by. By default 1.", limits=(-1e30, 1e30)),
+        Option("function", int, None, "3 (the default) for holding, 4 for input registers.", choices=(3, 4)),
+        Option(
+            "word_order",
+            str,
+            None,
+            "Of a number in several registers. By default high-first, but low-first for watlow.",
+            choices=("high-first", "low-first"),
+        ),
+        Option("quantity", str, None, "What it measures. For a profile, temperature.", choices=tuple(UNITS)),
+        Option("unit", str, None, "The unit of the scaled number. Required, except for watlow and autonics."),
+        INVALID,
+    )
+    signs_replies = True
+    hint = (
+        "Check address and framing, and that the RS-485 wires A and B are not swapped. Many use parity E. "
+        "Modbus TCP is usually at socket://HOST:502."
+    )
+
+    def configure(self) -> None:
+        settings, profile = self.settings, self.settings["profile"]
+        self._check_keys()
+        self.quantity = settings["quantity"] or "temperature"
+        says_unit = profile in ("watlow", "autonics")
+        if self.quantity == "refractive_index" and settings["unit"] is None:
+            self.unit = UNITS[self.quantity][0]
+        elif settings["unit"] is None and not says_unit:
+            raise SettingsError(self.unit_needed())
+        if settings["framing"] == "rtu":
+            if not 1 <= settings["address"] <= 250:
+                raise SettingsError("address must be from 1 to 250 with rtu framing.")
+            self.link.pause = max(self.link.pause, _SILENCE_BETWEEN_FRAMES / settings["baudrate"])
+        self._registers = Registers(self.link, settings["address"], settings["framing"])
+        self._function = settings["function"] or 3
+        self._word_order = settings["word_order"] or ("low-first" if profile == "watlow" else "high-first")
+        self.station = f"{settings['address']} {profile or (self._function, settings['register'])}"
+
+    def _check_keys(self) -> None:
+        given = {key for key, value in self.settings.items() if value is not None}
+        profile = self.settings["profile"]
+        if profile and (extra := [key for key in _OF_A_REGISTER if key in given]):
+            raise SettingsError(f"a profile settles {' and '.join(extra)}. Use either profile or register.")
+        if not profile and (missing := [key for key in ("register", "type", "quantity") if key not in given]):
+            raise SettingsError(
+                f"{missing[0]} is missing. Give profile, or register, type, quantity and unit."
+            )
+        if profile == "eurotherm" and "decimals" not in given:
+            raise SettingsError(
+                "decimals is missing, and a Eurotherm does not send it. Count those on its display."
+            )
+        if profile != "eurotherm" and "decimals" in given:
+            raise SettingsError("decimals is only for the eurotherm profile. For a register, use scale.")
+        if self.settings["scale"] == 0:
+            raise SettingsError("scale cannot be 0.")
+
+    def value(self, name: str) -> float:
+        read = {
+            None: self._any_register,
+            "eurotherm": self._eurotherm,
+            "watlow": self._watlow,
+            "omega": self._omega,
+            "autonics": self._autonics,
+        }
+        return read[self.settings["profile"]]()
+
+    def _number(self, register: int, kind: str) -> float:
+        number = self._registers.number(register, kind, function=self._function, word_order=self._word_order)
+        return measured(repr(number))
+
+    def _any_register(self) -> float:
+        number = self._number(self.settings["register"], self.settings["type"])
+        # A float32 holds a code such as -999.9 only to seven digits.
+        slack = 1e-7 * abs(number) if self.settings["type"] == "float32" else 0.0
+        if any(abs(number - float(code)) <= slack for code in self.settings["invalid"] or ()):
+            raise NoValue(f"overload or error: the instrument sent its code {number:g}.")
+        return self.in_configured_unit(number * (self.settings["scale"] or 1.0))
+
+    def _eurotherm(self) -> float:
+        number = self._number(1, "int16")
+        with suppress(NoSuchRegister):  # the status word is documented for the 2000 series only
+            if self._registers.words(75, 1)[0] & 1 << 5:
+                raise NoValue("the controller reports a broken sensor. Check the sensor and its wires.")
+        return self.in_configured_unit(number / 10 ** self.settings["decimals"])
+
+    def _watlow(self) -> float:
+        """The unit on the wire is a setting of its own, apart from the display's."""
+
+        def unit() -> str:
+            code = self._registers.words(2490, 1)[0]
+            return _WATLOW_UNITS.get(code, f"code {code}")
+
+        def number() -> float:
+            found = self._number(360, "float32")  # keeps its last value when the sensor breaks
+            if (state := self._registers.words(362, 1)[0]) != _WATLOW_SOUND:
+                fault = _WATLOW_FAULTS.get(state, f"error {state}")
+                raise NoValue(f"the controller reports a broken sensor ({fault}). Check it and its wires.")
+            return found
+
+        return self.between_unit_checks(number, unit)
+
+    def _omega(self) -> float:
+        return self.in_configured_unit(self._number(0x0210, "float32"))
+
+    def _autonics(self) -> float:
+        word, decimals, code = self._registers.words(0x03E8, 3, function=4)
+        number = (word - 0x10000 if word & 0x8000 else word) / 10**decimals
+        return float(self.reported_unit(_AUTONICS_UNITS.get(code, f"code {code}")).to_si(number))

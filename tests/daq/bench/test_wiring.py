@@ -1,0 +1,145 @@
+"""From instruments to channels: analogue signals, scanners, shared ports, and gauge or absolute."""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pytest
+
+from analysis.errors import InputError
+from daq.bench.files import parse_bench
+from daq.service.clock import SteppedClock
+from daq.service.polling import pollers_for
+from daq.store import events
+from instruments.emulators import emulate
+from tests.daq.stepped import SteppedBench
+
+LOOP = {"instrument": "it", "signal": ["4 mA", "20 mA"], "range": ["0 bar", "100 bar"]}
+
+
+def bench(instruments, **channels):
+    channels = {"density": {"instrument": "manual"}, **channels}
+    return {"rig": "density", "instruments": instruments, "channels": channels}
+
+
+def pollers(document):
+    return pollers_for(parse_bench(document, Path("bench.toml")), SteppedClock(0))
+
+
+def polled(emulator, driver, **channels):
+    (poller,) = pollers(
+        bench({"it": {"driver": driver, "port": emulator.port, **emulator.options}}, **channels)
+    )
+    with closing(poller.instrument):
+        return {result.channel: result.error or result.value for result in poller.poll()}
+
+
+@pytest.mark.parametrize(
+    ("milliamperes", "expected"),
+    [
+        (4, 0),
+        (12, 50e5),
+        (20, 100e5),
+        (3.9, -0.625e5),
+        (0, "broken loop"),
+        (3.6, "broken loop"),
+        (3.8, "below"),
+        (21, "overload"),
+    ],
+)
+def test_a_current_loop_is_scaled_and_a_broken_one_is_a_gap(milliamperes, expected):
+    with emulate("scpi-dmm", lambda _: milliamperes / 1000, quantity="current") as emulator:
+        found = polled(emulator, "scpi-dmm", pressure=LOOP)["pressure"]
+    assert expected in found if isinstance(expected, str) else found == pytest.approx(expected, abs=1e-3)
+
+
+def test_one_scanner_serves_thermometers_and_transmitters():
+    volts = {"instrument": "it", "input": 103, "signal": ["0 V", "5000 mV"]}
+    with emulate("scpi-dmm", {"temperature": 300.0, "voltage": 2.5}.get, mode="scanner") as emulator:
+        found = polled(
+            emulator,
+            "scpi-dmm",
+            temperature={"instrument": "it", "input": 101},
+            vapor_temperature={"instrument": "it", "input": 102},
+            jacket=volts | {"quantity": "temperature", "range": ["-50 °C", "150 °C"]},
+            piston=volts | {"range": [10, 0]},
+            raw={"instrument": "it", "input": 103, "quantity": "voltage", "alarm_above": "4 V"},
+        )
+    expected = {"temperature": 300, "vapor_temperature": 303, "jacket": 325.15, "piston": 4.9, "raw": 2.55}
+    assert found == pytest.approx(expected)
+
+
+def test_the_service_stores_a_gauge_loop_as_absolute_and_its_break_as_a_gap(tmp_path):
+    loop = LOOP | {"gauge": True, "ambient": "1 bar"}
+    document = bench({"it": {"driver": "scpi-dmm", "quantity": "current"}}, pressure=loop)
+    with SteppedBench(document, tmp_path, it=0.012) as rig:
+        for amperes in (0.012, 0.0, 0.012):
+            rig.truth["it"] = amperes
+            rig.run(5)
+        assert {round(value) for (value,) in rig.store.rows("SELECT value FROM readings")} == {5100000}
+        (gap,) = events.gaps(rig.store, "pressure")
+        assert "0 mA" in gap.cause
+    with SteppedBench(document, tmp_path, it=0.012) as rig:  # the stored setup opens again
+        assert rig.workbench.bench.channels["pressure"].range == (0, 100e5)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"range": None}, "both signal and range"),
+        ({"signal": "4-20 mA"}, "two different ends"),
+        ({"signal": [4, 20]}, "one of the units"),
+        ({"signal": ["4 mA", "5 V"]}, "both in volts"),
+        ({"signal": ["20 mA", "4 mA"]}, "lower end first"),
+        ({"range": [0, 100]}, "no unit"),
+        ({"range": ["1 bar", "100 kPa"]}, "two different ends"),
+        ({"signal": ["0 V", "10 V"]}, "gives current, not voltage"),
+    ],
+)
+def test_a_mistake_in_a_signal_is_named(change, message):
+    channel = {key: value for key, value in (LOOP | change).items() if value is not None}
+    with pytest.raises(InputError, match=message):
+        pollers(
+            bench({"it": {"driver": "scpi-dmm", "port": "COM1", "quantity": "current"}}, pressure=channel)
+        )
+
+
+@pytest.mark.parametrize(
+    ("fault", "channel", "expected"),
+    [
+        (None, {}, 2e5),
+        ("gauge-range", {}, "give the channel gauge = true"),
+        ("gauge-range", {"gauge": True, "ambient": "1 bar"}, 2e5 - 101325),
+        (None, {"gauge": True, "ambient": "1 bar"}, "remove gauge = true"),
+    ],
+)
+def test_a_pace_must_agree_with_its_channel_on_gauge_or_absolute(fault, channel, expected):
+    with emulate("druck-pace", lambda _: 2e5) as emulator:
+        if fault:
+            emulator.inject(fault)
+        found = polled(emulator, "druck-pace", pressure={"instrument": "it", **channel})["pressure"]
+    assert expected in found if isinstance(expected, str) else found == pytest.approx(expected)
+
+
+def two_gauges(first, second):
+    instruments = {"a": {"driver": "heise-dxd", **first}, "b": {"driver": "heise-dxd", **second}}
+    return bench(instruments, pressure={"instrument": "a"}, barometer={"instrument": "b"})
+
+
+def test_one_port_under_two_names_is_not_given_to_two_gauges_with_one_address():
+    with pytest.raises(InputError, match=r"instruments\.a and instruments\.b both use .*own port or address"):
+        pollers(two_gauges({"port": "/dev/ttyUSB0"}, {"port": "ASRL/dev/ttyUSB0::INSTR"}))
+
+
+def test_gauges_on_one_line_use_one_connection_whatever_it_is_called():
+    with emulate("heise-dxd", lambda _: 2e5, address=2) as emulator, ExitStack() as stack:
+        visa = f"TCPIP0::127.0.0.1::{emulator.port.rpartition(':')[2]}::SOCKET"
+        absent, present = pollers(
+            two_gauges({"port": emulator.port, "timeout": 0.02}, {"port": visa, "address": 2})
+        )
+        for poller in (absent, present):
+            stack.callback(poller.instrument.close)
+        assert [poller.poll()[0].value for poller in (absent, present)] == [
+            None,
+            pytest.approx(2e5, rel=1e-4),
+        ]
+        assert absent.instrument.link.connection is present.instrument.link.connection
