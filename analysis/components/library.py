@@ -14,9 +14,11 @@ from analysis.units import STANDARD_ATMOSPHERE
 
 _GROUP_CONTRIBUTIONS = ("JOBACK", "WILSON_JASPERSON", "FEDORS")
 _REFERENCE_EQUATIONS = "HEOS"
+_BY_DEFINITION = "ACENTRIC_DEFINITION"  # from the vapour pressure at 0.7 Tc
 _CRITICAL = ("Tc", "Pc", "omega")
 _SAME_BOILING_POINT = 0.02  # relative; sources further apart do not report the same thing
 MISS_AT_BOILING = 0.05  # in ln P: about 1.5 K
+_CLOSE = 0.02
 
 
 @dataclass(frozen=True)
@@ -101,15 +103,25 @@ def _critical_set(cas: str) -> tuple[Constant | None, ...]:
     sets += [
         (tables[0][n], tables[1][n], tables[2][n]) for n in tables[2] if n in tables[0] and n in tables[1]
     ]
-    boiling = [constant.value for constant in _agreed_boiling_points(cas)]
-    suited = next((own for own in sets if any(_boils_at(Tb, *own) for Tb in boiling)), None)
-    if not boiling_points(cas):
+    boiling = [Tb for Tb in boiling_points(cas) if Tb < Tc.value]
+    if not boiling:
         return best
-    return suited or ((Tc, Pc, None) if boiling[0] < Tc.value else best)
+    suited = next((own for own in sets if min(_miss(Tb, *own) for Tb in boiling) <= MISS_AT_BOILING), None)
+    if suited is None:
+        return Tc, Pc, None
+    # One that only just passes gives way to one that is nearer both to Tb and to omega's definition.
+    defined = tables[2].get(_BY_DEFINITION)
+    if defined and suited[:2] == (Tc, Pc) and _miss(boiling[0], *suited) > _CLOSE:
+        for omega in tables[2].values():
+            nearer = abs(omega.value - defined.value) < abs(suited[2].value - defined.value)
+            if nearer and _miss(boiling[0], Tc, Pc, omega) <= _CLOSE:
+                return Tc, Pc, omega
+    return suited
 
 
-def _boils_at(Tb: float, Tc: Constant, Pc: Constant, omega: Constant) -> bool:
+def _miss(Tb: float, Tc: Constant, Pc: Constant, omega: Constant) -> float:
+    """In ln P, of the vapour pressure that these constants give at the boiling point."""
     if Tb >= Tc.value:
-        return False
+        return math.inf
     f0, f1 = _ambrose_walton_terms(Tb / Tc.value)
-    return abs(math.log(Pc.value / STANDARD_ATMOSPHERE) + f0 + omega.value * f1) <= MISS_AT_BOILING
+    return abs(math.log(Pc.value / STANDARD_ATMOSPHERE) + f0 + omega.value * f1)

@@ -22,7 +22,8 @@ LIMITING_COEFFICIENTS = (Unknown("A12"), Unknown("A21"))
 ENERGIES = tuple(Unknown(name, scale=2e3, unit="J/mol", bounds=(-2e4, 4e4)) for name in ("C12", "C21"))
 SLOPE = "_T"  # ends the name of a parameter's slope with temperature
 _TEMPERATURE_SCALE = 50.0  # K
-_STARTS = (0.2, -0.2, 0.7, -0.7, 1.5, -1.5, 3.0, -3.0, 6.0)  # in units of each parameter's scale
+# In units of each parameter's scale. Starts further out lead NRTL to minima that meet P and falsely split.
+_STARTS = (0.2, -0.2, 0.7, -0.7, 1.5, -1.5, 3.0, -3.0)
 _SEARCHES = 24
 
 

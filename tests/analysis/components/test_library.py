@@ -6,6 +6,8 @@ from thermo.eos import PR78
 
 from analysis.components import Component, resolve
 from analysis.components.names import Identity
+from analysis.files import read_points
+from analysis.fits.bubble import fit_bubble
 from analysis.fits.density import fit_density
 from analysis.models.liquid_volume import liquid_volume, measured_liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
@@ -67,3 +69,18 @@ def test_no_advice_on_the_order_rests_on_an_estimated_density():
 def test_a_solids_density_is_not_taken_for_the_liquids():
     assert 86.09e-3 / liquid_volume(*resolve(["gamma-butyrolactone"])) == pytest.approx(1129.6, rel=1e-3)
     assert measured_liquid_volume(Component("sucrose", Identity("57-50-1", "sucrose", None, 0.3423))) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "components", "statistic", "expected"),
+    [
+        ("omega_thf_dmf.csv", "THF,DMF", "aad_P_percent", 0.63),
+        ("omega_tetralin_quinoline.csv", "119-64-2,quinoline", "aad_y1", 0.007),
+    ],
+)
+def test_published_isotherms_fit_as_with_their_benchmarks_constants(
+    reference, name, components, statistic, expected
+):
+    (fit,) = fit_bubble(read_points(reference.parent / "cases" / "fits" / name), components).fits
+    assert fit.statistics[statistic] == pytest.approx(expected, rel=0.05)  # their Tc and Pc differ a little
+    assert fit.azeotrope is None
