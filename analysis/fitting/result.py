@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NotRequired, TypedDict
 
@@ -176,6 +176,12 @@ class FitResult:
         return [used["name"] for used in self.components] or list(
             self.points.components if self.points else ()
         )
+
+    @property
+    def by_isobar(self) -> "FitResult":
+        """With a fit across isobars as one for each, so that other points are set against the right one."""
+        parts = [part for fit in self.fits for part in fit.parts if "P" in part.group]
+        return replace(self, fits=parts) if parts else self
 
     def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
         shared = {"components": self.components, "simulated": self.simulated, "warnings": self.warnings}

@@ -9,16 +9,23 @@ from analysis.figures.layers import Layers, layers_of
 from analysis.figures.plots import axis_of, diagram, residuals
 from analysis.figures.spec import Axis, Figure, Series
 from analysis.fits import vle
+from analysis.fitting.point_table import PointTable
 from analysis.kinds.kind import OPTIONS_OF_POINTS, PointKind
 
 
+def _by_isobar(layers: Layers) -> Layers:
+    """A fit across groups arrives divided by temperature, which does not suit isobars."""
+    overlay = []
+    for source in dict.fromkeys(layer.source for layer in layers.literature):
+        own = [layer for layer in layers.literature if layer.source == source]
+        points = PointTable.stacked([layer.table for layer in own]).to_points()
+        overlay.append(replace(points, source=own[0].name))
+    return replace(layers_of(layers.result.by_isobar, None, overlay), excluded=layers.excluded)
+
+
 def _figures(layers: Layers) -> list[Figure]:
-    if parts := layers.result.fits[0].parts:
-        layers = replace(
-            layers_of(replace(layers.result, fits=parts)),
-            excluded=layers.excluded,
-            literature=layers.literature,
-        )
+    if layers.result.by_isobar is not layers.result:
+        layers = _by_isobar(layers)
     free = "T" if "P" in layers.result.fits[0].group else "P"
     xy = diagram(layers, "xy", "x-y", [("x1", "y1")])
     axes, caption = (

@@ -37,7 +37,7 @@ def result_blocks(
         *_part_blocks(result, units),
         *(Block(title, _simulator_rows(result, name, units)) for name, title in _SIMULATORS.items()),
         Block("Azeotrope", tables.azeotrope_rows(result, units)),
-        Block("Other data against this fit", tables.literature_rows(result, overlay, units)),
+        Block("Other data against this fit", tables.literature_rows(result.by_isobar, overlay, units)),
     ]
 
 

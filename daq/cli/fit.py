@@ -236,5 +236,5 @@ def _document(
         if with_curves and fit.curve:
             entry["curve"] = json_ready(fit.curve())
     if overlay:
-        document["overlay"] = json_ready(literature_deviations(result, overlay))
+        document["overlay"] = json_ready(literature_deviations(result.by_isobar, overlay))
     return document

@@ -105,6 +105,8 @@ def test_one_fit_across_isobars_finds_the_slopes_and_is_drawn_by_isobar():
         "Txy",
         [2e4, 5e4, 1.5e5],
     )
+    overlaid = figures_for(result, None, [points_of(tables[1])])[0]
+    assert {(one.conditions["P"], one.colour) for one in overlaid.series if one.source == 0} == {(5e4, 1)}
     json.dumps(result.to_dict(), allow_nan=False)
     with pytest.raises(InputError, match="two isobars"):
         fit_vle(points_of(tables[0]), PAIR, "nrtl", temperatures="linear")
