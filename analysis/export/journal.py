@@ -59,7 +59,8 @@ class Journal:
             return
         text, found = self.markup.text, budgets(points, fits)
         variable, conditions = roles(points)
-        shown, names = _with_one_composition(points, [*conditions, variable, *points.variables])
+        shares = filter(is_share, points.variables)
+        shown, names = _with_one_composition(points, [*conditions, *shares, variable, *points.variables])
         columns, shared, unknown = [], [], []
         for name in names:
             columns.append(self._values(shown, name))

@@ -10,7 +10,7 @@ from analysis.fitting.model import distinct_mixtures
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.models.relative_volatility import log_alpha
-from analysis.points import NOT_FITTED, Array, Points
+from analysis.points import NOT_FITTED, Array, Points, in_order
 from analysis.points.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points
 from analysis.points.sets import as_system, system_of
 
@@ -45,7 +45,7 @@ class Layers:
     groups: list[Layer]
     excluded: Layer
     literature: list[Layer] = field(default_factory=list)
-    composition: str = "x1"  # what the layers' "x1" holds: that, or z1 or w1
+    composition: str = "x1"  # what the layers' "x1" holds: that, or a share such as z1 or w3
 
     @property
     def measured(self) -> Layer:
@@ -66,11 +66,24 @@ def layers_of(result: FitResult, excluded: Points | None = None, overlay: Sequen
     ]
     everything = PointTable.stacked([rows, *(layer.table for layer in groups)])
     basis = max(("x1", "z1", "w1"), key=lambda name: np.isfinite(_placed(everything, name)["x1"]).sum())
+    if np.isfinite(everything[f"{basis[0]}3"]).any():
+        basis = _varied_share(everything, basis[0])
     groups, (crosses,), literature = (
         [replace(layer, table=_placed(layer.table, basis)) for layer in layers]
         for layers in (groups, [Layer("excluded", {}, rows)], literature)
     )
     return Layers(result, groups, crosses, literature, basis)
+
+
+def _varied_share(table: PointTable, letter: str) -> str:
+    """The first component's, unless the series holds that and varies another, such as a cosolvent."""
+    shares = {
+        name: table[name][np.isfinite(table[name])] for name in in_order(table.columns) if name[0] == letter
+    }
+    spreads = {name: np.ptp(v) / v.max() for name, v in shares.items() if v.any()}
+    return next(
+        (name for name, spread in spreads.items() if spread >= max(spreads.values()) / 2), f"{letter}1"
+    )
 
 
 def _placed(table: PointTable, basis: str) -> PointTable:
@@ -192,7 +205,7 @@ def _compared(result: FitResult, points: Points) -> PointTable:
     """Points that were not fitted, in the shape of those that were."""
     columns = {name: values.copy() for name, values in points.columns.items()}
     for fit in result.fits:
-        own = np.ones(len(points), dtype=bool)
+        own = ~points.of_kind(*NOT_FITTED)
         for name, level in fit.group.items():
             own &= _near(name, points[name], level)
         if fit.predict and own.any():

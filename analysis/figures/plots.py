@@ -20,6 +20,7 @@ AXES = {
     "log_alpha": Axis("log₁₀ α"),
 }
 BAND = "Shading: 95 % confidence band."
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BRANCH_STYLES: tuple[tuple[Style, Style], ...] = (("line", "points"), ("dashed", "open-points"))
 
 
@@ -29,8 +30,9 @@ def axis_of(layers: Layers, name: str) -> Axis:
     if name not in AXES:
         return Axis(result.details.get("columns", {}).get("x" if name == "V" else name, name))
     if name == "x1":
-        symbol = f"{layers.composition[0]}₁"
-        return replace(AXES[name], label=f"{symbol} ({result.names[0]})" if result.names else symbol)
+        symbol, place = layers.composition.translate(_SUBSCRIPTS), int(layers.composition[1:]) - 1
+        label = f"{symbol} ({result.names[place]})" if place < len(result.names) else symbol
+        return replace(AXES[name], label=label)
     return AXES[name]
 
 

@@ -42,6 +42,8 @@ def pressure_temperature(layers: Layers) -> Figure:
     if loadings or not is_fitted:
         series += marks(measured, "T", "P") + points(layers.excluded, "T", "P", "crosses")
     caption = "Lines: the fitted pressures at each composition." if is_fitted else ""
+    if len(loadings) == 1 and loadings[0].name != "measured":
+        caption = f"{loadings[0].name}. {caption}".strip()  # one series has no legend
     return Figure("PT", "P-T", AXES["T"], AXES["P"], series, layers.result.simulated, caption)
 
 
@@ -60,7 +62,7 @@ def _against_composition(layers: Layers, y: str, held: Literal["T", "P"]) -> Fig
     levels = _levels(layers.measured, held)
     if len(levels) > min(_MOST_COLOURS, max(len(layers.measured.table) - 1, 1)) or not levels:
         levels = [replace(layers.measured, name="measured")]
-    title = f"{y}-{'w' if layers.composition == 'w1' else 'x'}"
+    title = f"{y}-{'w' if layers.composition[0] == 'w' else 'x'}"
     return diagram(replace(layers, groups=levels), f"{y}xy", title, [("x1", y), ("y1", y)], caption="")
 
 

@@ -100,6 +100,7 @@ def fit_bubble(
         [*warnings, *_about_components(mixture, isotherms)],
         {"temperatures": temperatures},
         points,
+        findings=transitions.counted(usable),
     )
 
 
@@ -116,7 +117,7 @@ def _isotherms(mixture: Mixture, series: Groups, owners: list[Solution]) -> tupl
 
 def _isobars(mixture: Mixture, series: Groups, owners: list[Solution]) -> tuple[list[Features], Diagrams]:
     found = [
-        isobar(partial(_fluid, mixture, owner), group["P"], points["T"].min())
+        isobar(partial(_fluid, mixture, owner), group["P"], points.overall(), points["T"])
         for (group, points), owner in zip(series, owners, strict=True)
     ]
     return [features for _, features in found], lambda: [table for table, _ in found]

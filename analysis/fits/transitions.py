@@ -67,6 +67,12 @@ def with_dew_points_as_measured(table: PointTable, solution: Solution) -> PointT
     return replace(table, columns=kept)
 
 
+def counted(fitted: Points) -> list[str]:
+    """Says how many of the fitted points are dew points, if any is."""
+    dew = int(fitted.of_kind("dew").sum())
+    return [Notice("transitions.dew-counted", dew=dew, total=len(fitted))] if dew else []
+
+
 def past_critical(solution: Solution) -> list[str]:
     """A warning for the dew points that the model has on the bubble side of its critical point."""
     rows = np.flatnonzero(solution.calculated.get("_branch", 0) == PAST_CRITICAL)

@@ -24,7 +24,9 @@ def kind_named(name: str) -> Kind:
 
 
 def check_options(kind: str, options: Iterable[str], spell: Callable[[str], str] = repr) -> None:
-    """Refuses an option that this kind would otherwise ignore."""
+    """Refuses an option that this kind would otherwise ignore, and a kind that is not fitted."""
+    if kind_named(kind).fit is None:
+        raise InputError("fits.not-fitted", kind=kind)
     for option in options:
         if option not in kind_named(kind).options:
             others = [name for name, other in KINDS.items() if option in other.options]
@@ -43,11 +45,10 @@ def check_model(kind: str, model: str) -> None:
 
 def fit(kind: str, points: Points | Pairs, **options: Any) -> FitResult:
     """Options that are None take their defaults. A curve is computed once, when first asked for."""
-    function = kind_named(kind).fit
-    if function is None:
-        raise InputError("fits.not-fitted", kind=kind)
     options = {name: value for name, value in options.items() if value is not None}
     check_options(kind, options)
+    function = KINDS[kind].fit
+    assert function is not None
     if (kind in PAIR_KINDS) != isinstance(points, Pairs):
         raise InputError("fits.takes-pairs" if kind in PAIR_KINDS else "fits.takes-points", kind=kind)
     if isinstance(points, Pairs):
@@ -57,6 +58,7 @@ def fit(kind: str, points: Points | Pairs, **options: Any) -> FitResult:
         result.details["columns"] = dict(zip("xy", points.titles, strict=True))
     else:
         result = function(points, **options)
+        result.kind = kind  # dew points share the bubble points' fit
     for one in result.fits:
         one.curve = one.curve and cache(one.curve)
     return result

@@ -14,13 +14,17 @@ _USUAL_SLOPE = 10.0  # dlnP/dlnT of a boiling liquid
 _LONGEST_STEP = 0.08  # in ln T
 
 
-def isobar(fluid_at: Callable[[Array], Fluid], P: float, T: float) -> tuple[Columns, Features]:
-    """The columns of `closed_curves` at `P`, with "_rise" for dP/dT. `T` is the lowest measured, as a start.
+def isobar(
+    fluid_at: Callable[[Array], Fluid], P: float, liquids: Array, T: Array
+) -> tuple[Columns, Features]:
+    """The columns of `closed_curves` at `P`, with "_rise" for dP/dT.
 
-    Each row takes secant steps in ln T, and goes half-way back from where the liquid has no bubble point.
+    A liquid with a gas in it may boil at two temperatures, so each row starts from the measured `T` of like
+    `liquids`. It takes secant steps in ln T, and goes half-way back from where there is no bubble point.
     """
     x1 = compositions(101)
-    here, slope = np.full(len(x1), np.log(T)), np.full(len(x1), _USUAL_SLOPE)
+    order = np.argsort(liquids)
+    here, slope = np.log(np.interp(x1, liquids[order], T[order])), np.full(len(x1), _USUAL_SLOPE)
     last, last_miss = here - 2 * _LONGEST_STEP, np.full(len(x1), np.nan)
     known: dict[str, Array] = {}
     with np.errstate(all="ignore"):
@@ -37,6 +41,7 @@ def isobar(fluid_at: Callable[[Array], Fluid], P: float, T: float) -> tuple[Colu
             known = {name: np.where(solved, new, known.get(name, new)) for name, new in found.items()}
             last, last_miss = np.where(solved, here, last), np.where(solved, miss, last_miss)
             here = np.where(solved, here + step, (here + last) / 2)
+        met[1:] &= ~(met[:-1] & (np.abs(np.diff(here)) > 2 * _LONGEST_STEP))  # no line joins two branches
         table = {
             name: np.where(met, column, np.nan) for name, column in {**found, "T": fluid.state["T"]}.items()
         }

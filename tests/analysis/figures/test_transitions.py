@@ -45,7 +45,7 @@ def test_three_components_by_mass_are_drawn_a_loading_at_a_time():
         "w = 0.0500, 0.7500, 0.2000",
         "w = 0.0500, 0.8500, 0.1000",
     ]
-    assert figures["Pxy"].x.label == "w₁ (my polymer)"
+    assert figures["Pxy"].x.label == "w₃ (ethanol)"
 
 
 @pytest.mark.parametrize("kind", POINT_KINDS)
