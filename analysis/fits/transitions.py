@@ -67,7 +67,7 @@ def with_dew_points_as_measured(table: PointTable, solution: Solution) -> PointT
     return replace(table, columns=kept)
 
 
-def counted(fitted: Points) -> list[str]:
+def counted(fitted: Points) -> list[Notice]:
     """Says how many of the fitted points are dew points, if any is."""
     dew = int(fitted.of_kind("dew").sum())
     return [Notice("transitions.dew-counted", dew=dew, total=len(fitted))] if dew else []
