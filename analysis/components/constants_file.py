@@ -25,6 +25,12 @@ KEYS: dict[str, tuple[str | None, float, float]] = {
     "kappa1": (None, -5.0, 5.0),
 }
 SUBTABLES = ("vapor_pressure", "virial", "liquid")
+SAMPLE_KEYS = (
+    "supplier",
+    "purity",
+    "purification",
+    "water_content",
+)  # text, for a journal's table of samples
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,12 @@ class Entry:
     name: str
     identity: Identity | None
     constants: dict[str, Constant]
-    extras: dict[str, Any]
+    extras: dict[str, Any]  # the subtables, the SAMPLE_KEYS and "own"
+
+    @property
+    def key(self) -> str:
+        """The lab's own substances go by name: every grade of a polymer has the same CAS number."""
+        return self.identity.cas if self.identity and not self.extras.get("own") else self.name.casefold()
 
 
 def read_entries(constants: str | Path | Mapping[str, Any] | None) -> list[Entry]:
@@ -45,9 +56,8 @@ def read_entries(constants: str | Path | Mapping[str, Any] | None) -> list[Entry
     entries = [_entry(str(name), table, source) for name, table in tables.items()]
     seen: dict[str, str] = {}
     for entry in entries:
-        key = entry.identity.cas if entry.identity else entry.name.casefold()
-        if seen.setdefault(key, entry.name) != entry.name:
-            raise InputError("components.two-tables", source=source, first=seen[key], second=entry.name)
+        if (first := seen.setdefault(entry.key, entry.name)) != entry.name:
+            raise InputError("components.two-tables", source=source, first=first, second=entry.name)
     return entries
 
 
@@ -65,7 +75,8 @@ def _load(path: Path) -> dict[str, Any]:
 def _entry(name: str, table: Any, source: str) -> Entry:
     if not isinstance(table, Mapping):
         raise InputError("components.key-outside-table", source=source, name=name)
-    constants, extras = {}, {}
+    constants = {}
+    extras: dict[str, Any] = {}
     identity = None
     for key, value in table.items():
         try:
@@ -73,8 +84,16 @@ def _entry(name: str, table: Any, source: str) -> Entry:
                 constants[key] = Constant(_number(value, *KEYS[key]), source)
             elif key == "cas":
                 identity = identify(str(value))
+            elif key in SAMPLE_KEYS:
+                if not isinstance(value, str | int | float):
+                    raise InputError("substances.not-text", value=repr(value))
+                extras[key] = str(value)
+            elif key == "own":
+                if not isinstance(value, bool):
+                    raise InputError("substances.not-true-or-false", value=repr(value))
+                extras[key] = value
             elif key not in SUBTABLES:
-                known = [*KEYS, "cas", *SUBTABLES]
+                known = [*KEYS, "cas", "own", *SAMPLE_KEYS, *SUBTABLES]
                 same = [other for other in known if other.casefold() == str(key).casefold()]
                 raise InputError(
                     "components.unknown-key", suggestion=suggest(same[0] if same else str(key), known)
@@ -87,6 +106,8 @@ def _entry(name: str, table: Any, source: str) -> Entry:
             raise InputError(
                 "components.bad-entry", source=source, name=name, key=key, error=error
             ) from error
+    if extras.get("own"):  # its name is never looked up
+        return Entry(name, Identity(identity.cas if identity else "", name), constants, extras)
     try:
         return Entry(name, identity or identify(name), constants, extras)
     except InputError:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 
 from analysis.components.aliases import ALIASES, AMBIGUOUS
+from analysis.components.materials import material_of
 from analysis.errors import InputError
 from analysis.notices import Notice
 
@@ -18,7 +19,7 @@ _LONGEST_ABBREVIATION = 4
 
 @dataclass(frozen=True)
 class Identity:
-    cas: str
+    cas: str  # empty for a substance of the lab's own that has none
     name: str
     formula: str | None = None
     molar_mass: float | None = None
@@ -63,9 +64,13 @@ def identify(name: str) -> Identity:
     database = get_pubchem_db()
     if cas:
         found = database.search_CAS(cas)
-        return (
-            Identity(cas, found.common_name, found.formula, found.MW / 1e3) if found else Identity(cas, name)
-        )
+        if (
+            not found or material_of(found.common_name.casefold()) == "polymer"
+        ):  # listed as a few of its units
+            return Identity(cas, name)
+        return Identity(cas, found.common_name, found.formula, found.MW / 1e3)
+    if (material := material_of(folded, folded)) is not None:
+        raise InputError("substances.not-pure", name=name, material=material)
 
     # The database's synonyms hold trade codes, and it takes a formula for any one of its isomers.
     coded = re.fullmatch(_FORMULA, name) and (
@@ -73,9 +78,12 @@ def identify(name: str) -> Identity:
     )
     short = bool(refrigerant or coded or len(folded) <= _LONGEST_ABBREVIATION)
     found = database.search_name(folded, autoload=not short)
-    if not found or (short and found.common_name.casefold() != folded):
+    listed_as, synonyms = (found.common_name.casefold(), found.synonyms) if found else ("", ())
+    if (material := material_of(folded, listed_as, synonyms)) is not None:
+        raise InputError("substances.not-pure", name=name, material=material)
+    if not found or (short and listed_as != folded):
         raise InputError(_unknown(name, folded, short))
-    if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", found.common_name.casefold()):
+    if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", listed_as):
         raise InputError("components.which-isomer", name=name, common_name=found.common_name)
     return Identity(found.CASs, found.common_name, found.formula, found.MW / 1e3)
 

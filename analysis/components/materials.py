@@ -1,0 +1,39 @@
+"""Names of polymers, hydrates and mixtures. `chemicals` lists thousands as synonyms of one ingredient."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+_POLYMER = re.compile(
+    r"(?<![a-z])(?:co|homo)?poly|polymer|oligomer|paraform|\b(?:resin|rubber|latex|gum)\b"
+    r"|^(?:m?peg|peo|ppg|pvp|pva|pvc|pvdf|pmma|pdms|ptfe|pla|plla|plga|pcl|[hl]dpe|nylon|tween|triton|span|brij"
+    r"|pluronic|poloxamer|poloxalene|carbowax|macrogol|povidone|silicone|teflon|plexiglass?|dextran|dextrin"
+    r"|starch|cellulose|chitin|chitosan|deacetylchitin|lignin|amylose|amylopectin|agarose|gelatin)(?![a-z])"
+)
+_MIXTURE = re.compile(
+    r"\b(?:mix|mixed|mixtures?|blend|isomers|solutions?|aqueous|oils?|wax|spirits?|extract|naphtha|gasoline"
+    r"|kerosene|petroleum|diesel|natural gas|formalin|vinegar|bleach|oleum|aqua regia|rubbing alcohol"
+    r"|dowtherm a|diphyl|ammonium hydroxide|ammonia water|[a-z]+anes)\b|%"
+)
+_HYDRATE = re.compile(r"\b(?:hemi|sesqui|mono|di|tri|tetra|penta|hexa|hepta|octa|nona|deca|dodeca)?hydrate\b")
+_HYDRATED_MINERAL = re.compile(r"\b(?:gypsum|epsom|glauber|vitriol|washing soda|hydrated)")
+_GRADE = re.compile(r" [a-z]{0,3}[ -]?\d[\w./-]*$")
+_CHEMICAL = re.compile(r"yl|acid|meth|eth[aeyo]|prop|but|benz|phen|glyc|amin|amid|ol\b|[aei]ne\b|[ai][dt]e\b")
+_MANY = 3  # polymers among a substance's synonyms, from which on the rest hold their trade names too
+
+
+def material_of(
+    name: str, listed_as: str = "", synonyms: Sequence[str] = ()
+) -> Literal["polymer", "mixture", "hydrate"] | None:
+    """What a name stands for, if not for the pure substance that the tables list it under. All in lower case."""
+    if _POLYMER.search(name):
+        return "polymer"
+    if _MIXTURE.search(name):
+        return "mixture"
+    hydrate = _HYDRATE.search(name)
+    if _HYDRATED_MINERAL.search(name) or (hydrate and hydrate[0] not in _HYDRATE.findall(listed_as)):
+        return "hydrate"
+    is_trade_name = name != listed_as and (_GRADE.search(name) or not _CHEMICAL.search(name))
+    if is_trade_name and sum(bool(_POLYMER.search(other)) for other in synonyms) >= _MANY:
+        return "polymer"
+    return None
