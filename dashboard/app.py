@@ -10,7 +10,7 @@ from daq.transfer.importing import import_sets
 from dashboard import session
 from dashboard.bench.panels import panel_of
 from dashboard.header import show_header
-from dashboard.views import bench, calibrations, files, fits, history, log, samples
+from dashboard.views import bench, calibrations, files, fits, history, log, samples, substances
 from dashboard.widgets.forms import no_traceback
 
 
@@ -27,7 +27,7 @@ def _pages() -> dict[str, Callable[[], None]]:
     """Only the pages that this database has a use for; the first is the one that opens."""
     setup = session.setup()
     if setup is None:
-        return {"Files": _files, "Fits": fits.show, "History": history.show}
+        return {"Files": _files, "Fits": fits.show, "History": history.show, "Substances": substances.show}
     has_samples = panel_of(setup.bench).draws_samples or "density" in setup.bench.channels
     return {
         "Bench": bench.show,
@@ -35,6 +35,7 @@ def _pages() -> dict[str, Callable[[], None]]:
         **({"Samples": samples.show} if has_samples else {}),
         "Calibrations": calibrations.show,
         "History": history.show,
+        "Substances": substances.show,
         "Log": log.show,
         "Files": _files,
     }
@@ -47,3 +48,5 @@ with no_traceback():
     page = st.navigation(list(pages.values()), position="top")
     show_header(with_banner=page.title == "Bench")
     page.run()
+    script = Path(__file__).with_name("main_key.js").read_text(encoding="utf-8")
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

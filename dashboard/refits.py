@@ -5,27 +5,64 @@ from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
+from analysis.errors import InputError
 from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
-from analysis.kinds.fitting import fit, unfitted
+from analysis.kinds.fitting import fit
 from analysis.points import Points
+from analysis.points.groups import group_points
+from analysis.points.sets import leading_kind
+from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.text import plain
 
 _KEPT = 8
 _WAITS, _WAIT = 20, 0.05  # seconds
+_LACKS_CONSTANT = ("components.constant-unknown", "components.omega-unknown")
+_SAME_LOADING = 1e-4  # in mole fraction
 
 _workers = ThreadPoolExecutor(max_workers=2, thread_name_prefix="fit")
 _results: OrderedDict[object, Future[FitResult]] = OrderedDict()
 _lock = threading.Lock()
 
 
+def fit_if_possible(name: str, kind: str, points: Points, options: dict[str, Any]) -> FitResult | None:
+    """Where there is none, the page says why, and the caller draws the points alone."""
+    if KINDS[kind].fit is None:
+        st.caption(f"{KINDS[kind].title} are drawn, and not fitted.")
+        return None
+    if (
+        "temperatures" in KINDS[kind].options
+        and options.get("temperatures", "each") == "each"
+        and _is_one_line(points)
+    ):
+        options = options | {"temperatures": "constant"}
+        st.caption("One composition so far, so its temperatures are fitted together.")
+    with no_traceback():
+        try:
+            return latest_fit(name, kind, points, options)
+        except InputError as reason:
+            hint = " Or enter it on the Substances page." if reason.notice.code in _LACKS_CONSTANT else ""
+            st.info(f"No fit. {plain(reason)}{hint}", icon=":material/monitoring:")
+    return None
+
+
+def _is_one_line(points: Points) -> bool:
+    """Whether they are one loading's P-T line, each of whose isotherms would be a single point."""
+    own = points.included()
+    own = own.take(own.of_kind("bubble", "dew"))
+    fractions = np.where(own.of_kind("dew"), own["y1"], own["x1"])
+    return len(own) > 1 and bool(np.ptp(fractions) < _SAME_LOADING) and len(group_points(own, "T")) > 1
+
+
 def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) -> FitResult | None:
     """The fit, or while it is still running the one before it, with a note saying so."""
     columns = tuple((variable, values.tobytes()) for variable, values in points.columns.items())
     request = kind, points.components, repr(options)
-    origins = tuple((origin.id, origin.excluded) for origin in points.origins)
-    key = request, columns, points.notes, origins
+    origins = tuple((origin.id, origin.kind, origin.excluded) for origin in points.origins)
+    key = request, columns, points.notes, origins, repr(points.constants)
     with _lock:
         if key not in _results or _results[key].cancelled():
             _results[key] = _workers.submit(_fit_with_curves, kind, points, options)
@@ -60,8 +97,14 @@ def has_news() -> bool:
 
 
 def _fit_with_curves(kind: str, points: Points, options: dict[str, Any]) -> FitResult:
-    result = fit(kind, points, **options) if KINDS[kind].fit else unfitted(kind, points)
+    result = fit(kind, points, **options)
     for one in result.fits:
         if one.curve is not None:
             one.curve()
     return result
+
+
+def kind_to_fit(points: Points) -> str:
+    """Bubble and dew points are one fit, with one set of choices."""
+    kind = leading_kind(points)
+    return "bubble" if kind == "dew" else kind

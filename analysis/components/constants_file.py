@@ -46,11 +46,13 @@ class Entry:
         return self.identity.cas if self.identity and not self.extras.get("own") else self.name.casefold()
 
 
-def read_entries(constants: str | Path | Mapping[str, Any] | None) -> list[Entry]:
+def read_entries(
+    constants: str | Path | Mapping[str, Any] | None, source: str = "constants given"
+) -> list[Entry]:
     if constants is None:
         return []
     if isinstance(constants, Mapping):
-        source, tables = "constants given", constants
+        tables = constants
     else:
         source, tables = Path(constants).name, _load(Path(constants))
     entries = [_entry(str(name), table, source) for name, table in tables.items()]

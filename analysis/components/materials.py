@@ -25,7 +25,7 @@ _MANY = 3  # polymers among a substance's synonyms, from which on the rest hold 
 def material_of(
     name: str, listed_as: str = "", synonyms: Sequence[str] = ()
 ) -> Literal["polymer", "mixture", "hydrate"] | None:
-    """What a name stands for, if not for the pure substance that the tables list it under. All in lower case."""
+    """What a name stands for, if not the pure substance that it is listed under. All in lower case."""
     if _POLYMER.search(name):
         return "polymer"
     if _MIXTURE.search(name):

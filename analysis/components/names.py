@@ -38,6 +38,11 @@ def split_names(text: str) -> list[str]:
     return [name.strip() for name in names if name.strip()]
 
 
+def is_cas_number(text: str) -> bool:
+    """By its shape; `identify` tests the check digit."""
+    return re.fullmatch(_CAS, text) is not None
+
+
 def _joins_locants(before: str, after: str) -> bool:
     if re.fullmatch(f"{_CAS}|{_REFRIGERANT}", before, re.IGNORECASE) or re.fullmatch(_CAS, after.strip()):
         return False

@@ -1,21 +1,47 @@
 """The composition of a mixture made on a balance."""
 
 import math
+from collections.abc import Sequence
 
 from analysis.errors import InputError
+
+_WEIGHTS = 8000.0  # kg/m³, of the weights to which a balance is adjusted by convention
+
+
+def true_mass(reading: float, air_density: float, density: float | None) -> float:
+    """The mass (kg) behind a change in a balance's reading, by Archimedes' principle. Densities in kg/m³.
+
+    `density` is None for what fills a rigid, closed vessel, which displaces the same air full or empty.
+    """
+    return reading * (1 - air_density / _WEIGHTS) / (1 - air_density / (density or math.inf))
+
+
+def fractions(
+    masses: Sequence[float], uncertainties: Sequence[float], molar_masses: Sequence[float] | None = None
+) -> list[tuple[float, float]]:
+    """Each mole fraction with its standard uncertainty, from independent masses (kg) and molar masses.
+
+    Without molar masses (kg/mol), they are mass fractions.
+    """
+    per_unit = molar_masses or [1.0] * len(masses)
+    if not all(math.isfinite(value) and value >= 0 for value in (*masses, *uncertainties)):
+        raise InputError("points.bad-mass")
+    if not all(math.isfinite(value) and value > 0 for value in per_unit):
+        raise InputError("points.bad-molar-mass")
+    if not any(masses):
+        raise InputError("points.no-mass")
+    amounts = [m / M for m, M in zip(masses, per_unit, strict=True)]
+    total = sum(amounts)
+    # A component that was never added carries no weighing error.
+    errors = [u / M / total if m else 0.0 for m, u, M in zip(masses, uncertainties, per_unit, strict=True)]
+    return [
+        (n / total, math.hypot(*(((i == j) - n / total) * error for j, error in enumerate(errors))))
+        for i, n in enumerate(amounts)
+    ]
 
 
 def mole_fraction(
     m1: float, m2: float, M1: float, M2: float, u_m1: float, u_m2: float
 ) -> tuple[float, float]:
-    """x1 and its standard uncertainty, from independent masses (kg) and molar masses (kg/mol)."""
-    if not all(math.isfinite(value) and value >= 0 for value in (m1, m2, u_m1, u_m2)):
-        raise InputError("points.bad-mass")
-    if not all(math.isfinite(value) and value > 0 for value in (M1, M2)):
-        raise InputError("points.bad-molar-mass")
-    if m1 == m2 == 0:
-        raise InputError("points.no-mass")
-    x1 = m1 / M1 / (m1 / M1 + m2 / M2)
-    if m1 == 0 or m2 == 0:  # a component that was never added carries no weighing error
-        return x1, 0.0
-    return x1, x1 * (1 - x1) * math.hypot(u_m1 / m1, u_m2 / m2)
+    """x1 of a binary and its standard uncertainty."""
+    return fractions((m1, m2), (u_m1, u_m2), (M1, M2))[0]

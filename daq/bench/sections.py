@@ -28,3 +28,6 @@ class Densitometer(Section):
 
 class Weighing(Section):
     uncertainty: Annotated[float, in_si("mass"), Field(gt=0)] = 1e-7
+    air_density: Annotated[float, in_si("density"), Field(gt=0.5, lt=1.5)] | None = None  # for buoyancy
+    left_in_line: dict[str, Annotated[float, in_si("mass"), Field(ge=0)]] = Field(default_factory=dict)
+    line_uncertainty: Annotated[float, in_si("mass"), Field(ge=0)] = 0.0

@@ -43,22 +43,19 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
 
     Unless --own is given they are shown beside the lab's own points, and not fitted with them.
     """
-    from analysis.components import resolve
     from analysis.files import read_point_sets
-
-    pass
     from analysis.points.sets import describe
     from daq.procedures.runs import constants_of
     from daq.store.database import Store
-    from daq.transfer.importing import import_sets
+    from daq.transfer.importing import check_names, import_sets
 
     with _progress("Reading") as progress:
         sets = read_point_sets(file, options, progress, components=components)
     if components and not db.exists():
-        resolve(components)
+        check_names(components, None)
     with Store(db, create=True) as store, _progress("Storing") as progress:
         if components:
-            resolve(components, constants_of(store))
+            check_names(components, constants_of(store))
         outcome = import_sets(store, sets, own=own, progress=progress)
     for line in dict.fromkeys(line for points in sets for line in (describe(points), *points.notes)):
         click.echo(line)
@@ -125,9 +122,10 @@ def export_command(
         left_out: list[str] = []
         if store is None:
             sets = read_point_sets(source, options, kind=kind, components=components)
-            sets = [points for points in sets if kind is None or points.origins[0].kind in (kind, "")] or sets
+            sets = exporting.of_one_kind(sets, kind) or sets
         elif components:
             sets = [load_points(source, options, kind=kind, components=components)]
+            sets = exporting.of_one_kind(sets, kind) or sets
         else:
             refuse_file_options(source, options)
             sets, left_out = exporting.stored_sets(store, kind)

@@ -28,7 +28,7 @@ def trace_figure(
     channel: Channel | None = None,
 ) -> Figure:
     """Raw readings, with the marks made meanwhile; given the `channel`, also its tolerance and window."""
-    times, values = readings.for_plot(store, name, start, end)
+    times, values = _without_slips(store, name, start, end)
     series = [Series("", times, values, "points" if len(times) < _FEW_READINGS else "line")]
     if name in ("pressure", "temperature"):
         marked = queries.marked_values(store, name, start, end)
@@ -39,6 +39,18 @@ def trace_figure(
         span = [max(times[0], times[last] - channel.window), times[last]]
         series.append(Series("", span, [values[last]] * 2, "band", 2, half_width=[channel.tolerance] * 2))
     return Figure(f"{key}-{name}", "", _CLOCK, Axis(channel_title(name), quantity), series, simulated)
+
+
+def _without_slips(store: Store, name: str, start: float, end: float) -> readings.Readings:
+    """A struck-out reading may be inside an envelope, so the stretch around it is drawn from the readings."""
+    times, values = readings.for_plot(store, name, start, end)
+    reach = (end - start) / readings.PLOTTED_BUCKETS
+    for struck in queries.struck_times(store, name, start - reach, end + reach):
+        first, last = np.searchsorted(times, [struck - reach, struck + reach])
+        kept = queries.kept_readings(store, name, max(struck - reach, start), min(struck + reach, end))
+        times = np.concatenate([times[:first], kept.times, times[last:]])
+        values = np.concatenate([values[:first], kept.values, values[last:]])
+    return readings.Readings(times, values)
 
 
 def expansion_figure(

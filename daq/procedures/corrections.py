@@ -1,59 +1,191 @@
-"""Correcting what a person mistyped. Each point is recomputed, and its history keeps the old value."""
+"""Correcting a run: its weighings and its components. Its points follow, and histories keep what was."""
 
+from collections.abc import Sequence
+
+from analysis.calibration import PolynomialCurve
+from analysis.components import Component, resolve
 from analysis.errors import InputError
-from analysis.notices import Amount, Notice
-from daq.procedures import points
-from daq.procedures.rig import update_point
-from daq.procedures.runs import Weighings, weighed
+from analysis.notices import Notice
+from daq.procedures import calibrations, points
+from daq.procedures.derivation import in_force, system_target
+from daq.procedures.runs import (
+    charge_of,
+    composition_repeats,
+    constants_of,
+    identifiers,
+    loaded,
+    note_change,
+    resolve_components,
+    vessels_behind,
+    weighed,
+    with_additions,
+)
+from daq.procedures.weighings import Weighings, line_losses, shares, weigh, weighings_notice
 from daq.procedures.workbench import Workbench
-from daq.store.records import Mark, Observation, Point, Run, Sample
-
-
-def weighings_notice(weighings: Weighings) -> Notice:
-    pairs = [[Amount(mass, "mass", uncertainty=1e-6) for mass in pair] for pair in weighings]
-    return Notice(
-        "general.text",
-        text=[Notice("procedures.weighing", before=before, after=after) for before, after in pairs],
-    )
+from daq.store.records import Calibration, Charge, Observation, Point, Run, Sample, Vessel
 
 
 def correct_loading(workbench: Workbench, run_id: int, weighings: Weighings) -> Run:
-    store = workbench.store
-    composition = weighed(workbench, Run.get(store, run_id).components, weighings)
+    """The loadings that were made by adding to this one follow."""
+    store, settings = workbench.store, workbench.bench.weighing
+    components = resolve_components(workbench, Run.get(store, run_id).components)
+    vessels = weigh(settings, components, weighings, line_losses(settings, components, constants_of(store)))
     with store.transaction():
         run = Run.get(store, run_id)
-        if run.composition is None:
+        if (charge := charge_of(store, run)) is None:
             raise InputError("procedures.not-a-loading", run_id=run_id)
-        if composition.weighings == run.composition.weighings:
-            raise InputError("procedures.same-weighings")
-        before, after = (weighings_notice(own.weighings) for own in (run.composition, composition))
-        why = Notice("procedures.weighings-corrected", before=before, after=after)
-        for point in Point.where(store, run=run_id):
-            if point.evidence is not None:
-                point.evidence.repeats["x1"] = [composition]
-                points.recompute(workbench, point, point.evidence, point.calibrations, why)
-        for sample in Sample.where(store, run=run_id, role="cell"):
-            sample.change(store, composition=composition)
-        return run.change(store, composition=composition)
+        why = _corrected(charge.vessels, vessels)
+        _load_again(workbench, run, components, charge.model_copy(update={"vessels": vessels}), why)
+        for later in with_additions(store, run_id)[1:]:
+            inherited = Notice("loadings.in-earlier", run=run_id, change=why)
+            _load_again(
+                workbench, later, resolve_components(workbench, later.components), later.charge, inherited
+            )
+        return Run.get(store, run_id)
 
 
-def correct_mark(workbench: Workbench, mark_id: int, name: str, value: float) -> None:
-    """`name` is "pressure" or "temperature". `value` is absolute and uncalibrated, as the mark's own is."""
+def correct_mixture(workbench: Workbench, sample_id: int, weighings: Weighings) -> None:
+    """Of a weighed sample, and of the same mixture at other temperatures."""
     store = workbench.store
     with store.transaction():
-        mark = Mark.get(store, mark_id)
-        before: Observation = {"pressure": mark.pressure, "temperature": mark.temperature}[name]
-        if not before.typed:
-            raise InputError("procedures.not-typed", name=name)
-        if not value > 0:
-            raise InputError("procedures.not-above-zero", name=name)
-        mark.change(store, **{name: before.model_copy(update={"value": value})})
-        why = Notice(
-            "procedures.mark-corrected",
-            mark=mark_id,
-            name=name,
-            before=Amount(before.value, name),
-            after=Amount(value, name),
-        )
-        if update_point(workbench, mark_id, why) is None and mark.point is not None:
-            raise InputError("procedures.sample-waiting")
+        sample = Sample.get(store, sample_id)
+        before = vessels_behind(store, sample.composition, sample.time)
+        if sample.run is None or sample.role == "cell" or not before:
+            raise InputError("loadings.not-weighed", label=sample.label)
+        composition = weighed(workbench, Run.get(store, sample.run).components, weighings)
+        why = Notice("general.at", place=sample.label, cause=_corrected(before, composition.vessels))
+        for same in Sample.where(store, run=sample.run, role=sample.role):
+            if same.composition == sample.composition:
+                _give(workbench, same, composition, why)
+        note_change(workbench, sample.run, why)
+
+
+def rename_component(
+    workbench: Workbench, run_id: int, old: str, new: str, *, everywhere: bool = False
+) -> None:
+    """In every loading of the same charge; with `everywhere`, in every run of the same components too."""
+    store, new = workbench.store, new.strip()
+    if not new or new == old:
+        raise InputError("loadings.same-name")
+    resolve([new], constants_of(store))  # the first look-up is slow, and must not hold the lock
+    with store.transaction():
+        chosen = Run.get(store, run_id)
+        key = chosen.identifiers[chosen.components.index(old)]
+        alike = [
+            run for run in Run.where(store, source="") if set(run.identifiers) == set(chosen.identifiers)
+        ]
+        firsts = {_first_of_charge(workbench, run).id for run in [chosen, *(alike if everywhere else [])]}
+        for run in (run for first in sorted(firsts) for run in with_additions(store, first)):
+            if key in run.identifiers:
+                names = [
+                    new if own == key else name
+                    for own, name in zip(run.identifiers, run.components, strict=True)
+                ]
+                identify_again(workbench, run.id, Notice("loadings.renamed", old=old, new=new), names)
+
+
+def identify_again(
+    workbench: Workbench, run_id: int, why: Notice, names: Sequence[str] | None = None
+) -> None:
+    """Looks a run's components up again, under new names if given, and works out what was weighed of them."""
+    store = workbench.store
+    before = Run.get(store, run_id)
+    names = list(names or before.components)
+    components = [_as_known(workbench, name, strictly=not before.source) for name in names]
+    if len(set(keys := identifiers(components))) < len(keys):
+        raise InputError("procedures.same-substance", names=names)
+    run = before.change(store, components=names, identifiers=keys)
+    changed = run != before
+    if (charge := charge_of(store, run)) is not None:
+        columns = loaded(store, components, charge)
+        if changed or _values(run) != _values(run.model_copy(update=columns)):
+            _load_again(workbench, run, components, charge, why)
+        return
+    for sample in Sample.where(store, run=run_id):
+        if sample.composition is not None and (
+            vessels := vessels_behind(store, sample.composition, sample.time)
+        ):
+            x1 = shares(vessels, components)[0]
+            if abs(x1.value - sample.composition.value) > 1e-12:
+                changed = True
+                _give(
+                    workbench,
+                    sample,
+                    sample.composition.model_copy(update={"value": x1.value, "parts": x1.parts}),
+                    why,
+                )
+    if changed:
+        _read_again(workbench, run, system_target(before), why)
+        note_change(workbench, run_id, why)
+
+
+def _as_known(workbench: Workbench, name: str, *, strictly: bool) -> Component:
+    """An imported set may name what no table knows."""
+    try:
+        return resolve([name], constants_of(workbench.store))[0]
+    except InputError:
+        if strictly:
+            raise
+        return Component(name)
+
+
+def _values(run: Run) -> list[float]:
+    """The mole fractions, which alone depend on what the substances are."""
+    return [one[0].value for name, one in composition_repeats(run, run.kind).items() if name[0] != "w"]
+
+
+def _first_of_charge(workbench: Workbench, run: Run) -> Run:
+    while run.charge is not None and run.charge.added_to is not None:
+        run = Run.get(workbench.store, run.charge.added_to)
+    return run
+
+
+def _corrected(before: Sequence[Vessel], after: Sequence[Vessel]) -> Notice:
+    if all(
+        (a.before, a.after, a.mass) == (b.before, b.after, b.mass) for a, b in zip(before, after, strict=True)
+    ):
+        if [a.u_mass for a in before] == [b.u_mass for b in after]:
+            raise InputError("procedures.same-weighings")
+        return Notice("loadings.balance-corrected")
+    return Notice(
+        "procedures.weighings-corrected", before=weighings_notice(before), after=weighings_notice(after)
+    )
+
+
+def _load_again(
+    workbench: Workbench, run: Run, components: Sequence[Component], charge: Charge | None, why: Notice
+) -> None:
+    store = workbench.store
+    if charge is None:
+        return
+    run = run.change(store, **loaded(store, components, charge))
+    for point in Point.where(store, run=run.id):
+        if point.evidence is not None:
+            kept = {name: one for name, one in point.evidence.repeats.items() if name in ("T", "P", "rho")}
+            point.evidence.repeats = kept | composition_repeats(run, point.kind)
+            points.recompute(workbench, point, point.evidence, point.calibrations, why)
+    for sample in Sample.where(store, run=run.id, role="cell"):
+        sample.change(store, composition=run.composition)
+    note_change(workbench, run.id, why)
+
+
+def _give(workbench: Workbench, sample: Sample, composition: Observation, why: Notice) -> None:
+    sample.change(workbench.store, composition=composition)
+    point = Point.get(workbench.store, sample.point) if sample.point else None
+    if point is not None and point.evidence is not None:
+        point.evidence.repeats["x1"] = [composition]
+        points.recompute(workbench, point, point.evidence, point.calibrations, why)
+
+
+def _read_again(workbench: Workbench, run: Run, old_target: str, why: Notice) -> None:
+    """Compositions that came through a calibration take the one of the run's components as they now are."""
+    store, target = workbench.store, system_target(run)
+    if not (read := [point for point in Point.where(store, run=run.id) if old_target in point.calibrations]):
+        return
+    if calibrations.standards(workbench, run) or target not in in_force(store):
+        old = PolynomialCurve.from_dict(Calibration.get(store, read[-1].calibrations[old_target]).curve)
+        calibrations.save(workbench, calibrations.draft_composition(workbench, run, old.polynomial.degree()))
+    for point in read:
+        kept = {name: number for name, number in point.calibrations.items() if name != old_target}
+        if point.evidence is not None:
+            points.recompute(workbench, point, point.evidence, kept | {target: in_force(store)[target]}, why)

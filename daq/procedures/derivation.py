@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from analysis.calibration import OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
+from analysis.points import is_share
 from daq.store.database import Store
 from daq.store.records import Basis, Calibration, Evidence, Observation, Run
 
@@ -171,15 +172,19 @@ def combine(repeats: list[Observation]) -> tuple[float, dict[str, float]]:
 def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
     """A point's stored columns."""
     through = {"x1": reader.composition, "y1": reader.composition, "rho": reader.density}
-    columns: dict[str, object] = {}
+    values: dict[str, float | None] = dict.fromkeys(("x1", "y1", "u_x1", "u_y1"))  # a correction may end one
     budget = {}
     for variable, repeats in evidence.repeats.items():
-        read = through.get(variable, reader.sensor)
-        columns[variable], budget[variable] = combine([read(repeat) for repeat in repeats])
+        read = reader.composition if is_share(variable) else through.get(variable, reader.sensor)
+        values[variable], budget[variable] = combine([read(repeat) for repeat in repeats])
         # Without the instrument's own uncertainty, the scatter alone would pass for the whole.
-        known = variable in ("x1", "y1") or "calibration" in budget[variable]
-        columns[f"u_{variable}"] = (
+        known = read == reader.composition or "calibration" in budget[variable]
+        values[f"u_{variable}"] = (
             math.hypot(*budget[variable].values()) if known and budget[variable] else None
         )
+    shares = {name: value for name, value in values.items() if is_share(name.removeprefix("u_"))}
+    columns: dict[str, object] = {name: v for name, v in values.items() if name not in shares} | {
+        "shares": shares
+    }
     flags = [flag.to_dict() for flag in dict.fromkeys(evidence.flags + reader.flags)]
     return columns | {"budget": budget, "flags": flags, "evidence": evidence, "calibrations": reader.used}

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.fits.expansion import NoKink, find_kink
 from analysis.points import Array
 from daq.procedures.workbench import Workbench
-from daq.store import readings
+from daq.store import queries
 from daq.store.records import Mark, Observation, Run
 
 _SEARCHED = 3600.0  # seconds either side
@@ -54,7 +54,7 @@ def kink_for(workbench: Workbench, mark: Mark) -> Observation:
 def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, float]:
     """The time around `moment` in which the cell had the same loading and the same temperature."""
     start, end = moment - _SEARCHED, moment + _SEARCHED
-    times, values = readings.between(workbench.store, "temperature", start, end)
+    times, values = queries.kept_readings(workbench.store, "temperature", start, end)
     changes = [run.time for run in Run.where(workbench.store, source="")]
     if len(times) and "temperature" in workbench.bench.channels:
         allowed = max(_SAME_TEMPERATURE, 2 * (workbench.bench.channels["temperature"].tolerance or 0.0))
@@ -69,7 +69,7 @@ def _pairs(workbench: Workbench, start: float, end: float) -> Expansion:
     if (name := bench.volume_channel) is None:
         raise NoKink("procedures.no-volume-channel")
     volumes, pressures = (
-        readings.between(workbench.store, channel, start, end) for channel in (name, "pressure")
+        queries.kept_readings(workbench.store, channel, start, end) for channel in (name, "pressure")
     )
     if len(volumes.times) < 2 or len(pressures.times) < 2:
         raise NoKink("procedures.no-volume-readings")

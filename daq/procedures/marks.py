@@ -12,7 +12,15 @@ from daq.store.records import Mark, Observation
 
 
 def equilibrium_flags(marks: Iterable[Mark]) -> list[Notice]:
-    return [] if all(mark.ready for mark in marks) else [Notice("flags.outside-equilibrium")]
+    unready = [mark for mark in marks if not mark.ready]
+    if not all(mark.vouched for mark in unready):
+        return [Notice("flags.outside-equilibrium")]
+    return [Notice("flags.vouched")] if unready else []
+
+
+def warnings_among(flags: Iterable[Notice]) -> list[Notice]:
+    """The others only say how a point was taken."""
+    return [flag for flag in flags if flag.code != "flags.vouched"]
 
 
 def add_mark(
@@ -23,9 +31,12 @@ def add_mark(
     temperature: float | None,
     *,
     instant_pressure: bool,
+    vouched: bool = False,
+    kind: str | None = None,
 ) -> Mark:
     """Call inside a transaction. A value that is given was typed; the others come from the readings."""
     store, run = workbench.store, required_run(workbench)
+    kind = kind or run.kind
     if pressure is not None:
         P = workbench.typed("pressure", pressure, at)
     elif not instant_pressure:
@@ -34,7 +45,7 @@ def add_mark(
         raise InputError("procedures.type-the-dial")
     else:
         P = workbench.at_instant("pressure", at)
-    last = Mark.last(store, run=run.id, discarded="")
+    last = Mark.last(store, run=run.id, kind=kind, discarded="")
     # Two different values typed in quick succession are two repeats copied from a notebook.
     another_value = (
         last is not None and instant_pressure and pressure is not None and last.pressure.value != P.value
@@ -58,6 +69,8 @@ def add_mark(
         setup=workbench.setup.id,
         temperature=T,
         pressure=P,
+        kind=kind,
+        vouched=vouched,
         ready=live is not None and live.rig.state == "ready",
         verdict=live.model_dump(include={"rig", "channels"}) if live else {},
     )

@@ -4,7 +4,7 @@ from analysis.errors import InputError
 from analysis.notices import Notice
 from daq.procedures.derivation import Reader, derive, in_force
 from daq.procedures.workbench import Workbench
-from daq.store.records import Evidence, Point, PointChange, Run
+from daq.store.records import Evidence, Mark, Point, PointChange, Run
 
 
 def record(
@@ -50,7 +50,15 @@ def exclude(workbench: Workbench, point_id: int, reason: str) -> Point:
 
 
 def restore(workbench: Workbench, point_id: int) -> Point:
-    return _change(workbench, point_id, Notice("procedures.restored"), excluded=False, reason="")
+    store = workbench.store
+    with store.transaction():
+        # Where its only mark was undone, the point still holds that mark's values.
+        if not Mark.where(store, point=point_id, discarded=""):
+            held = Point.get(store, point_id).evidence
+            for mark in Mark.where(store, point=point_id):
+                if held and (mark.kink or mark.pressure) in held.repeats["P"]:
+                    mark.change(store, discarded="")
+        return _change(workbench, point_id, Notice("procedures.restored"), excluded=False, reason="")
 
 
 def annotate(workbench: Workbench, point_id: int, note: str) -> Point:

@@ -1,7 +1,7 @@
 """What is done on a rig. The defaults suit one whose settled pressure and temperature are the point."""
 
 from collections.abc import Callable
-from typing import ClassVar, cast
+from typing import ClassVar, NamedTuple, cast
 
 from analysis.notices import Notice
 from analysis.units import DisplayUnits
@@ -9,12 +9,25 @@ from daq.bench.rigs import RIGS, RigDescription
 from daq.bench.schema import Bench
 from daq.procedures import points
 from daq.procedures.marks import add_mark, equilibrium_flags
+from daq.procedures.runs import composition_repeats
 from daq.procedures.workbench import Workbench
 from daq.store.live import Live, RigState
 from daq.store.records import Evidence, Mark, Point, Run, Setup
 
 
+class Usual(NamedTuple):
+    """What a kind of rig shows, in SI. A typed value outside it is asked about, and never refused."""
+
+    low: float
+    typical: float
+    high: float
+
+
 class Rig(RigDescription):
+    usual: ClassVar[dict[str, Usual]] = {
+        "pressure": Usual(5e4, 5e6, 4e7),
+        "temperature": Usual(230.0, 320.0, 500.0),
+    }
     has_loadings: ClassVar[bool] = False  # a run is one weighed mixture, not a series
     swept: ClassVar[tuple[str, ...]] = ()  # channels that the operator moves, whose typed values are no trend
     marks_disturb: ClassVar[bool] = False  # the hold starts again after each
@@ -29,12 +42,16 @@ class Rig(RigDescription):
         pressure: float | None = None,
         temperature: float | None = None,
         at: float | None = None,
+        *,
+        vouched: bool = False,
     ) -> Mark:
         """The rig's main action. A value given (Pa or K) was typed; the others come from the readings."""
         at = workbench.now() if at is None else at
         live = workbench.live_at(at)
         with workbench.store.transaction():
-            mark = add_mark(workbench, at, live, pressure, temperature, instant_pressure=False)
+            mark = add_mark(
+                workbench, at, live, pressure, temperature, instant_pressure=False, vouched=vouched
+            )
             rig_of(workbench.bench).make_point(workbench, mark.id, Notice.of(""))
             return Mark.get(workbench.store, mark.id)
 
@@ -43,9 +60,7 @@ class Rig(RigDescription):
         """Makes a mark's point, or makes it again after a change. None while something is still missing."""
         mark = Mark.get(workbench.store, mark_id)
         run = Run.get(workbench.store, mark.run)
-        repeats = {"T": [mark.temperature], "P": [mark.pressure]} | (
-            {"x1": [run.composition]} if run.composition else {}
-        )
+        repeats = {"T": [mark.temperature], "P": [mark.pressure]} | composition_repeats(run, run.kind)
         evidence = Evidence(repeats=repeats, flags=equilibrium_flags([mark]))
         point = points.record(workbench, run, run.kind, mark.time, evidence, mark.point, why)
         mark.change(workbench.store, point=point.id)

@@ -10,7 +10,8 @@ from analysis.units import STANDARD_ATMOSPHERE
 from daq.procedures import points
 from daq.procedures.derivation import Reader, in_force
 from daq.procedures.rig import update_point
-from daq.procedures.runs import AlreadyRecorded, Weighings, required_run, typed_fraction, weighed
+from daq.procedures.runs import AlreadyRecorded, composition_repeats, required_run, typed_fraction, weighed
+from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
 from daq.store import queries, requests
 from daq.store.records import Evidence, Mark, Observation, Point, Role, Run, Sample
@@ -240,19 +241,23 @@ def _revise(workbench: Workbench, sample: Sample, why: Notice, **columns: object
 
 def _density_point(workbench: Workbench, sample: Sample, why: Notice) -> None:
     reading, store = sample.reading, workbench.store
-    if reading is None or sample.run is None or sample.composition is None or problem_with(workbench, sample):
+    if reading is None or sample.run is None or problem_with(workbench, sample):
+        return
+    run = Run.get(store, sample.run)
+    own = {"x1": [sample.composition]} if sample.composition else {}
+    if not (composition := composition_repeats(run, "density") if sample.role == "cell" else own):
         return
     u_T = workbench.bench.densitometer.temperature_uncertainty
     parts = {"calibration": u_T} if u_T else {}
     T = Observation(quantity="temperature", value=reading.temperature or sample.temperature, parts=parts)
-    evidence = Evidence(repeats={"T": [T], "x1": [sample.composition], "rho": [reading]})
+    evidence = Evidence(repeats={"T": [T], **composition, "rho": [reading]})
     at = reading.end or sample.time
     if sample.role == "cell":
         try:
             evidence.repeats["P"] = [workbench.at_instant("pressure", at)]
         except InputError:
             evidence.flags.append(Notice("flags.no-cell-pressure"))
-    point = points.record(workbench, Run.get(store, sample.run), "density", at, evidence, sample.point, why)
+    point = points.record(workbench, run, "density", at, evidence, sample.point, why)
     sample.change(store, point=point.id)
 
 

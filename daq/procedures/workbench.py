@@ -9,7 +9,7 @@ from analysis.equilibrium import plateau_mean
 from analysis.errors import InputError
 from daq.bench.rigs import channel_title
 from daq.bench.schema import Bench
-from daq.store import readings
+from daq.store import queries, readings
 from daq.store.database import Store
 from daq.store.live import Live, read_live
 from daq.store.records import Observation, Setup
@@ -33,6 +33,12 @@ class Workbench:
     def bench(self) -> Bench:
         return self.setup.bench
 
+    def as_it_was(self, setup_id: int) -> "Workbench":
+        """Under an earlier bench file."""
+        earlier = Workbench(self.store, self._now)
+        earlier.setup = Setup.get(self.store, setup_id)
+        return earlier
+
     def now(self) -> float:
         if self._now is not None:
             return self._now()
@@ -55,15 +61,16 @@ class Workbench:
             for name in sorted(values, key=lambda name: self.bench.channels[name].gauge):  # barometers first
                 if not self.bench.is_manual(name):
                     raise InputError("procedures.not-manual", name=name)
-                readings.append(self.store, [(name, at, self._absolute(name, values[name], at))])
+                readings.append(self.store, [(name, at, self.absolute(name, values[name], at))])
 
     def typed(self, name: str, value: float, at: float) -> Observation:
         """A value copied from the channel's own dial or display. On a manual channel it is also a reading."""
         if self.bench.is_manual(name):
             self.type_readings({name: value}, at)
-        return self.observation(name, self._absolute(name, value, at), at, at, typed=True)
+        return self.observation(name, self.absolute(name, value, at), at, at, typed=True)
 
-    def _absolute(self, name: str, value: float, at: float) -> float:
+    def absolute(self, name: str, value: float, at: float) -> float:
+        """Of what the channel's dial shows, which may be a gauge pressure."""
         channel = self.bench.channels[name]
         if channel.barometer is not None:
             value += self._recent(channel.barometer, at, self.bench.lifetime(channel.barometer))[1]
@@ -73,7 +80,7 @@ class Workbench:
         return value
 
     def _recent(self, name: str, at: float, within: float) -> tuple[float, float]:
-        found = readings.latest(self.store, name, at)
+        found = queries.latest_reading(self.store, name, at)
         if found is None or at - found[0] > within:
             raise InputError("procedures.no-recent-reading", name=channel_title(name))
         return found

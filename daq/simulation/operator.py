@@ -6,7 +6,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from analysis.components import resolve
 from daq.procedures import runs, samples
-from daq.procedures.runs import Weighings
+from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
 from daq.service.core import Service
 from daq.simulation.apparatus import SimulatedRig

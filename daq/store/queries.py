@@ -1,5 +1,10 @@
 """The questions that `Record.where` cannot ask, since they need more than equal values."""
 
+from collections.abc import Iterable
+
+import numpy as np
+
+from daq.store import readings
 from daq.store.database import Store
 from daq.store.readings import Readings
 from daq.store.records import Mark, Point, Run, Sample, Setup
@@ -26,7 +31,7 @@ def runs_by_kind(store: Store) -> list[tuple[str, Run]]:
 
 
 def last_mark_in_a_point(store: Store, run: int) -> Mark | None:
-    return Mark.select_last(store, "run = ? AND point IS NOT NULL", run)
+    return Mark.select_last(store, "run = ? AND point IS NOT NULL AND discarded = ''", run)
 
 
 def last_finished_mark(store: Store) -> Mark | None:
@@ -55,3 +60,28 @@ def samples_that_may_be_stuck(store: Store) -> list[Sample]:
 
 def setup_at(store: Store, time: float) -> Setup | None:
     return Setup.select_last(store, "time <= ?", time)
+
+
+def strike_readings(store: Store, channel: str, times: Iterable[float]) -> None:
+    """Notes that these were mistyped. They stay among the raw readings."""
+    with store.transaction() as db:
+        rows = [(channel, round(time * 1e6)) for time in times]
+        db.conn.executemany("INSERT OR IGNORE INTO struck_readings VALUES (?, ?)", rows)
+
+
+def struck_times(store: Store, channel: str, start: float, end: float) -> list[float]:
+    sql = "SELECT microseconds / 1e6 FROM struck_readings WHERE channel = ? AND microseconds BETWEEN ? AND ?"
+    return [time for (time,) in store.rows(sql, channel, round(start * 1e6), round(end * 1e6))]
+
+
+def kept_readings(store: Store, channel: str, start: float, end: float) -> Readings:
+    """Without those that were struck out."""
+    times, values = readings.between(store, channel, start, end)
+    kept = ~np.isin(times, struck_times(store, channel, start, end))
+    return Readings(times[kept], values[kept])
+
+
+def latest_reading(store: Store, channel: str, until: float) -> tuple[float, float] | None:
+    """Its time and value. If it was struck out, nobody knows what the channel showed."""
+    found = readings.latest(store, channel, until)
+    return None if found is None or struck_times(store, channel, found[0], found[0]) else found

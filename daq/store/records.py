@@ -6,9 +6,29 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import BaseModel, Json
 
 from analysis.errors import InputError
+from analysis.points import VARIABLES
 from daq.bench.schema import Bench, bench_model
 from daq.store.database import Store, as_json
 from daq.store.documents import Document, Flag, NoticeColumn, Upgrades, upgraded
+
+
+class Vessel(Document):
+    """One component's two readings of a balance, and the mass that they came to. Masses are in kg."""
+
+    before: float = 0.0
+    after: float = 0.0
+    uncertainty: float | None = None  # of one reading, if its balance is not the bench's usual one
+    step: float = 0.0  # the last digit that was typed
+    density: float | None = None  # for air buoyancy; None for a gas in a rigid cylinder
+    left_in_line: float = 0.0
+    mass: float = 0.0
+    u_mass: float = 0.0
+
+    @classmethod
+    def plain(cls, before: float, after: float, uncertainty: float) -> Self:
+        """As release 0.1.0 took a pair of readings."""
+        mass = abs(after - before)
+        return cls(before=before, after=after, mass=mass, u_mass=math.sqrt(2) * uncertainty if mass else 0.0)
 
 
 class Observation(Document):
@@ -27,16 +47,26 @@ class Observation(Document):
     root: float | None = None  # the composition the user chose, where the curve gave two
     raw: str = ""  # the instrument's line
     weighings: list[tuple[float, float]] = []  # each component's two readings of the balance
+    vessels: list[Vessel] = []  # the same in full, for a sample
 
     @property
     def uncertainty(self) -> float:
         return math.hypot(*self.parts.values())
 
 
+class Charge(Document):
+    """What was weighed into a cell for one loading."""
+
+    vessels: list[Vessel]  # one for each component
+    added_to: int | None = None  # the loading that was in the cell already
+    by_mass: bool = False  # it is shown in mass fractions
+    shares: dict[str, Observation] = {}  # of all that is in the cell: w1…wN, and z1…zN of three or more
+
+
 class Evidence(Document):
     """All that a point is computed from, besides its calibrations."""
 
-    repeats: dict[str, list[Observation]]  # by variable: "T", "P", "x1", "y1", "rho"
+    repeats: dict[str, list[Observation]]  # by variable: "T", "P", "x1", "y1", "rho", "z1", "w1" and so on
     flags: list[Flag] = []
 
 
@@ -127,7 +157,8 @@ class Run(Record):
     identifiers: Json[list[str]]  # CAS numbers, where the components have them
     simulated: bool
     own: bool  # the lab's own data, fitted together; otherwise shown beside them
-    composition: Json[Observation | None]
+    composition: Json[Observation | None]  # x1, of a loading of two components with molar masses
+    charge: Json[Charge | None]  # None in release 0.1.0's loadings too
     note: str
     source: str  # the file it was imported from
     citation: str
@@ -136,9 +167,28 @@ class Run(Record):
     def system(self) -> str:
         return " + ".join(self.components) or "unnamed components"
 
+    @property
+    def is_loading(self) -> bool:
+        return self.charge is not None or self.composition is not None
+
+
+class RunChange(Record):
+    table = "run_history"
+    run: int
+    text: str
+    notice: NoticeColumn
+
+
+class Substance(Record):
+    """A table of constants that was entered on the dashboard. The latest of each name counts."""
+
+    table = "substances"
+    name: str
+    constants: Json[dict[str, Any]]
+
 
 class Mark(Record):
-    """A moment on the bench: a first bubble, or a draw of samples."""
+    """A moment on the bench: a transition seen in the cell, or a draw of samples."""
 
     table = "marks"
     run: int
@@ -146,7 +196,9 @@ class Mark(Record):
     temperature: Json[Observation]
     pressure: Json[Observation]
     kink: Json[Observation | None]  # stands in for the pressure once the user has chosen it
+    kind: str  # what was seen, on a view cell
     ready: bool
+    vouched: bool  # the operator says that it was at equilibrium, whatever `ready` says
     verdict: Json[dict[str, Any]]
     point: int | None
     discarded: str
@@ -194,6 +246,7 @@ class Point(Record):
     u_y1: float | None
     u_rho: float | None
     u_VE: float | None
+    shares: Json[dict[str, float]]  # z1…zN and w1…wN, with their u_ twins
     budget: Json[dict[str, dict[str, float]]]
     flags: Json[list[Flag]]
     evidence: Json[Evidence | None]  # None for an imported point
@@ -201,6 +254,12 @@ class Point(Record):
     excluded: bool
     reason: str
     note: str
+
+    @property
+    def values(self) -> dict[str, float]:
+        """All that it has, by the names of the columns of `Points`."""
+        own = {name: getattr(self, name) for variable in VARIABLES for name in (variable, f"u_{variable}")}
+        return {name: value for name, value in own.items() if value is not None} | self.shares
 
 
 class PointChange(Record):

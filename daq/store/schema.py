@@ -7,7 +7,7 @@ from contextlib import closing
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = 0x5469654C  # "TieL"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 migrations = Migrations("tieline")
 
@@ -104,7 +104,37 @@ def _typed_notices(db: Database) -> None:
     db.execute("PRAGMA user_version = 2")
 
 
-MIGRATION_NAMES = ("first_schema", "typed_notices")
+_CELL_CONTENTS = """
+ALTER TABLE runs ADD COLUMN charge TEXT NOT NULL DEFAULT 'null';
+ALTER TABLE marks ADD COLUMN kind TEXT NOT NULL DEFAULT 'bubble';
+ALTER TABLE marks ADD COLUMN vouched INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE point_records ADD COLUMN shares TEXT NOT NULL DEFAULT '{}';
+CREATE TABLE run_history (
+    id INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, time REAL NOT NULL, text TEXT NOT NULL,
+    notice TEXT NOT NULL DEFAULT 'null');
+CREATE TABLE substances (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, name TEXT NOT NULL, constants TEXT NOT NULL);
+CREATE TABLE struck_readings (
+    channel TEXT NOT NULL, microseconds INTEGER NOT NULL, PRIMARY KEY (channel, microseconds)) WITHOUT ROWID;
+
+CREATE VIEW compositions AS
+    SELECT p.id AS point, c.key + 1 AS number, c.value AS component,
+        CASE WHEN json_array_length(runs.components) != 2 THEN json_extract(p.shares, '$.z' || (c.key + 1))
+            WHEN c.key = 0 THEN CASE p.kind WHEN 'dew' THEN p.y1 ELSE p.x1 END
+            ELSE 1 - CASE p.kind WHEN 'dew' THEN p.y1 ELSE p.x1 END END AS mole_fraction,
+        json_extract(p.shares, '$.w' || (c.key + 1)) AS mass_fraction
+    FROM point_records AS p JOIN runs ON runs.id = p.run JOIN json_each(runs.components) AS c
+"""
+
+
+@migrations(name="cell_contents")
+def _cell_contents(db: Database) -> None:
+    for statement in _CELL_CONTENTS.split(";"):
+        db.execute(statement)
+    db.execute("PRAGMA user_version = 3")
+
+
+MIGRATION_NAMES = ("first_schema", "typed_notices", "cell_contents")
 
 
 def show_as_current(reader: sqlite3.Connection) -> None:

@@ -14,7 +14,7 @@ from analysis.kinds import POINT_KINDS
 from analysis.kinds.fitting import fit
 from analysis.notices import Notice
 from analysis.points import Points
-from analysis.points.sets import by_kind, describe, with_kinds
+from analysis.points.sets import by_family, describe, family_of, leading_kind, with_flags_noted, with_kinds
 from analysis.report import write_report
 from analysis.report.document import Appendix
 from analysis.units import DisplayUnits
@@ -29,22 +29,31 @@ from daq.transfer.sources import left_out, points_of, systems
 
 def stored_sets(store: Store, only_kind: str | None = None) -> tuple[list[Points], list[str]]:
     """The lab's own points, a set per system and kind, and notes; imported ones only if it has no others."""
-    groups = [(kind, runs) for (kind, _), runs in systems(store).items() if only_kind in (None, kind)]
+    family = only_kind and family_of(only_kind)[0]
+    groups = [(kind, runs) for (kind, _), runs in systems(store).items() if family in (None, kind)]
     own = [(kind, [run for run in runs if run.own]) for kind, runs in groups]
-    if any(runs for _, runs in own):
-        others = [run for _, runs in groups for run in runs if not run.own]
-        return [points_of(store, runs, kind) for kind, runs in own if runs], left_out(others)
-    return [points_of(store, [run], kind) for kind, runs in groups for run in runs], []
+    if sets := of_one_kind([points_of(store, runs, kind) for kind, runs in own if runs], only_kind):
+        return sets, left_out([run for _, runs in groups for run in runs if not run.own])
+    return of_one_kind(
+        [points_of(store, [run], kind) for kind, runs in groups for run in runs], only_kind
+    ), []
+
+
+def of_one_kind(sets: Sequence[Points], kind: str | None) -> list[Points]:
+    """The points of this kind, or of no stated kind, in the sets that have any."""
+    if kind is None:
+        return list(sets)
+    return [with_flags_noted(part) for points in sets if len(part := points.take(points.of_kind(kind, "")))]
 
 
 def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:
     """The fits, and notes on the sets that cannot be fitted. That is an error only if a fit was specified."""
     results: list[FitResult] = []
     notes: list[str] = []
-    for points in by_kind([with_kinds(points) for points in sets]):
+    for points in by_family([with_kinds(points) for points in sets]):
         if points.origins[0].kind == "density" and not points.has("x1"):
             continue  # a pure fluid has no excess volume
-        own = POINT_KINDS[points.origins[0].kind]
+        own = POINT_KINDS[leading_kind(points)]
         if own.fit is None:
             continue
         # A model of another kind is fitted too, if that kind accepts these points.

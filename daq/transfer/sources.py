@@ -1,6 +1,6 @@
 """Points from a Tieline database or a data file, ready to fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,9 @@ from analysis.files.formats import is_database
 from analysis.files.options import ReadOptions
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
-from analysis.points import VARIABLES, Array, Origin, Points
+from analysis.points import Array, Origin, Points, in_order, is_share
 from analysis.points.composition import complement
-from analysis.points.sets import with_flags_noted
+from analysis.points.sets import family_of, with_flags_noted
 from daq.procedures import calibrations, expansions
 from daq.procedures.runs import constants_of, identifiers
 from daq.procedures.workbench import Workbench
@@ -49,8 +49,8 @@ def _choose(store: Store, kind: str | None, components: str | Sequence[str] | No
     held = queries.runs_by_kind(store)
     if kind is not None:
         accepted = POINT_KINDS[kind].accepts if kind in POINT_KINDS else ()
-        kind = next((name for name in accepted if name in dict(held)), kind)
-    runs = list({run.id: run for name, run in held if kind in (None, name)}.values())
+        kind = next((name for name in accepted if any(_counts_as(name, own) for own, _ in held)), kind)
+    runs = list({run.id: run for name, run in held if _counts_as(kind, name)}.values())
     if not runs:
         raise InputError("transfer.no-points", path=store.path, what=f"{kind} points" if kind else "points")
     wanted = None if components is None else _wanted(store, runs, components)
@@ -71,6 +71,11 @@ def _choose(store: Store, kind: str | None, components: str | Sequence[str] | No
     )
 
 
+def _counts_as(wanted: str | None, kind: str) -> bool:
+    """Asked for bubble points, a cell's other transitions come too."""
+    return wanted in (None, kind, family_of(kind)[0])
+
+
 def left_out(runs: Sequence[Run]) -> list[str]:
     sources = ", ".join(dict.fromkeys(run.source or f"run {run.id}" for run in runs))
     return [Notice("transfer.not-own", sources=sources)] if runs else []
@@ -79,7 +84,7 @@ def left_out(runs: Sequence[Run]) -> list[str]:
 def _wanted(store: Store, runs: list[Run], components: str | Sequence[str]) -> list[str]:
     # The lab's own name for a substance may be unknown to any library.
     unknown: dict[str, Any] = {
-        name: {}
+        name: {"own": True}
         for run in runs
         for name, key in zip(run.components, run.identifiers, strict=True)
         if key == name.casefold()
@@ -93,22 +98,27 @@ def points_of(
     """The points of some runs of one system. Component 1 is the first in `order`, or the first run's."""
     order = list(order or runs[0].identifiers)
     names = dict(zip(runs[0].identifiers, runs[0].components, strict=True))
-    turned = {run.id for run in runs if run.identifiers and run.identifiers != order}
-    found = [p for run in runs for p in Point.where(store, run=run.id) if kind in (None, p.kind)]
-    columns = {}
-    for name in [*VARIABLES, *(f"u_{name}" for name in VARIABLES)]:
-        values = np.array([getattr(point, name) for point in found], dtype=float)
-        if name in ("x1", "y1"):
-            values = np.where([point.run in turned for point in found], complement(values), values)
+    by_id = {run.id: run for run in runs}
+    found = [p for run in runs for p in Point.where(store, run=run.id) if _counts_as(kind, p.kind)]
+    hidden = _unwanted_basis(runs, found)
+    rows, origins = [], []
+    for p in found:
+        own = by_id[p.run].identifiers
+        places = {str(old): str(order.index(key) + 1) for old, key in enumerate(own, 1) if key in order}
+        rows.append(_renumbered(p.values, places, hidden))
+        budget = _renumbered(p.budget, places, hidden)
+        origins.append(
+            Origin(f"point {p.id}", p.id, p.kind, p.excluded, p.reason, p.note, tuple(p.flags), budget, p.run)
+        )
+    turned = [by_id[p.run].identifiers not in ([], order) for p in found]
+    variables, columns = in_order(name for row in rows for name in row), {}
+    for name in [*variables, *(f"u_{name}" for name in variables)]:
+        values = np.array([row.get(name) for row in rows], dtype=float)
         if np.isfinite(values).any():
-            columns[name] = values
-    origins = tuple(
-        Origin(f"point {p.id}", p.id, p.kind, p.excluded, p.reason, p.note, tuple(p.flags), p.budget, p.run)
-        for p in found
-    )
+            columns[name] = np.where(turned, complement(values), values) if name in ("x1", "y1") else values
     points = Points(
         columns,
-        origins,
+        tuple(origins),
         components=tuple(names[key] for key in order if key in names),
         source=", ".join(dict.fromkeys(run.source or store.path.name for run in runs)),
         citation="; ".join(dict.fromkeys(run.citation for run in runs if run.citation)),
@@ -118,12 +128,32 @@ def points_of(
     return with_flags_noted(points)
 
 
+def _unwanted_basis(runs: Sequence[Run], points: Sequence[Point]) -> str:
+    """Weighed loadings have mass fractions, w, beside their mole fractions, z. One kind is shown."""
+    by_mass = any(run.charge.by_mass for run in runs if run.charge)
+    imported_by_mass = any("w1" in point.shares for point in points if point.evidence is None)
+    if not by_mass and not imported_by_mass:
+        return "w"
+    return "z" if all("w1" in point.shares and point.evidence for point in points) else ""
+
+
+def _renumbered(values: Mapping[str, Any], places: Mapping[str, str], hidden: str) -> dict[str, Any]:
+    """With each share under the number that its component has in the set."""
+    renamed = {}
+    for name, value in values.items():
+        if not is_share(share := name.removeprefix("u_")):
+            renamed[name] = value
+        elif share[0] != hidden:
+            renamed[name.removesuffix(share[1:]) + places.get(share[1:], share[1:])] = value
+    return renamed
+
+
 def systems(store: Store) -> dict[tuple[str, frozenset[str]], list[Run]]:
-    """The runs that have points, by kind of point and pair of components."""
-    grouped: dict[tuple[str, frozenset[str]], list[Run]] = {}
+    """The runs that have points, by kind and components. All of a cell's transitions are under "bubble"."""
+    grouped: dict[tuple[str, frozenset[str]], dict[int, Run]] = {}
     for kind, run in queries.runs_by_kind(store):
-        grouped.setdefault((kind, frozenset(run.identifiers)), []).append(run)
-    return grouped
+        grouped.setdefault((family_of(kind)[0], frozenset(run.identifiers)), {})[run.id] = run
+    return {key: list(runs.values()) for key, runs in grouped.items()}
 
 
 def load_standards(path: str | Path) -> tuple[Array, Array]:

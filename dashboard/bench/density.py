@@ -16,4 +16,4 @@ def main_action(workbench: Workbench, run: Run) -> None:
         add_mixture(workbench, "mixture")
 
 
-PANEL = Panel(main_action)
+PANEL = Panel(main_action, makes_marks=False)

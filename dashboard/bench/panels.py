@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from analysis.registry import Registry
 from daq.bench.schema import Bench
 from daq.procedures.rig import rig_of
 from daq.procedures.workbench import Workbench
 from daq.store.records import Mark, Run
-from dashboard.bench.shared import describe_mark, moment_form, run_form
+from dashboard.bench.shared import moment_form, run_form
+from dashboard.widgets.marks import describe_mark, show_last_mark
 
 PANELS: Registry["Panel"] = Registry(
     {
@@ -20,12 +22,8 @@ PANELS: Registry["Panel"] = Registry(
 
 
 def _record_point(workbench: Workbench, run: Run) -> None:
-    def record(pressure: float | None, temperature: float | None, at: float) -> str:
-        return (
-            f"Recorded {describe_mark(rig_of(workbench.bench).mark(workbench, pressure, temperature, at))}."
-        )
-
-    moment_form(workbench, "Record point", record, pressure_label="Pressure", needs_typing=False)
+    moment_form(workbench, "Record point", partial(rig_of(workbench.bench).mark, workbench))
+    show_last_mark(workbench, run, lambda mark: f"Recorded {describe_mark(mark)}.")
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class Panel:
     setup_form: Callable[[Workbench, Run | None], None] = run_form
     mark_actions: Callable[[Workbench, Mark], None] | None = None  # beside each mark behind a point
     draws_samples: bool = False
+    makes_marks: bool = True
 
 
 def panel_of(bench: Bench) -> Panel:

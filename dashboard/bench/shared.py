@@ -1,110 +1,157 @@
 """What the rigs' action columns have in common: naming components, typed readings and fixing a moment."""
 
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count
+from typing import Protocol
 
 import streamlit as st
 
 from analysis.errors import InputError
-from daq.bench.rigs import channel_title
 from daq.procedures import runs
-from daq.procedures.corrections import weighings_notice
+from daq.procedures.rig import rig_of
+from daq.procedures.weighings import weighings_notice
 from daq.procedures.workbench import Workbench
-from daq.store.records import Mark, Observation, Run
+from daq.store import queries
+from daq.store.records import Observation, Run, Vessel
 from dashboard import session
 from dashboard.widgets.forms import Field, Form, button, show_outcome
+from dashboard.widgets.marks import dial_label
+from dashboard.widgets.questions import Typed, show_question
+from dashboard.widgets.substances import offer_own, show_resolved
 from dashboard.widgets.text import say
 
-# Takes the pressure and the temperature, where they were typed, and the time of the click.
-FixMoment = Callable[[float | None, float | None, float], str]
+_OF_A_MARK = ("pressure", "temperature")
 
 
-def component_fields(form: Form, run: Run | None) -> Callable[[], list[str]]:
-    fields = []
-    for number, column in enumerate(st.columns(2)):
-        with column:
-            last = run.components[number] if run else ""
-            fields.append(form.text(f"Component {number + 1}", last, placeholder="name or CAS number"))
-    return lambda: [field() for field in fields]
+class FixMoment(Protocol):
+    """Takes the pressure and the temperature, where they were typed, and the time of the click."""
+
+    def __call__(
+        self, pressure: float | None, temperature: float | None, at: float, /, *, vouched: bool
+    ) -> object: ...
+
+
+def component_fields(
+    form: Form, usual: Sequence[str], *, first: int = 1, fewest: int = 2, any_number: bool = False
+) -> Callable[[], list[str]]:
+    """Call it before the form is shown: outside a form, each name is looked up as soon as it is typed."""
+    fields: list[Field] = []
+    unknown = []
+    with st.container():
+        for place in count():
+            if place >= max(fewest, len(usual)) and (not any_number or (fields and not fields[-1]())):
+                break
+            hint = "name or CAS number" if place < fewest else "if there is another"
+            with st.container(gap=None):
+                last = usual[place] if place < len(usual) else ""
+                fields.append(form.text(f"Component {first + place}", last, placeholder=hint))
+                if (name := fields[-1]()) and not show_resolved(name):
+                    unknown.append(name)
+    offer_own(unknown, form.name)
+
+    def names() -> list[str]:
+        typed = [field() for field in fields]
+        while len(typed) > fewest and not typed[-1]:
+            typed.pop()
+        return typed
+
+    return names
 
 
 def run_form(workbench: Workbench, run: Run | None) -> None:
-    with st.expander("New run" if run else "Start a run", expanded=run is None), Form("run").show() as form:
-        components, note = component_fields(form, run), form.text("Note")
-        form.submit(
-            "Start run", lambda: f"Started run {runs.start_run(workbench, components(), note=note()).id}."
-        )
+    with st.expander("New run" if run else "Start a run", expanded=run is None):
+        form = Form("run", run and run.id)
+        components = component_fields(form, run.components if run else ())
+        with form.show():
+            note = form.text("Note")
+            form.submit(
+                "Start run", lambda: f"Started run {runs.start_run(workbench, components(), note=note()).id}."
+            )
     show_outcome("run")
 
 
-def channel_field(form: Form, workbench: Workbench, name: str, label: str, **options: Any) -> Field:
-    channel = workbench.bench.channels[name]
-    return form.number(
-        f"{label} (gauge)" if channel.gauge else label, channel.quantity, required=False, **options
-    )
+def _dials(workbench: Workbench) -> list[str]:
+    bench = workbench.bench
+    return [name for name in bench.channels if bench.is_manual(name) and name not in ("density", "mass")]
+
+
+def _dial_fields(form: Form, workbench: Workbench, names: Sequence[str]) -> Callable[[], dict[str, float]]:
+    bench, fields, columns = workbench.bench, {}, st.columns(2)
+    for number, name in enumerate(names):
+        with columns[number % 2]:
+            hint = None if bench.is_manual(name) else "as logged"
+            label, quantity = dial_label(bench, name), bench.channels[name].quantity
+            fields[name] = form.number(label, quantity, required=False, placeholder=hint)
+    return lambda: {name: value for name, field in fields.items() if (value := field()) is not None}
+
+
+def _log(workbench: Workbench, name: str, values: Mapping[str, float]) -> object:
+    at = workbench.now()
+
+    def store(checked: Mapping[str, float]) -> str:
+        workbench.type_readings(dict(checked), at)
+        is_markable = name == "moment" and set(checked) & set(rig_of(workbench.bench).swept)
+        return "Logged. It is a reading, not a mark." if is_markable else "Logged."
+
+    if not values:
+        raise InputError("Type at least one reading.")
+    return Typed(name, values, store, marks=False).send()
 
 
 def typed_readings(workbench: Workbench) -> None:
-    bench = workbench.bench
-    names = [name for name in bench.channels if bench.is_manual(name) and name not in ("density", "mass")]
-    if not names:
-        return
-
-    def store() -> str:
-        values = {name: value for name, field in fields.items() if (value := field()) is not None}
-        if not values:
-            raise InputError("Type at least one reading.")
-        workbench.type_readings(values)
-        return "Logged."
-
-    with Form("typed").show(border=True) as form:
-        fields = {}
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            for name in names:
-                with st.container(width=150):
-                    fields[name] = channel_field(
-                        form, workbench, name, f"{channel_title(name).capitalize()} now"
-                    )
-            form.submit("Log readings", store, "secondary")
+    if (names := _dials(workbench)) and not show_question("typed"):
+        with Form("typed").show(border=True) as form:
+            values = _dial_fields(form, workbench, names)
+            form.submit("Log readings", lambda: _log(workbench, "typed", values()), "secondary")
     show_outcome("typed")
 
 
-def moment_form(
-    workbench: Workbench, label: str, fix: FixMoment, *, pressure_label: str, needs_typing: bool
-) -> None:
+def has_dials(workbench: Workbench) -> bool:
+    """Whether a mark takes typed values. Then its form is also the one for every other typed reading."""
+    return any(name in _OF_A_MARK for name in _dials(workbench))
+
+
+def moment_form(workbench: Workbench, label: str, fix: FixMoment) -> None:
     """One click where the instruments know the values, and fields where a person has to read them."""
+    last = queries.last_finished_mark(workbench.store)
+    vouch = f"vouch-{last and last.id}"  # each point needs its own word
 
-    def fields(kind: Literal["main", "secondary"], submit: str) -> None:
-        with Form("moment").show() as form:
-            left, right = st.columns(2)
-            with left:
-                P = channel_field(form, workbench, "pressure", pressure_label)
-            with right:
-                T = channel_field(form, workbench, "temperature", "Temperature", placeholder="as logged")
-            form.submit(submit, lambda: fix(P(), T(), workbench.now()), kind)
+    def mark(values: Mapping[str, float]) -> object:
+        at, vouched = workbench.now(), bool(st.session_state.get(vouch))
 
-    if needs_typing:
-        fields("main", label)
+        def store(checked: Mapping[str, float]) -> None:
+            if others := {name: value for name, value in checked.items() if name not in _OF_A_MARK}:
+                workbench.type_readings(others, at)
+            fix(checked.get("pressure"), checked.get("temperature"), at, vouched=vouched)
+
+        return Typed("moment", values, store, marks=True).send()
+
+    with st.container():
+        if show_question("moment"):
+            pass
+        elif has_dials(workbench):
+            with Form("moment").show() as form:
+                values = _dial_fields(form, workbench, list(dict.fromkeys([*_OF_A_MARK, *_dials(workbench)])))
+                # Enter presses the first button, so that is the one that marks nothing.
+                form.submit("Log readings", lambda: _log(workbench, "moment", values()), "secondary")
+                form.submit(label, lambda: mark(values()), "main")
+        else:
+            button(label, "moment", lambda: mark({}), main=True, outcome="moment")
+            with st.expander("Type the values instead"), Form("moment").show() as form:
+                values = _dial_fields(form, workbench, _OF_A_MARK)
+                form.submit("Record typed values", lambda: mark(values()), "secondary")
+    st.checkbox(
+        "I vouch for equilibrium", key=vouch, help="For when Tieline cannot tell. The point will say so."
+    )
+    with st.container():
         show_outcome("moment")
-        return
-    button(label, "moment", lambda: fix(None, None, workbench.now()), main=True)
-    with st.expander("Type the values instead"):
-        fields("secondary", "Record typed values")
 
 
 def describe_observation(observation: Observation) -> str:
     text = session.units().text(observation.value, observation.quantity, observation.uncertainty)
     if observation.weighings:
-        return f"{text} (weighed: {say(weighings_notice(observation.weighings))})"
+        vessels = observation.vessels or [Vessel(before=a, after=b) for a, b in observation.weighings]
+        return f"{text} (weighed: {say(weighings_notice(vessels))})"
     if observation.typed:
         return f"{text} (typed)"
     return f"{text} (mean of {observation.count})" if observation.count > 1 else text
-
-
-def describe_mark(mark: Mark) -> str:
-    units = session.units()
-    P = units.number(mark.pressure.value, "pressure", mark.pressure.uncertainty)
-    T = units.number(mark.temperature.value, "temperature", mark.temperature.uncertainty)
-    return f"{P} {units.pressure} at {T} {units.temperature}" + (
-        "" if mark.ready else ", outside equilibrium"
-    )

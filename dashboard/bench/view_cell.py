@@ -1,78 +1,93 @@
-"""The view cell's actions: the loading form and the mark button."""
+"""The view cell's actions: saying what is seen, marking it, and mending a mark."""
 
 from functools import partial
 
 import streamlit as st
 
 from analysis.fits.expansion import NoKink
+from analysis.points import TRANSITIONS
 from daq.display.figures import expansion_figure
+from daq.display.status import local_time
 from daq.procedures import expansions
 from daq.procedures.workbench import Workbench
-from daq.rigs.view_cell import procedure
+from daq.rigs.view_cell import mending, procedure
 from daq.store import queries
 from daq.store.records import Mark, Observation, Point, Run
 from dashboard import session
+from dashboard.bench.loadings import loading_forms
 from dashboard.bench.panels import Panel
-from dashboard.bench.shared import component_fields, describe_mark, describe_observation, moment_form
+from dashboard.bench.shared import describe_observation, moment_form
 from dashboard.widgets.chart import chart
-from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
-from dashboard.widgets.text import plain, say
-from dashboard.widgets.weighing import weighing_fields
+from dashboard.widgets.forms import button, no_traceback
+from dashboard.widgets.marks import describe_mark, show_last_mark
+from dashboard.widgets.text import plain
 
 
 def main_action(workbench: Workbench, run: Run) -> None:
-    def mark(pressure: float | None, temperature: float | None, at: float) -> str:
-        made = procedure.mark_bubble(workbench, pressure, temperature, at)
-        if made.point is None:
-            return f"Marked {describe_mark(made)}."
-        point = Point.get(workbench.store, made.point)
-        flags = f" Flagged: {say(point.flags)}." if point.flags else ""
-        P = session.units().text(point.P or 0.0, "pressure", point.u_P)
-        return f"Point {point.id} is recorded: {P}.{flags}"
-
-    dial = workbench.bench.is_manual("pressure")
-    moment_form(workbench, "Mark first bubble", mark, pressure_label="Bubble pressure", needs_typing=dial)
-    with st.container():
-        _open_marks(workbench)
-
-
-def _open_marks(workbench: Workbench) -> None:
-    marks = procedure.open_marks(workbench)
-    for number, mark in enumerate(marks, 1):
-        st.caption(
-            plain(
-                f"Repeat {number} of {procedure.settings_of(workbench.bench).repeats}: {describe_mark(mark)}"
-            )
+    def mark(pressure: float | None, temperature: float | None, at: float, *, vouched: bool) -> None:
+        procedure.mark_transition(
+            workbench, pressure, temperature, at, kind=st.session_state["seen"], vouched=vouched
         )
-    if marks:
-        with st.container(horizontal=True):
-            withdraw = partial(procedure.discard_mark, workbench, marks[-1].id, "taken back at the bench")
-            button("Take back", f"take-back-{marks[-1].id}", withdraw, outcome="marks")
-            button(
-                "Record point now",
-                "finish",
-                lambda: f"Point {procedure.finish_point(workbench).id} is recorded.",
-                outcome="marks",
-            )
-    show_outcome("marks")
+
+    if "seen" not in st.session_state:
+        last = Mark.last(workbench.store, discarded="")
+        st.session_state["seen"] = last.kind if last and last.kind in TRANSITIONS else "bubble"
+    kind = st.segmented_control(
+        "What you see", TRANSITIONS, key="seen", required=True, label_visibility="collapsed"
+    )
+    moment_form(workbench, "Mark first bubble" if kind == "bubble" else f"Mark {kind} point", mark)
+    show_last_mark(
+        workbench,
+        run,
+        partial(_describe, workbench),
+        doubtful=lambda mark: mark.point is None and procedure.rival_of(workbench, mark),
+        corrections=partial(_other_kinds, workbench, "last-mark"),
+        buttons=partial(_open_mark_buttons, workbench),
+    )
 
 
-def setup_form(workbench: Workbench, run: Run | None) -> None:
-    def enter() -> str:
-        loading = procedure.enter_loading(workbench, components(), weighings(), note())
-        x1 = loading.composition
+def _describe(workbench: Workbench, mark: Mark) -> str:
+    units = session.units()
+    if mark.point is not None:
+        point = Point.get(workbench.store, mark.point)
+        P, T = (
+            units.text(point.P or 0.0, "pressure", point.u_P),
+            units.text(point.T or 0.0, "temperature", point.u_T),
+        )
+        return f"Point {point.id} is recorded: {P} at {T}, a {point.kind} point."
+    if (rival := procedure.rival_of(workbench, mark)) is not None:
         return (
-            f"Loading {loading.id}: x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}."
-            if x1
-            else ""
+            f"Is this a new loading? You marked {describe_mark(mark)}, but point {rival.id} of this "
+            f"loading is at {units.text(rival.P or 0.0, 'pressure')}. If it is, enter the loading below, "
+            "and the mark goes with it."
         )
+    made = sum(other.kind == mark.kind for other in procedure.open_marks(workbench))
+    repeats = procedure.settings_of(workbench.bench).repeats
+    text = f"Repeat {made} of {repeats}: {mark.kind}, {describe_mark(mark)}."
+    if workbench.now() - mark.time >= procedure.SAME_SITTING:
+        text += (
+            f" It was left open on {local_time(mark.time)[:10]}, and will not be averaged with a new mark."
+        )
+    return text
 
-    title = "New loading" if run else "Enter the loading"
-    with st.expander(title, expanded=run is None), Form("loading").show(enter_submits=False) as form:
-        components = component_fields(form, run)
-        weighings, note = weighing_fields(form, ["Component 1", "Component 2"]), form.text("Note")
-        form.submit("Save loading", enter)
-    show_outcome("loading")
+
+def _open_mark_buttons(workbench: Workbench, mark: Mark) -> None:
+    if mark.point is not None:
+        return
+    rival = procedure.rival_of(workbench, mark)
+    if rival is not None:
+        join = partial(procedure.join, workbench, mark.id, rival.id)
+        button(f"It is a repeat of point {rival.id}", "join", join, outcome="last-mark")
+    label = "It is a point of its own" if rival else "Record point now"
+    button(label, "finish", partial(procedure.finish_point, workbench), outcome="last-mark")
+
+
+def _other_kinds(workbench: Workbench, outcome: str, mark: Mark) -> None:
+    st.caption(f"It was no {mark.kind} point, but:")
+    with st.container(horizontal=True):
+        for kind in (kind for kind in TRANSITIONS if kind != mark.kind):
+            correct = partial(mending.correct_kind, workbench, mark.id, kind)
+            button(f"a {kind} point", f"{outcome}-{mark.id}-{kind}", correct, outcome=outcome)
 
 
 def mark_actions(workbench: Workbench, mark: Mark) -> None:
@@ -93,13 +108,16 @@ def mark_actions(workbench: Workbench, mark: Mark) -> None:
         except NoKink as reason:
             st.caption(plain(reason))
     offer("Set aside", partial(procedure.discard_mark, workbench, mark.id, "by the operator"))
+    if session.can_change():
+        with st.popover("Another transition", key=f"transition-{mark.id}-{mark.kind}"):
+            _other_kinds(workbench, "repeat", mark)
 
 
 def _kink_text(kink: Observation) -> str:
     return f"Kink: {session.units().text(kink.value, 'pressure', kink.parts['repeatability'])}."
 
 
-PANEL = Panel(main_action, setup_form, mark_actions)
+PANEL = Panel(main_action, loading_forms, mark_actions)
 
 
 @st.fragment(run_every=2)

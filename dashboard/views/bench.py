@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from analysis.errors import InputError
 from daq.display.status import local_time
 from daq.procedures import calibrations
 from daq.procedures.runs import current_run
@@ -13,13 +12,15 @@ from dashboard import session
 from dashboard.bench import view_cell
 from dashboard.bench.demo import running_demo, show_controls
 from dashboard.bench.panels import panel_of
-from dashboard.bench.shared import typed_readings
+from dashboard.bench.shared import has_dials, typed_readings
 from dashboard.bench.status import show_traces
-from dashboard.refits import latest_fit
+from dashboard.refits import fit_if_possible, kind_to_fit
 from dashboard.widgets.fit_panel import show_fit_in_brief
 from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.point_details import inspect
 from dashboard.widgets.text import counted, plain
+from dashboard.widgets.unfitted import show_unfitted
+from dashboard.widgets.weighing import describe_loading
 
 _CHARTS_HEIGHT = 410
 
@@ -51,10 +52,7 @@ def show() -> None:
 def _actions(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
     with st.container():
         if run is not None:
-            x1 = run.composition
-            loading = (
-                "" if x1 is None else f", x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
-            )
+            loading = f", {describe_loading(run)}" if run.is_loading else ""
             st.markdown(f"**{plain(run.system)}**{plain(loading)}")
     if not session.can_change():
         sign_in = " Sign in under Settings to make changes." if session.has_password() else ""
@@ -70,7 +68,7 @@ def _actions(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
             if run is not None:
                 panel.main_action(workbench, run)
         with st.container():
-            if run is not None:
+            if run is not None and not (panel.makes_marks and has_dials(workbench)):
                 typed_readings(workbench)
         panel.setup_form(workbench, run)
 
@@ -84,13 +82,12 @@ def _live_fit(workbench: Workbench, run: Run | None) -> None:
     points = points_of(store, runs, run.kind, run.identifiers)
     last = points.origins[-1]
     st.caption(plain(f"{counted(len(points), 'point')}; the latest is {last.label}."))
-    options = st.session_state.get(f"options-{run.kind}", {})
-    result = clicked = None
+    kind = kind_to_fit(points)
     with st.container():
-        try:
-            result = latest_fit("bench", run.kind, points, options)
-        except InputError as reason:
-            st.info(plain(reason), icon=":material/monitoring:")
-        if result is not None:
+        result = fit_if_possible("bench", kind, points, st.session_state.get(f"options-{kind}", {}))
+    with st.container():
+        if result is None:
+            _, clicked = show_unfitted(kind, points, "bench", brief=True)
+        else:
             clicked = show_fit_in_brief(result, points, session.units(), "bench")
     inspect(clicked, points, result)

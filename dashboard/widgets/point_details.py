@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from analysis.budget import budget_rows
-from analysis.errors import InputError
 from analysis.fitting.result import FitResult
-from analysis.points import VARIABLES, Points
+from analysis.points import Points
 from daq.display.figures import trace_figure
 from daq.display.status import local_time
-from daq.procedures import corrections, points
+from daq.procedures import points
+from daq.procedures.marks import equilibrium_flags, warnings_among
 from daq.procedures.workbench import Workbench
 from daq.store.records import Calibration, Mark, Point, PointChange, Run, Sample, Setup
 from dashboard import session
@@ -20,19 +20,17 @@ from dashboard.bench.shared import describe_observation
 from dashboard.widgets.calibration_versions import show_calibration
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
+from dashboard.widgets.marks import correction
 from dashboard.widgets.samples import describe_sample, sample_actions
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import plain, say
+from dashboard.widgets.weighing import describe_values
 
 _TRACE_BEFORE, _TRACE_AFTER = 900.0, 120.0
 
 
-def describe_point(point: Point) -> str:
-    units = session.units()
-    values = [(name, getattr(point, name), getattr(point, f"u_{name}")) for name in VARIABLES]
-    return ", ".join(
-        f"{name} = {units.text(v, VARIABLES[name], u)}" for name, v, u in values if v is not None
-    )
+def describe_point(point: Point, run: Run) -> str:
+    return describe_values(point.values, by_mass=run.charge is not None and run.charge.by_mass)
 
 
 def point_chooser(shown: Points) -> None:
@@ -78,12 +76,14 @@ def _dialog(number: int, budget: list[dict[str, Any]]) -> None:
 def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]) -> None:
     store = workbench.store
     run = Run.get(store, point.run)
-    st.markdown(f"**Point {point.id}**: {plain(describe_point(point))}")
+    st.markdown(f"**Point {point.id}**, {point.kind}: {plain(describe_point(point, run))}")
     origin = f"imported from {run.source}" if run.source else f"run {run.id}, {run.system}"
     st.caption(plain(f"{local_time(point.time)}, {origin}{', simulated' if run.simulated else ''}."))
     with st.container():
-        if point.flags:
+        if warnings_among(point.flags):
             st.warning(plain(f"Flagged: {say(point.flags)}."), icon=":material/flag:")
+        elif point.flags:
+            st.info(plain(f"{say(point.flags).capitalize()}."), icon=":material/info:")
         if point.excluded:
             st.error(plain(f"Excluded: {point.reason}"), icon=":material/block:")
         if point.note and not session.can_change():
@@ -145,13 +145,13 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
     st.caption("Raw values, before any calibration.")
     for mark in marks:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
-            verdict = "at equilibrium" if mark.ready else "outside equilibrium"
+            verdict = "at equilibrium" if mark.ready else say(equilibrium_flags([mark]))
             aside = f" Set aside: {mark.discarded}." if mark.discarded else ""
             values = f"{describe_observation(mark.pressure)} at {describe_observation(mark.temperature)}"
             st.markdown(plain(f"{local_time(mark.time)}, {verdict}: {values}.{aside}"))
             if actions := panel_of(Setup.get(workbench.store, mark.setup).bench).mark_actions:
                 actions(workbench, mark)
-            _correction(workbench, mark)
+            correction(workbench, mark, "Correct a typo", "repeat")
     show_outcome("repeat")
     for name in ("x1", "y1", "rho"):
         for observation in point.evidence.repeats.get(name, []):
@@ -160,26 +160,6 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
         if st.toggle(plain(f"Measure again: {describe_sample(sample)}"), key=f"again-{sample.id}"):
             sample_actions(workbench, sample, name="remeasure")
     show_outcome("remeasure")
-
-
-def _correction(workbench: Workbench, mark: Mark) -> None:
-    typed = [name for name in ("pressure", "temperature") if getattr(mark, name).typed]
-    if not typed or mark.discarded or not session.can_change():
-        return
-
-    def correct() -> str:
-        values = {name: value for name, field in fields.items() if (value := field()) is not None}
-        if not values:
-            raise InputError("Type the right value.")
-        with workbench.store.transaction():
-            for name, value in values.items():
-                corrections.correct_mark(workbench, mark.id, name, value)
-        return "Corrected. The point's history keeps the old value."
-
-    titles = {"pressure": "Right pressure (absolute)", "temperature": "Right temperature"}
-    with st.popover("Correct a typo"), Form("repeat", mark.id).show() as form:
-        fields = {name: form.number(titles[name], name, required=False) for name in typed}
-        form.submit("Correct", correct)
 
 
 def _traces(workbench: Workbench, point: Point, marks: list[Mark], run: Run) -> None:

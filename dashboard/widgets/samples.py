@@ -40,7 +40,9 @@ def add_mixture(workbench: Workbench, role: Role) -> None:
         last = Sample.last(workbench.store, run=run.id, role=role)
         usual = last.temperature if last else workbench.bench.densitometer.temperature
         if by_weight == "By weighing":
-            weighings = weighing_fields(form, run.components)
+            weighings = weighing_fields(
+                form, run.components, last.composition.vessels if last and last.composition else ()
+            )
             T = form.number("Measure at", "temperature", usual)
 
             def add() -> Sample:

@@ -16,13 +16,15 @@ def draw_samples(
     pressure: float | None = None,
     temperature: float | None = None,
     at: float | None = None,
+    *,
+    vouched: bool = False,
 ) -> Mark:
     """Fixes T and P from the readings before the draw, which itself disturbs them."""
     store = workbench.store
     at = workbench.now() if at is None else at
     live = workbench.live_at(at)
     with store.transaction():
-        draw = add_mark(workbench, at, live, pressure, temperature, instant_pressure=False)
+        draw = add_mark(workbench, at, live, pressure, temperature, instant_pressure=False, vouched=vouched)
         calibration = Calibration.last(store, target=system_target(Run.get(store, draw.run)), withdrawn=None)
         usual = workbench.bench.densitometer.temperature
         measure_at = (calibration.basis.temperature or usual) if calibration else usual

@@ -8,12 +8,12 @@ from pydantic import field_validator
 
 from analysis.errors import InputError
 from analysis.notices import Notice
-from analysis.units import DisplayUnits
+from analysis.units import STANDARD_ATMOSPHERE, DisplayUnits
 from daq.bench.schema import Bench
 from daq.bench.sections import Kelvins, Section
 from daq.procedures.derivation import in_force, system_target
 from daq.procedures.marks import is_spent
-from daq.procedures.rig import Rig
+from daq.procedures.rig import Rig, Usual
 from daq.procedures.workbench import Workbench
 from daq.rigs.still import procedure
 from daq.store.live import Live, RigState
@@ -40,6 +40,7 @@ class Still(Rig):
     sections: ClassVar = {"still": Settings}
     pressure_unit = "kPa"
     demo = "daq.rigs.still.simulation:StillOperator"
+    usual: ClassVar = Rig.usual | {"pressure": Usual(500.0, STANDARD_ATMOSPHERE, 3e5)}
     marks_disturb = True
     mark = staticmethod(procedure.draw_samples)
     make_point = staticmethod(procedure.complete_draw)

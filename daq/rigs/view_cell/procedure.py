@@ -1,23 +1,28 @@
-"""The view cell: weigh in a loading, wait, mark the first bubble, repeat."""
+"""The view cell: weigh in a loading, wait, mark the transition that is seen, repeat."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import takewhile
 from typing import Annotated
 
 from pydantic import Field
 
-from analysis.errors import InputError
+from analysis.errors import InputError, suggest
+from analysis.kinds import POINT_KINDS
 from analysis.notices import Amount, Notice
+from analysis.points import TRANSITIONS
 from daq.bench.schema import Bench
 from daq.bench.sections import Pascals, Section
 from daq.procedures import points
 from daq.procedures.marks import add_mark, equilibrium_flags
-from daq.procedures.runs import Weighings, current_run, resolve_components, start_run
+from daq.procedures.runs import composition_repeats, current_run, note_change, resolve_components, start_run
+from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
-from daq.store import queries
 from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
 
 SAME_TEMPERATURE = 0.5  # K; marks further apart belong to different points
-SAME_SITTING = 7200.0  # seconds; a later mark begins a new point instead of joining a finished one
+SAME_SITTING = 7200.0  # seconds; a later mark begins a new point instead of joining the earlier ones
+_FAR_AGREEMENTS, _FAR_SHARE = 5, 0.02  # beyond both, a pressure is no repeat of another
 
 
 class Settings(Section):
@@ -30,57 +35,115 @@ def settings_of(bench: Bench) -> Settings:
 
 
 def enter_loading(
-    workbench: Workbench, components: Sequence[str], weighings: Weighings, note: str = ""
+    workbench: Workbench,
+    components: Sequence[str],
+    weighings: Weighings,
+    note: str = "",
+    *,
+    added_to: int | None = None,
+    by_mass: bool = False,
+    with_marks: Sequence[int] = (),
 ) -> Run:
+    """`with_marks` are open marks that were made on this loading before it was entered."""
     resolve_components(workbench, components)  # the first look-up is slow, and must not hold the lock
     with workbench.store.transaction():
         left_over = open_marks(workbench)
-        run = start_run(workbench, components, weighings, note)
-        if left_over:
-            _make_point(workbench, left_over)
+        run = start_run(workbench, components, weighings, note, added_to=added_to, by_mass=by_mass)
+        close_marks(workbench, [mark for mark in left_over if mark.id not in with_marks])
+        for mark in (mark for mark in left_over if mark.id in with_marks):
+            place(workbench, mark.change(workbench.store, run=run.id))
+            note_change(
+                workbench, run.id, Notice("view-cell.moved", marks=[mark.id], source=mark.run, target=run.id)
+            )
         return run
 
 
-def open_marks(workbench: Workbench) -> list[Mark]:
-    """The repeats that are not yet a point."""
-    run = current_run(workbench)
+def open_marks(workbench: Workbench, run: Run | None = None) -> list[Mark]:
+    """The repeats that are not yet a point, of the loading in the cell unless another is given."""
+    run = run or current_run(workbench)
     return Mark.where(workbench.store, run=run.id, point=None, discarded="") if run else []
 
 
-def mark_bubble(
+def check_kind(kind: str) -> None:
+    if kind not in TRANSITIONS:
+        raise InputError("view-cell.unknown-kind", kind=kind, suggestion=suggest(kind, TRANSITIONS))
+    POINT_KINDS[kind]  # slow to load the first time, which must not happen under the lock
+
+
+def mark_transition(
     workbench: Workbench,
     pressure: float | None = None,
     temperature: float | None = None,
     at: float | None = None,
+    *,
+    kind: str,
+    vouched: bool = False,
 ) -> Mark:
-    """Enough marks at one temperature become a point; further ones there join it."""
-    store = workbench.store
+    """`kind` is what was seen. With `vouched`, the operator says that the cell was at equilibrium."""
     at = workbench.now() if at is None else at
+    check_kind(kind)
     live = workbench.live_at(at)
-    with store.transaction():
-        earlier = open_marks(workbench)
-        mark = add_mark(workbench, at, live, pressure, temperature, instant_pressure=True)
-        if earlier and not _same_temperature(earlier[0], mark):
-            _make_point(workbench, earlier)
-            earlier = []
-        if not earlier and (joined := _point_to_join(workbench, mark)) is not None:
-            _make_point(
-                workbench,
-                [*repeats_of(workbench, joined), mark],
-                joined,
-                Notice("view-cell.joined", mark=mark.id),
-            )
-        elif len(earlier) + 1 >= settings_of(workbench.bench).repeats:
-            _make_point(workbench, [*earlier, mark])
-        return Mark.get(store, mark.id)
+    with workbench.store.transaction():
+        mark = add_mark(
+            workbench, at, live, pressure, temperature, instant_pressure=True, kind=kind, vouched=vouched
+        )
+        place(workbench, mark)
+        return Mark.get(workbench.store, mark.id)
+
+
+mark_bubble = partial(mark_transition, kind="bubble")
+
+
+def place(workbench: Workbench, mark: Mark) -> None:
+    """Enough marks of one kind at one temperature become a point; further ones near it join it."""
+    others = [
+        other for other in open_marks(workbench, Run.get(workbench.store, mark.run)) if other.id != mark.id
+    ]
+    close_marks(workbench, [other for other in others if not _same_sitting(other, mark)])
+    earlier = [other for other in others if _same_sitting(other, mark) and other.kind == mark.kind]
+    if not _is_near(workbench, mark, earlier) and (point_id := _point_to_join(workbench, mark)) is not None:
+        join(workbench, mark.id, point_id)
+    elif len(earlier) + 1 >= settings_of(workbench.bench).repeats and (
+        earlier or not rival_of(workbench, mark)
+    ):
+        _make_point(workbench, [*earlier, mark])
+
+
+def rival_of(workbench: Workbench, mark: Mark) -> Point | None:
+    """An earlier point of the same loading, kind and temperature, if every such point is far from the mark.
+
+    Most likely a new loading was not entered, so the mark waits until a person has said what it is.
+    """
+    rivals = [
+        (point, repeats)
+        for point in Point.where(workbench.store, run=mark.run, kind=mark.kind, excluded=False)
+        if (repeats := repeats_of(workbench, point.id)) and point.id != mark.point
+        if repeats[0].id < mark.id and _same_temperature(repeats[0], mark)
+    ]
+    return rivals[-1][0] if rivals and not any(_is_near(workbench, mark, own) for _, own in rivals) else None
+
+
+def join(workbench: Workbench, mark_id: int, point_id: int) -> Point:
+    with workbench.store.transaction():
+        mark = Mark.get(workbench.store, mark_id)
+        if mark.point is not None or mark.discarded:
+            raise InputError("procedures.no-open-mark")
+        why = Notice("view-cell.joined", mark=mark_id)
+        return _make_point(workbench, [*repeats_of(workbench, point_id), mark], point_id, why)
+
+
+def close_marks(workbench: Workbench, marks: list[Mark]) -> list[Point]:
+    """Makes a point of each kind among open marks, although they are fewer than the bench file asks for."""
+    kinds = dict.fromkeys(mark.kind for mark in marks)
+    return [_make_point(workbench, [mark for mark in marks if mark.kind == kind]) for kind in kinds]
 
 
 def finish_point(workbench: Workbench) -> Point:
-    """Makes a point of fewer repeats than the bench file asks for."""
+    """Closes the open marks of the latest one's kind."""
     with workbench.store.transaction():
         if not (marks := open_marks(workbench)):
             raise InputError("procedures.no-open-mark")
-        return _make_point(workbench, marks)
+        return _make_point(workbench, [mark for mark in marks if mark.kind == marks[-1].kind])
 
 
 def discard_mark(workbench: Workbench, mark_id: int, reason: str) -> None:
@@ -128,12 +191,25 @@ def _same_temperature(first: Mark, second: Mark) -> bool:
     return abs(first.temperature.value - second.temperature.value) <= SAME_TEMPERATURE
 
 
+def _same_sitting(first: Mark, second: Mark) -> bool:
+    return _same_temperature(first, second) and abs(first.time - second.time) < SAME_SITTING
+
+
+def _is_near(workbench: Workbench, mark: Mark, others: list[Mark]) -> bool:
+    P = mark.pressure.value
+    allowed = max(_FAR_AGREEMENTS * settings_of(workbench.bench).agreement, _FAR_SHARE * P)
+    return any(abs(other.pressure.value - P) <= allowed for other in others)
+
+
 def _point_to_join(workbench: Workbench, mark: Mark) -> int | None:
-    before = queries.last_mark_in_a_point(workbench.store, mark.run)
-    if before is None or before.point is None or Point.get(workbench.store, before.point).excluded:
-        return None
-    first = repeats_of(workbench, before.point)[0]
-    return before.point if _same_temperature(first, mark) and mark.time - before.time < SAME_SITTING else None
+    """Among those made since the temperature last changed."""
+    marks = reversed(Mark.where(workbench.store, run=mark.run, discarded=""))
+    for other in takewhile(partial(_same_sitting, mark), marks):
+        if other.point and other.kind == mark.kind and not Point.get(workbench.store, other.point).excluded:
+            repeats = repeats_of(workbench, other.point)
+            if _same_temperature(repeats[0], mark) and _is_near(workbench, mark, repeats):
+                return other.point
+    return None
 
 
 def _make_point(
@@ -142,11 +218,14 @@ def _make_point(
     store = workbench.store
     run = Run.get(store, marks[0].run)
     pressures = [mark.kink or mark.pressure for mark in marks]
-    repeats = {"T": [mark.temperature for mark in marks], "P": pressures}
-    if run.composition is not None:
-        repeats["x1"] = [run.composition]
-    evidence = Evidence(repeats=repeats, flags=_flags(Setup.get(store, marks[0].setup), marks, pressures))
-    point = points.record(workbench, run, "bubble", marks[-1].time, evidence, point_id, why)
+    kind, flags = marks[0].kind, _flags(Setup.get(store, marks[0].setup), marks, pressures)
+    # One mixture can have two dew pressures at one temperature.
+    if kind != "dew" and (rival := rival_of(workbench, marks[0])) is not None:
+        flags.append(Notice("flags.far-from-point", point=rival.id))
+    repeats = {"T": [mark.temperature for mark in marks], "P": pressures} | composition_repeats(run, kind)
+    point = points.record(
+        workbench, run, kind, marks[-1].time, Evidence(repeats=repeats, flags=flags), point_id, why
+    )
     for mark in marks:
         mark.change(store, point=point.id)
     return point

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from analysis.notices import Notice
+from daq.procedures.marks import warnings_among
 from daq.procedures.rig import Rig
 from daq.procedures.workbench import Workbench
 from daq.rigs.view_cell import procedure
@@ -26,9 +27,15 @@ class ViewCell(Rig):
         return Notice("guidance.wait-compressed")
 
     def when_ready(self, workbench: Workbench, live: Live, run: Run) -> Notice:
-        if marks := procedure.open_marks(workbench):
-            repeats = procedure.settings_of(self.bench).repeats
-            return Notice("guidance.mark-repeat", number=len(marks) + 1, repeats=repeats)
+        if marks := [
+            m for m in procedure.open_marks(workbench) if live.time - m.time < procedure.SAME_SITTING
+        ]:
+            if procedure.rival_of(workbench, marks[-1]):
+                return Notice("guidance.which-loading")
+            made = sum(mark.kind == marks[-1].kind for mark in marks)
+            return Notice(
+                "guidance.mark-repeat", number=made + 1, repeats=procedure.settings_of(self.bench).repeats
+            )
         last, now = queries.last_mark_in_a_point(workbench.store, run.id), live.channels["temperature"].value
         if (
             last
@@ -36,7 +43,7 @@ class ViewCell(Rig):
             and now is not None
             and abs(last.temperature.value - now) <= procedure.SAME_TEMPERATURE
         ):
-            if flags := Point.get(workbench.store, last.point).flags:
+            if flags := warnings_among(Point.get(workbench.store, last.point).flags):
                 return Notice("guidance.point-flagged", point=last.point, flags=flags)
             return Notice("guidance.point-recorded", point=last.point)
         return Notice("guidance.mark-bubble")

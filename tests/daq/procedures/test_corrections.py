@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.errors import InputError
-from daq.procedures import calibrations, corrections, runs, samples
+from daq.procedures import calibrations, corrections, mark_corrections, runs, samples
 from daq.procedures.guidance import next_step
 from daq.rigs.still import procedure as still
 from daq.rigs.view_cell import procedure as view_cell
@@ -37,7 +37,7 @@ def test_a_draws_mistyped_temperature_is_corrected(bench):
     draw = still.draw_samples(rig.workbench, 13332.0, 322.55)
     for sample in Sample.where(rig.store):
         samples.type_composition(rig.workbench, sample.id, 0.35)
-    corrections.correct_mark(rig.workbench, draw.id, "temperature", 318.05)
+    mark_corrections.correct_mark(rig.workbench, draw.id, "temperature", 318.05)
     assert [(point.T, point.P) for point in Point.where(rig.store)] == [(318.05, 13332.0)]
     assert "from 322.55 K to 318.05 K" in history(rig)
 
@@ -47,7 +47,9 @@ def test_an_instruments_value_cannot_be_overtyped(bench):
     view_cell.enter_loading(cell.workbench, ["CO2", "DMF"], [(0, CO2), (0, DMF)])
     cell.run(10)
     with pytest.raises(InputError, match="Only a typed value"):
-        corrections.correct_mark(cell.workbench, view_cell.mark_bubble(cell.workbench).id, "pressure", 1e6)
+        mark_corrections.correct_mark(
+            cell.workbench, view_cell.mark_bubble(cell.workbench).id, "pressure", 1e6
+        )
 
 
 def test_the_still_asks_for_fresh_readings_where_a_draw_would_be_refused(bench):

@@ -38,9 +38,9 @@ def test_with_every_channel_manual(tmp_path, visit):
         me.open("Bench")
         me.sees("Next: Type a reading")
         readings = {
-            "Pressure now / kPa": "760 Torr",
-            "Temperature now / K": "94.8 C",
-            "Vapour space now / K": "98.8 C",
+            "Pressure, absolute / kPa": "760 Torr",
+            "Temperature / K": "94.8 C",
+            "Vapour space / K": "98.8 C",
         }
 
         def ready():

@@ -41,28 +41,31 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
             me.sees("<b>셀</b> *1*")
 
             me.fill(loading(4.401, **{"Component 2": "DMFF"}))
+            me.sees("Add DMFF as your own substance")
             me.button("Save loading").click()
-            me.sees("Unknown component 'DMFF'")
+            expect(me.page.get_by_role("alert").filter(has_text="Unknown component 'DMFF'")).to_be_visible()
             expect(me.field("Component 1 before / g")).to_have_value("204.401")
             me.submit("Save loading", {"Component 2": "DMF"}, then="Loading 1: x1 = 0.5000")
             me.sees("Next: Lower the pressure slowly")
             assert me.fits_on_screen("Mark first bubble")
 
-            me.submit("Mark first bubble", {"Bubble pressure / MPa": 4.90}, then="Repeat 1 of 2")
+            me.submit("Mark first bubble", {"Pressure, absolute / MPa": 4.90}, then="Repeat 1 of 2")
             me.submit(
-                "Mark first bubble", {"Bubble pressure / MPa": "49.1 bar"}, then="Point 1 is recorded: 4.905"
+                "Mark first bubble",
+                {"Pressure, absolute / MPa": "49.1 bar"},
+                then="Point 1 is recorded: 4.905",
             )
             me.sees(re.compile(r"n = 1: k12 = "))
             me.page.get_by_text("New loading", exact=True).click()
             me.submit("Save loading", loading(13.203), then="Loading 2: x1 = 0.7500")
-            me.submit("Mark first bubble", {"Bubble pressure / MPa": 6.93}, then="Repeat 1 of 2")
-            me.submit("Mark first bubble", {"Bubble pressure / MPa": 6.99}, then="repeats disagree")
+            me.submit("Mark first bubble", {"Pressure, absolute / MPa": 6.93}, then="Repeat 1 of 2")
+            me.submit("Mark first bubble", {"Pressure, absolute / MPa": 6.99}, then="repeats disagree")
             me.sees(re.compile(r"n = 2: k12 = .*l12 = "))
 
             me.click_point(2)
             me.sees("at equilibrium: 6.990")
             me.page.get_by_role("button", name="Correct a typo").nth(1).click()
-            me.fill({"Right pressure (absolute) / MPa": 6.98})
+            me.fill({"Right pressure, absolute / MPa": 6.98})
             me.page.keyboard.press("Enter")
             me.sees("at equilibrium: 6.980")
             me.settle()
@@ -80,7 +83,7 @@ def test_a_day_with_a_dial_gauge(tmp_path, visit):
             me.button("Settings").click()
             me.choose("Pressure unit", "bar")
             me.page.keyboard.press("Escape")
-            me.sees("Bubble pressure / bar")
+            me.sees("Pressure, absolute / bar")
             for page, text in [
                 ("Fits", "Constants used"),
                 ("History", "Note on the run"),
