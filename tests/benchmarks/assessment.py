@@ -1,0 +1,120 @@
+"""How often the assessment is right: on published sets, on their sound twins, and on spoilt twins.
+
+Run `python -m tests.benchmarks.assessment [held-out|tuning]`. The assessment's constants were chosen on the
+systems of the tuning part. Noise is 0.001 or 0.003 in x1 and y1, and 0.1 % in P or 0.02 K in T.
+
+A value's standard deviation is its scatter about the true curve, which includes what the noise of the point's
+other values adds. The rows "of its own noise" leave that out; such an error may be no larger than the
+scatter.
+"""
+
+import os
+import sys
+import time
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+from analysis.checks.assessment import assess
+from analysis.points import Points
+from tests.benchmarks.sound_sets import pair_of, published, twin
+
+
+def deviations(series, noise, index):
+    varied = {"P": 0.001 * series.columns["P"][index]} if series.isothermal else {"T": 0.02}
+    return {"x1": noise, "y1": noise} | varied
+
+
+def possible(columns):
+    return columns | {name: columns[name].clip(1e-4, 1 - 1e-4) for name in ("x1", "y1")}
+
+
+def noisy(series, noise, rng):
+    columns = {name: column.copy() for name, column in series.columns.items()}
+    for name, deviation in deviations(series, noise, slice(None)).items():
+        columns[name] += deviation * rng.normal(size=len(columns[name]))
+    return possible(columns)
+
+
+def judged(series, columns):
+    return assess(Points(columns), pair_of(series.cas))
+
+
+def false_alarm(series, rng, noise, without=None):
+    columns = noisy(series, noise, rng)
+    return judged(series, {name: columns[name] for name in columns if name != without}).verdict == "suspect"
+
+
+def wrong_value(series, rng, name, own=False, times=8):
+    """Whether the point is named first, and whether its variable is too."""
+    noise, index = rng.choice([0.001, 0.003]), rng.integers(len(series.columns["x1"]))
+    columns, sizes = noisy(series, noise, rng), deviations(series, noise, index)
+    name = name or ("P" if series.isothermal else "T")
+    slopes = {key: series.slopes[key][index] for key in sizes}
+    along = (
+        sum((slopes[key] / sizes[key]) ** 2 for key in sizes if key != name) ** -0.5
+        if name == "x1"
+        else noise
+    )
+    error = times * np.hypot(sizes[name], 0 if own else slopes[name] * along) * rng.choice([-1, 1])
+    value = columns[name][index]
+    fits = 0 < value + error < 1 if name in ("x1", "y1") else value + error > value / 2
+    columns[name][index] += error if fits else -error
+    first = next(iter(judged(series, possible(columns)).suspects), None)
+    named = first is not None and first.label == f"point {index + 1}"
+    return named, named and first.variable == name
+
+
+def wrong_gauge(series, rng):
+    columns = noisy(series, rng.choice([0.001, 0.003]), rng)
+    columns["P"] *= rng.choice([0.96, 1.04])
+    return any(suspect.cause == "pressure" for suspect in judged(series, columns).suspects)
+
+
+def wrong_order(series, rng):
+    suspects = assess(Points(noisy(series, 0.002, rng)), pair_of(series.cas)[::-1]).suspects
+    return bool(suspects) and suspects[0].cause == "order"
+
+
+def is_subcritical(series):
+    return all(series.columns["T"].max() < (component.get("Tc") or 0) for component in pair_of(series.cas))
+
+
+def report(title, sets, trial, *arguments):
+    outcomes = np.array(
+        [trial(s, np.random.default_rng([s.seed, *title.encode()]), *arguments) for s in sets]
+    )
+    high = np.array([series.high for series in sets])
+    cells = [
+        f"{' / '.join(f'{share:.1%}' for share in np.atleast_1d(own.mean(axis=0)))} of {len(own)}"
+        for own in (outcomes[~high], outcomes[high], outcomes)
+    ]
+    print(f"{title:58}" + "".join(f"{cell:>24}" for cell in cells), flush=True)
+
+
+def main(part="held-out"):
+    real = [series for series in published() if series.part == part]
+    twins = [made for series in real if (made := twin(series))]
+    print(f"{part:58}{'up to 1 MPa':>24}{'above':>24}{'all':>24}")
+    report("sound, noise 0.001: suspect", twins, false_alarm, 0.001)
+    report("sound, noise 0.003: suspect", twins, false_alarm, 0.003)
+    report("sound, noise 0.002, no y1: suspect", twins, false_alarm, 0.002, "y1")
+    report("sound, noise 0.002, no x1: suspect", twins, false_alarm, 0.002, "x1")
+    report("published: suspect", real, lambda series, _: judged(series, series.columns).verdict == "suspect")
+    report("published: unknown", real, lambda series, _: judged(series, series.columns).verdict == "unknown")
+    for name, title in (("y1", "y1"), ("x1", "x1"), (None, "P or T")):
+        report(f"{title} off by 8 deviations: point / and variable first", twins, wrong_value, name)
+        report(f"{title} off by 8 of its own noise", twins, wrong_value, name, True)
+        report(f"{title} off by 20 deviations", twins, wrong_value, name, False, 20)
+    report("gauge 4 % off: among the suspects", twins, wrong_gauge)
+    report("the same, with both components subcritical", list(filter(is_subcritical, twins)), wrong_gauge)
+    report("components in the wrong order: named first", twins, wrong_order)
+    start = time.process_time()
+    for series in real:
+        judged(series, series.columns)
+    print(f"{1e3 * (time.process_time() - start) / len(real):.1f} ms of CPU for a published set")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
