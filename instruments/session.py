@@ -31,6 +31,10 @@ class Session:
 
     def run(self, action: Callable[[], Result]) -> Result:
         with self._link.connection.turn():
+            at_risk = not self.faults and any(session.faults for session in self.line)
+            if at_risk and not isinstance(self._driver, Densitometer):
+                with suppress(Garbled):  # most likely by a neighbour's late reply, so it gets a second try
+                    return self._run(action)
             return self._run(action)
 
     def _run(self, action: Callable[[], Result]) -> Result:
@@ -84,7 +88,9 @@ class Session:
 
     def _expect_no_more(self) -> None:
         identities = [session._driver.identity for session in self.line]
-        if self._driver.identity and identities.count(self._driver.identity) == 1:
+        # On GPIB a late reply stays in its instrument, so at most one can be under way.
+        on_gpib = self._driver.settings["gpib_address"] is not None
+        if self._driver.identity and (on_gpib or identities.count(self._driver.identity) == 1):
             self._check_identity()
         else:
             self._link.await_quiet(self._link.timeout)

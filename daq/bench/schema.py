@@ -24,6 +24,7 @@ from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
 
 MANUAL = "manual"
 _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
+_LONGEST_USUAL_TIMEOUT = 5.0
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
 
 
@@ -223,10 +224,13 @@ class Bench(Section):
         channel = self.channels[name]
         if not self.is_manual(name):
             own = self.instruments[channel.instrument]
-            neighbours = [e for e in self.instruments.values() if e.port == own.port and e is not own]
-            # On a shared port it waits its turn, and each of the others may take a timeout.
-            turns = sum(float(entry.options.get("timeout", 1.0)) for entry in neighbours if own.port)
-            return own.longest_silence + turns
+            timeouts = [
+                float(entry.options.get("timeout", _LONGEST_USUAL_TIMEOUT))
+                for entry in self.instruments.values()
+                if entry.port == own.port != "" and entry is not own
+            ]
+            # On a shared port it waits its turn: a second for each of the others, and longer for a hung one.
+            return own.longest_silence + len(timeouts) + 3 * max(timeouts, default=0.0)
         if any(other.barometer == name for other in self.channels.values()):
             return 86400.0  # a wall barometer is read once a day
         return max(TYPED_READINGS_LAST, 2 * channel.window)

@@ -1,10 +1,12 @@
 """Tries everything a bench file names, without logging."""
 
+import math
 import time
 from contextlib import closing
 from typing import NamedTuple
 
 from analysis.errors import InputError
+from analysis.notices import Notice
 from daq.bench.files import BenchFile
 from daq.bench.schema import Bench
 from daq.display.status import default_units
@@ -35,6 +37,17 @@ def check_bench(source: BenchFile) -> list[Finding]:
     for poller in pollers:
         with closing(poller.instrument):
             findings += _check_instrument(bench, poller)
+    return findings + _check_pace(bench, pollers)
+
+
+def _check_pace(bench: Bench, pollers: list[Poller]) -> list[Finding]:
+    """A scanner or a shared line may be so slow that each reading is out of date before the next comes."""
+    findings = []
+    for poller in pollers:
+        connection = poller.instrument.link.connection
+        needed = sum(other.took for other in pollers if other.instrument.link.connection is connection)
+        if needed > min(map(bench.lifetime, poller.channels)):
+            findings.append(Finding(poller.name, False, Notice("bench.slow-poll", needed=math.ceil(needed))))
     return findings
 
 

@@ -60,6 +60,7 @@ class Poller:
         ]
         self.instrument.driver.gauge = pressures[0].gauge if pressures else None
         self.due = clock.monotonic()
+        self.took = 0.0  # seconds, for the last poll
         self.missed = 0  # polls skipped because the one before was still running
         self._wanted: Job | None = None  # set by the service's thread
         self._started: Job | None = None
@@ -89,7 +90,9 @@ class Poller:
         self._wanted = None if request is None else Job(request, temperature, deadline)
 
     def poll(self) -> list[Polled | Measured]:
+        started = self._clock.monotonic()
         results = self._advance_measurement() if self.instrument.on_request else self._read()
+        self.took = self._clock.monotonic() - started
         late = max(0, math.floor((self._clock.monotonic() - self.due) / self.interval) - 1)
         self.missed += late
         self.due += (1 + late) * self.interval

@@ -60,6 +60,7 @@ def modbus_server(framing, devices):
         ({"profile": "watlow"}, WATLOW | {362: [127]}, "shorted"),
         ({"profile": "omega", "unit": "C"}, {0x0210: F_36_6}, 309.75),
         ({"profile": "autonics"}, {0x03E8: [770, 1, 1]}, 298.15),
+        ({"profile": "autonics"}, {0x03E8: [31000, 1, 0]}, "four digits"),
         (ANY | {"type": "uint16", "scale": 0.01}, {10: [65000]}, 650e5),
         (ANY | {"type": "int32", "scale": 0.001, "function": 4}, {10: [0xFFFF, 0xFC18]}, -1e5),
         (ANY | {"type": "float32", "register": "0x0A"}, {10: F_77}, 77e5),

@@ -56,23 +56,21 @@ def is_own_value(number, instrument):
 
 
 class Line(Wire):
-    """All hear every request. The hung one answers late, and just ahead of another's reply."""
+    """All hear every request. One hangs at any of them, and answers just ahead of another's reply."""
 
     def __init__(self, devices, seed):
         super().__init__({})
-        self.ends, self.hung, self.held = {n: answering(d) for n, d in devices.items()}, False, []
+        self.ends, self.hangs, self.held = {n: answering(d) for n, d in devices.items()}, False, []
         self.chance, self.late_replies = random.Random(seed), 0
 
     def write(self, data):
         for number, end in self.ends.items():
             if not (reply := end(data)):
                 continue
-            if number == HUNG and (self.hung or self.held):
+            if number == HUNG and (self.held or (self.hangs and self.chance.random() < 0.4)):
                 self.held.append(reply)
-                while self.held and not self.hung:
-                    self.print(self.held.pop(0), 0.01)
                 continue
-            if self.held and self.chance.random() < 0.04:
+            if self.held and self.chance.random() < 0.3:
                 self.print(self.held.pop(0), 0.01)
                 self.late_replies += 1
             self.print(reply, self.chance.uniform(0.01, 0.2))
@@ -87,14 +85,14 @@ def test_late_replies_at_the_worst_moment_never_reach_a_neighbour(driver, serial
     line = together([Instrument(driver, "COM1", e.options, wire.monotonic) for e in emulators.values()])
     instruments = dict(enumerate(line, 1))
     assert all(is_own_value(*each) for each in instruments.items())
-    wire.hung = True
+    wire.hangs = True
     good = dict.fromkeys(instruments, 0)
-    for _, (n, instrument) in itertools.product(range(30), instruments.items()):
+    for _, (n, instrument) in itertools.product(range(40), instruments.items()):
         good[n] += is_own_value(n, instrument)
-    assert wire.late_replies > 5
-    assert good.pop(HUNG) == 0
-    assert min(good.values()) >= (30 if line[0].driver.signs_replies else 18)
-    wire.hung = False
+    assert wire.late_replies > 10
+    del good[HUNG]
+    assert min(good.values()) >= (40 if line[0].driver.signs_replies else 20)
+    wire.hangs = False
     for _, each in itertools.product(range(3), instruments.items()):
         is_own_value(*each)
     assert all(is_own_value(*each) for each in instruments.items())

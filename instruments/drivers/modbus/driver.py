@@ -136,5 +136,8 @@ class Modbus(Driver):
 
     def _autonics(self) -> float:
         word, decimals, code = self._registers.words(0x03E8, 3, function=4)
-        number = (word - 0x10000 if word & 0x8000 else word) / 10**decimals
+        digits = word - 0x10000 if word & 0x8000 else word
+        if abs(digits) > 9999:
+            raise NoValue(f"overload or broken sensor: {digits} does not fit the controller's four digits.")
+        number = digits / 10**decimals
         return float(self.reported_unit(_AUTONICS_UNITS.get(code, f"code {code}")).to_si(number))

@@ -72,6 +72,7 @@ class ScpiDmm(Driver):
             self._change("SYST:REM", undo="SYST:LOC")
         self._arguments_due = self.settings["query"].upper().partition("?")[2].strip() not in ("", "DEF,DEF")
         self._keithley_runs = True
+        self._last_function: str | None = None
 
     def _change(self, command: str, undo: str) -> None:
         self.link.send(command)
@@ -125,7 +126,7 @@ class ScpiDmm(Driver):
         """MEAS? undoes the range, integration and null set at the panel, so it is sent only when needed."""
         asked = re.search(r"FRES|RES|VOLT|CURR", query.upper())
         wanted = (asked[0],) if asked else ("FRES", "RES")
-        function = self._function()
+        function, self._last_function = self._last_function or self._function(), None
         if asked and (function not in wanted or self._arguments_due):
             self._arguments_due = False
             return self.link.ask(query, _READING)
@@ -133,9 +134,10 @@ class ScpiDmm(Driver):
             self._change(":INIT:CONT OFF", undo=":INIT:CONT ON")  # it refuses READ? while it runs by itself
             self._keithley_runs = False
         reply = self.link.ask("READ?" if asked else query, _READING)
-        for found in (function, self._function()):
+        self._last_function = self._function()
+        for found in (function, self._last_function):
             if found not in (None, *wanted):
-                raise NoValue(f"unit changed: the meter measures {found}, not {wanted[0]}. Set it back.")
+                raise NoValue(f"unit changed: the meter measures {found}, not {wanted[0]}. Leave it on that.")
         return reply
 
     def _function(self) -> str | None:

@@ -7,11 +7,13 @@ import pytest
 
 from analysis.errors import InputError
 from daq.bench.files import parse_bench
+from daq.procedures import expansions
+from daq.service.checking import check_bench
 from daq.service.clock import SteppedClock
 from daq.service.polling import pollers_for
 from daq.store import events
 from instruments.emulators import emulate
-from tests.daq.stepped import SteppedBench
+from tests.daq.stepped import INSTRUMENTS, START, VIEW_CELL, SteppedBench, with_channels
 
 LOOP = {"instrument": "it", "signal": ["4 mA", "20 mA"], "range": ["0 bar", "100 bar"]}
 
@@ -143,3 +145,48 @@ def test_gauges_on_one_line_use_one_connection_whatever_it_is_called():
             pytest.approx(2e5, rel=1e-4),
         ]
         assert absent.instrument.link.connection is present.instrument.link.connection
+
+
+def test_a_pump_feeds_pressure_and_volume():
+    with emulate("isco", {"pressure": 7e6, "volume": 41.5e-6}.get) as emulator:
+        found = polled(emulator, "isco", pressure={"instrument": "it"}, volume={"instrument": "it"})
+    assert found == pytest.approx({"pressure": 7e6, "volume": 41.5e-6})
+
+
+@pytest.mark.parametrize(("interval", "advised"), [("1 s", True), ("9 s", False)])
+def test_check_says_when_a_scanner_is_too_slow_for_its_interval(interval, advised, tmp_path, monkeypatch):
+    clock = SteppedClock(0)
+
+    def slowly(quantity):
+        clock.time += 3
+        return 300.0
+
+    monkeypatch.setattr("daq.service.checking.SystemClock", lambda: clock)
+    with emulate("scpi-dmm", slowly, inputs=[101, 102, 103]) as emulator:
+        scanner = {"driver": "scpi-dmm", "port": emulator.port, "interval": interval, **emulator.options}
+        document = bench({"it": scanner}, temperature={"instrument": "it", "input": 101})
+        findings = check_bench(parse_bench(document, tmp_path / "bench.toml"))
+    assert ['interval = "9 s"' in finding.message for finding in findings if not finding.ok] == [
+        True
+    ] * advised
+
+
+def test_a_pumps_volume_and_pressure_give_the_kink(tmp_path):
+    class Pumped(SteppedBench):
+        def _source(self, name):
+            def sense(quantity):
+                left = 40e-6 + 2e-9 * abs(
+                    self.clock.time - START - 60
+                )  # in for a minute, then out
+                past_bubble = left - 40.2e-6
+                pressure = 5e6 - past_bubble * (5e12 if past_bubble < 0 else 1e11)
+                return {"volume": left, "pressure": pressure, "temperature": 313.15}[quantity]
+
+            return sense
+
+    document = with_channels(VIEW_CELL, volume={"instrument": "gauge"})
+    document["instruments"] = INSTRUMENTS | {"gauge": {"driver": "isco", "interval": "2 s"}}
+    with Pumped(document, tmp_path) as cell:
+        cell.run(230)
+        expansion = expansions.expansion_at(cell.workbench, cell.clock.time)
+        assert expansions.kink_of(cell.workbench, expansion).value == pytest.approx(5e6, abs=2e3)
