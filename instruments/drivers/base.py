@@ -163,14 +163,17 @@ class Driver:
         """For a query that not every model answers. Once it has been answered, silence is a fault."""
         if self._supported.get(command) is False:
             return None
-        try:
-            match = self.link.ask(command, reply, ignore=ANYTHING)
-        except NoReply:
-            if self._supported.setdefault(command, False):
-                raise
-            return None
-        self._supported[command] = True
-        return match
+        for _ in range(2):  # one lost reply must not switch a check off
+            try:
+                match = self.link.ask(command, reply, ignore=ANYTHING)
+            except NoReply:
+                if self._supported.get(command):
+                    raise
+            else:
+                self._supported[command] = True
+                return match
+        self._supported[command] = False
+        return None
 
     def forget_unanswered(self) -> None:
         """After a fault, what went unanswered is worth asking again."""

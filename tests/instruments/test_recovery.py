@@ -96,7 +96,8 @@ def test_two_replies_to_one_query_are_a_gap(wired):
 
 def test_a_unit_changed_during_the_exchange_is_a_gap(wired):
     units = [b":UNIT:PRES MBAR\n", b":UNIT:PRES PSI\n", b":UNIT:PRES PSI\n", b":UNIT:PRES HPA\n"]
-    instrument, _ = wired("druck-pace", {b":SENS:PRES?\n": b":SENS:PRES 1000\n", b":UNIT:PRES?\n": units})
+    replies = {b":SENS:PRES?\n": b":SENS:PRES 1000\n", b":SENS:PRES:RANG?\n": b':SENS:PRES:RANG "4.50bara"\n'}
+    instrument, _ = wired("druck-pace", replies | {b":UNIT:PRES?\n": units})
     assert [instrument.poll()[0].value for _ in range(3)] == [None, None, 1e5]
 
 

@@ -110,6 +110,7 @@ GAPS = [
     ("heise-dxd", {}, {HEISE: b"PS=+105.10\r\n"}, "garbled"),
     ("heise-dxd", {}, {HEISE: b"PS=+105.10A\r\n"}, "garbled"),
     ("vacuubrand-cvc3000", {}, cvc(b"1060 mbar\r\n", b"0100\r\n"), "overpressure"),
+    ("vacuubrand-cvc3000", {}, cvc(b"1060 mbar\r\n", [None, b"0100\r\n"]), "overpressure"),
     ("vacuubrand-cvc3000", {}, cvc(b"0123 mbar\r\n", b"0010\r\n"), "sensor"),
     ("lakeshore", {}, LS218 | {b"CRDG? 1\r\n": b"+206.85\r\n", b"RDGST? 1\r\n": b"032\r\n"}, "over range"),
     ("druck-pace", {}, pace(b":SENS:PRES 1.0\n", span=b"2.00bard"), "neither gauge nor absolute"),

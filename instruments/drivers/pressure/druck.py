@@ -28,9 +28,8 @@ class DruckPace(Driver):
 
     def _unit_in_right_range(self) -> str:
         """The range can be changed at the panel. Its last letter says gauge or absolute: "3.50barg"."""
-        if found := self.ask_if_supported(":SENS:PRES:RANG?", _RANGE):
-            name = found[1].strip().lower()
-            if not name.endswith(("g", "a", "barometer")):
-                raise NoValue(f"the range '{found[1]}' is neither gauge nor absolute. Select another.")
-            self.reported_gauge(name.endswith("g"))
+        name = self.link.ask(":SENS:PRES:RANG?", _RANGE, _SERVICE_REQUEST)[1].strip()
+        if not name.lower().endswith(("g", "a", "barometer")):
+            raise NoValue(f"the range '{name}' is neither gauge nor absolute. Select another.")
+        self.reported_gauge(name.lower().endswith("g"))
         return self.link.ask(":UNIT:PRES?", _UNIT, _SERVICE_REQUEST)[1]

@@ -175,9 +175,7 @@ def test_a_pumps_volume_and_pressure_give_the_kink(tmp_path):
     class Pumped(SteppedBench):
         def _source(self, name):
             def sense(quantity):
-                left = 40e-6 + 2e-9 * abs(
-                    self.clock.time - START - 60
-                )  # in for a minute, then out
+                left = 40e-6 + 2e-9 * abs(self.clock.time - START - 60)  # in for a minute, then out
                 past_bubble = left - 40.2e-6
                 pressure = 5e6 - past_bubble * (5e12 if past_bubble < 0 else 1e11)
                 return {"volume": left, "pressure": pressure, "temperature": 313.15}[quantity]
