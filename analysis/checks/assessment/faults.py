@@ -31,7 +31,8 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     The likeliest fault is allowed for and the rest weighed again. One fault can hide another, so a doubtful
     one is taken on trial, and stands if the next makes up for it.
     """
-    found: list[Fault] = []
+    found = _absurd(points)
+    points = points.take([all(origin is not fault.origin for fault in found) for origin in points.origins])
     trial: list[Fault] = []
     credit, scatter, on_trial = 0.0, 0.0, False
     fewest = max(FEWEST_POINTS - 1, len(points) - 1 - len(points) // 6)
@@ -78,12 +79,23 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     return Findings(found, scatter)
 
 
+def _absurd(points: Points) -> list[Fault]:
+    """A T or P with a slipped decimal point or the wrong unit, which no curve could be fitted through."""
+    for name, below, above in (("T", 1.8, 1.8), ("P", np.inf, 30.0)):
+        order = np.argsort(points[name])
+        first, second, *_, last_but_one, last = points[name][order]
+        if last > above * last_but_one or second > below * first:
+            index = order[-1 if last > above * last_but_one else 0]
+            return [Fault(name, np.inf, np.nan, points.origins[index])]
+    return []
+
+
 def _mix_ups(points: Points, components: Sequence[Component], likelihood: float) -> Iterator[Fault]:
     """The components named the wrong way round, or the liquid's column taken for the vapour's."""
     others = [("order", points, components[::-1], 3.0)] if components else []
     if np.isfinite(points["y1"]).all():
         swapped = replace(points, columns={**points.columns, "x1": points["y1"], "y1": points["x1"]})
-        others.append(("columns", swapped, components, 12.0))
+        others.append(("columns", swapped, components, 25.0))
     for name, own, pair, against in others:
         yield Fault(name, Evidence(Surface(own, pair).tangent().linear).total - likelihood - against)
 

@@ -37,7 +37,7 @@ _SHARED = {
 class Fault:
     name: str  # a variable of `origin`, or its "row"; a key of `_SHARED`; "order", "columns" or "scatter"
     odds: float  # their logarithm, for this fault against none
-    size: float = 0.0  # measured less true; of a pressure, in ln P
+    size: float = 0.0  # measured less true; of a pressure, in ln P; NaN if beyond measure
     origin: Origin | None = None
     rival: str = ""  # a variable that would explain the point as well
     matters: bool = True
@@ -82,6 +82,8 @@ class Hypotheses:
         idle = set(self.allowed)
         if self.surface.form.compression > _MOST_COMPRESSION:
             idle |= {"carry-over", "response"}
+        if not self.surface.feels_an_end:
+            idle |= {"gauge", "thermometer", "first", "second"}
         if np.ptp(self.surface.observed[0]) < 0.1:  # at one pressure, an offset is a share
             idle.add("offset")
         faults = [

@@ -56,7 +56,7 @@ def pure_along(component: Component | None, T: Array, P: Array) -> Pure:
     # Abbott's second virial coefficient, and a liquid volume of 0.1·R·Tc/Pc.
     Tr = middle / Tc if Tc else 0.65
     virial = abs(0.083 - 0.422 / Tr**1.6 + (omega or 0.0) * (0.139 - 0.172 / Tr**4.2)) + 0.1
-    compression, imperfection = (min(virial / Tr * it / (Pc or 4e6), 3.0) for it in (P.max(), reach))
+    compression, imperfection = (min(virial / Tr * it / (Pc or 4e6), 20.0) for it in (P.max(), reach))
     if component and is_carboxylic_acid(component):  # its vapour pairs up, most of all near the pure end
         compression, imperfection, doubt = 1.0, max(imperfection, 1.0), max(doubt, 0.3)
     return Pure(ln_P, slope, float(doubt), slope_doubt, Tr > 0.9, float(compression), float(imperfection))

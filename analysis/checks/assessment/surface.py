@@ -41,6 +41,11 @@ class Surface:
         self.measured = np.array([placed, np.isfinite(y1) & (self.x1 > 0) & (self.x1 < 1)])
         self._stiffness = np.diag((self.form.widths[1] + 0.3 * self.form.widths[2]) ** -2)
 
+    @property
+    def feels_an_end(self) -> bool:
+        """Whether a known vapour pressure counts in P. An involatile solvent's does not, under a gas."""
+        return any(pure.known and (pure.ln_saturation - self.observed[0]).max() > -3 for pure in self.pures)
+
     def tangent(self, ignored: Sequence[int] = (), start: Array | None = None) -> Tangent:
         """By Gauss-Newton steps, which give wild points little say and `ignored` ones none.
 

@@ -60,6 +60,10 @@ def _point(fault: Fault, point: Points) -> Suspect:
     if variable not in VARIABLES:
         return Suspect("point", Notice("assessment.point", label=origin.label), origin)
     measured = float(point[variable][0])
+    if np.isnan(fault.size):
+        shown = _value(variable, measured)
+        message = Notice("assessment.absurd", variable=variable, label=origin.label, measured=shown)
+        return Suspect("point", message, origin, variable)
     expected = measured * float(np.exp(-fault.size)) if variable == "P" else measured - fault.size
     message = Notice(
         "assessment.value-or" if fault.rival else "assessment.value",

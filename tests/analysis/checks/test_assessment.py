@@ -73,6 +73,9 @@ def test_sound_points_of_any_shape_are_sound(P, missing, components):
         (5e4, "T", 0.8),
         (5e4, "T", -30.0),
         (5e4, "P", 9e3),
+        (5e4, "T", 3000.0),
+        (5e4, "T", -273.15),
+        (None, "P", 4e7),
     ],
 )
 def test_one_wrong_value_is_named_alone(P, variable, error):
@@ -153,6 +156,19 @@ def test_a_long_series_and_pure_ends_are_judged_too():
     columns["P"][[0, -1]] = bubble(0.0, 318.0)[0], bubble(1.0, 318.0)[0]
     columns["y1"][70] -= 0.03
     assert named(columns) == [("point", "point 71", "y1")]
+
+
+def test_an_involatile_solvent_in_a_dense_gas_is_no_fault():
+    import yaeos
+
+    critical = np.array([190.6, 804.0]), np.array([46.0, 9.8]), np.array([0.011, 1.07])
+    fluid, x1, found = yaeos.PengRobinson78(*critical), np.linspace(0.1, 0.9, 11), [{"P": 20.0}]
+    for x in x1:
+        found.append(fluid.saturation_pressure([x, 1 - x], 374.0, "bubble", p0=1.4 * found[-1]["P"]))
+    P, y1 = np.transpose([(1e5 * point["P"], point["y"][0]) for point in found[1:]])
+    columns = {"T": np.full(11, 374.0), "P": P, "x1": x1, "y1": y1.round(4)}
+    assert P.max() > 3e7
+    assert named(columns, resolve_pair("methane,tetracosane", None)) == []
 
 
 def test_a_poor_model_is_named_but_changes_no_verdict():
