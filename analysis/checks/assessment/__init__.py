@@ -13,7 +13,7 @@ from analysis.components import Component
 from analysis.fitting.result import Fit
 from analysis.notices import Notice
 from analysis.points import Points
-from analysis.points.groups import ISOTHERM_TOLERANCE, group_points, held_variable
+from analysis.points.groups import ISOBAR_TOLERANCE, ISOTHERM_TOLERANCE, group_points, held_variable
 
 __all__ = ["Assessment", "Suspect", "assess"]
 
@@ -27,13 +27,7 @@ def assess(points: Points, components: Sequence[Component] = (), shown_fit: Fit 
     named as a suspect if it misses points that are sound, or nearly so.
     """
     points = points.included()
-    # The plain case is settled here, since `held_variable` takes as long as the rest.
-    one_isotherm = (
-        len(points) > 0
-        and np.ptp(points["T"]) <= ISOTHERM_TOLERANCE
-        and np.ptp(points["P"]) > 0.05 * points["P"].max()
-    )
-    held = "T" if one_isotherm else held_variable(points)
+    held = _held(points)
     varied = "P" if held == "T" else "T"
     series = list(_series(points, held))
     if not series:
@@ -81,6 +75,16 @@ def _merged(
         at_levels(suspect, held, sorted(levels)) if several and not suspect.origin else suspect
         for suspect, levels in sharing.values()
     ]
+
+
+def _held(points: Points) -> str:
+    """One plain isotherm or isobar is settled here, since `held_variable` takes half as long as the rest."""
+    if len(points):
+        same_T = np.ptp(points["T"]) <= ISOTHERM_TOLERANCE
+        same_P = np.ptp(points["P"]) <= ISOBAR_TOLERANCE * points["P"].max()
+        if same_T != same_P and np.isfinite(points["T"] + points["P"]).all():
+            return "T" if same_T else "P"
+    return held_variable(points)
 
 
 def _series(points: Points, held: str) -> Iterator[Points]:
