@@ -38,10 +38,3 @@ def fractions(
         (n / total, math.hypot(*(((i == j) - n / total) * error for j, error in enumerate(errors))))
         for i, n in enumerate(amounts)
     ]
-
-
-def mole_fraction(
-    m1: float, m2: float, M1: float, M2: float, u_m1: float, u_m2: float
-) -> tuple[float, float]:
-    """x1 of a binary and its standard uncertainty."""
-    return fractions((m1, m2), (u_m1, u_m2), (M1, M2))[0]

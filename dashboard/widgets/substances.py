@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from analysis.components import Component, resolve
+from analysis.components.matching import identity_of
 from analysis.errors import InputError
 from analysis.quantities import parse_quantity
 from daq.procedures import substances
@@ -60,7 +61,9 @@ def substance_form(name: str, outcome: str) -> None:
         for key, field, unit in (("molar_mass", grams, "g/mol"), ("Tc", Tc, "K"), ("Pc", Pc, "Pa")):
             given[key] = None if (value := field()) is None else f"{value:.10g} {unit}"
         others = {key: value for key, value in table.items() if key not in (*given, "own")}
-        saved = substances.save(session.workbench(), name, others | given, own=st.session_state[own])
+        saved = substances.save(
+            session.workbench(), name, others | given, own=bool(st.session_state.get(own))
+        )
         return f"Saved: {describe_component(resolve([saved.name], constants_of(session.store()))[0])}."
 
     with Form(outcome, name).show(enter_submits=False) as form:
@@ -79,7 +82,6 @@ def substance_form(name: str, outcome: str) -> None:
             Pc = form.number("Pc", "pressure", known("Pc", "pressure"), required=False)
             omega = form.number("Acentric factor", value=table.get("omega"), required=False)
         own = form.key("own")
-        st.checkbox(
-            "It is not the substance that Tieline takes this name for", bool(table.get("own")), key=own
-        )
+        if (listed := identity_of(name)) is not None and listed.molar_mass:
+            st.checkbox(plain(f"It is not {listed.name}, but my own"), bool(table.get("own")), key=own)
         form.submit("Save substance", save)

@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError
-from analysis.points.weighing import mole_fraction
+from analysis.points.weighing import fractions
 
 CO2, DMF = 44.0095e-3, 73.0938e-3
+
+
+def mole_fraction(m1, m2, M1, M2, u_m1, u_m2):
+    return fractions((m1, m2), (u_m1, u_m2), (M1, M2))[0]
 
 
 def test_one_mole_in_four():

@@ -1,4 +1,6 @@
 import math
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +9,10 @@ from analysis.errors import InputError
 from analysis.kinds.fitting import fit
 from analysis.points.weighing import fractions, true_mass
 from daq.procedures import corrections, runs, samples, substances
+from daq.procedures.workbench import Workbench
 from daq.rigs.still.procedure import draw_samples
 from daq.rigs.view_cell.procedure import enter_loading, mark_bubble, mark_transition
+from daq.store.database import Store
 from daq.store.records import Point, Run, RunChange, Sample, Vessel
 from daq.transfer.sources import load_points
 from tests.daq.stepped import STILL, VIEW_CELL, all_manual, calibrate
@@ -16,6 +20,7 @@ from tests.daq.stepped import STILL, VIEW_CELL, all_manual, calibrate
 CO2, DMF, ETHANOL, CO = 44.0095e-3, 73.0938e-3, 46.0684e-3, 28.0101e-3  # kg/mol
 DIALS = all_manual(VIEW_CELL) | {"view_cell": {"repeats": 1}}
 NONE = (0, 0)
+RELEASE = Path(__file__).parents[2] / "releases" / "v0_1_0"
 
 
 def test_fractions_and_their_uncertainties_match_repeated_weighings():
@@ -134,3 +139,21 @@ def test_a_mixtures_weighing_is_corrected_at_each_of_its_temperatures(bench):
         samples.type_reading(rig.workbench, sample.id, 880.0, sample.temperature)
     corrections.correct_mixture(rig.workbench, first.id, [(0, ETHANOL), (0, DMF)])
     assert [point.x1 for point in Point.where(rig.store)] == pytest.approx([0.5, 0.5], abs=1e-6)
+
+
+def test_a_loading_of_release_0_1_0_can_be_added_to_and_corrected(tmp_path):
+    with Store(shutil.copy(RELEASE / "cell.sqlite", tmp_path / "bench.db")) as store:
+        desk = Workbench(store)
+        old = runs.current_run(desk)
+        (before, after), _ = old.composition.weighings
+        x1 = old.composition.value
+        shown = store.rows(
+            "SELECT mole_fraction FROM compositions JOIN point_records ON id = point WHERE run = ?", old.id
+        )
+        assert shown[:2] == [(pytest.approx(x1),), (pytest.approx(1 - x1),)]
+        doubled = enter_loading(desk, old.components, [(before, after), NONE], added_to=old.id)
+        assert doubled.composition.value == pytest.approx(2 * x1 / (1 + x1))
+        with pytest.raises(InputError, match="already recorded"):
+            corrections.correct_loading(desk, old.id, old.composition.weighings)
+        corrections.correct_loading(desk, old.id, [NONE, old.composition.weighings[1]])
+        assert Run.get(store, doubled.id).composition.value == pytest.approx(x1)
