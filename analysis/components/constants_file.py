@@ -24,7 +24,7 @@ KEYS: dict[str, tuple[str | None, float, float]] = {
     "q": (None, 1e-2, 1e5),
     "kappa1": (None, -5.0, 5.0),
 }
-SUBTABLES = ("vapor_pressure", "virial", "liquid")
+SUBTABLES = ("vapor_pressure", "virial", "liquid", "dimer")
 SAMPLE_KEYS = (
     "supplier",
     "purity",

@@ -154,12 +154,12 @@ def dashboard_command(database: Path | None, port: int | None, share: str | None
     Without DB it opens tieline.db in this folder, making it if need be: enough to fit files with no bench.
     """
     from daq.store.database import Store
-    from daq.store.health import network_warning
+    from daq.store.health import location_warning
 
     pages = plan_pages(port, share)
     path = database or Path("tieline.db")
     Store(path, create=database is None).close()
-    if warning := network_warning(path):
+    if warning := location_warning(path):
         click.echo(f"Warning: {warning}", err=True)
     with stop_on_signal() as stop, serving(path, pages) as servers:
         click.echo("Ctrl-C stops.")

@@ -56,11 +56,11 @@ def _check_database(source: BenchFile) -> Finding:
     if not path.parent.is_dir():
         return Finding("database", False, f"the folder {path.parent} does not exist")
     if not path.exists() or health.inspect(path, thorough=True) == 0:
-        return Finding("database", True, health.network_warning(path) or f"{path} will be made")
+        return Finding("database", True, health.location_warning(path) or f"{path} will be made")
     with Store(path, read_only=True) as store:
         if (live := read_live(store)) is not None and live.alive:
             raise InputError("service.running")
-    return Finding("database", True, health.network_warning(path) or f"{path} is sound and will be continued")
+    return Finding("database", True, health.location_warning(path) or f"{path} is sound and will be continued")
 
 
 def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:

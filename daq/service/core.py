@@ -30,7 +30,7 @@ from daq.service.recorder import Recorder
 from daq.store import events, readings
 from daq.store.database import Store
 from daq.store.events import RIG, Alarm
-from daq.store.health import StorageError, network_warning
+from daq.store.health import StorageError, location_warning
 from daq.store.live import Live, read_live
 from daq.store.records import Mark, Sample, Setup
 from instruments.errors import InstrumentError
@@ -55,7 +55,7 @@ class Service:
         self.bench, self.simulated = source.bench, simulated
         self.on_alarm: Callable[[Alarm], None] = lambda alarm: None
         self.on_measure: Callable[[Sample], None] = lambda sample: None
-        self.warning = network_warning(source.database)
+        self.warning = location_warning(source.database)
         self._running, self._entries_failed = True, False
         with ExitStack() as cleanup:
             self._open(source, cleanup, clock_from, connect)

@@ -88,7 +88,7 @@ def _check_pages(connection: sqlite3.Connection, tables: list[str], whole: bool)
             raise sqlite3.DatabaseError(finding.splitlines()[-1])
 
 
-def network_warning(path: Path) -> Notice | None:
+def location_warning(path: Path) -> Notice | None:
     """Why this is a bad place for a database, if it is."""
     resolved = path.resolve()
     named = {Path(os.environ[name]).resolve() for name in _SYNC_VARIABLES if os.environ.get(name)}

@@ -129,4 +129,4 @@ def test_a_database_in_a_synchronised_folder_gets_a_warning(tmp_path_factory, mo
     monkeypatch.setenv("ONEDRIVE", str(home / "renamed"))
     (home / folder).mkdir(parents=True)
     with Store(home / folder / "bench.db", create=True) as store:
-        assert ("cloud" in (health.network_warning(store.path) or "")) == warned
+        assert ("cloud" in (health.location_warning(store.path) or "")) == warned

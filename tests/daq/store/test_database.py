@@ -100,7 +100,7 @@ def test_a_network_drive_gets_a_warning(path, monkeypatch, fstype, options, warn
     Mount = namedtuple("Mount", "mountpoint fstype opts")
     mounts = [Mount(path.anchor, "ext4", "rw"), Mount(str(path.parent.resolve()), fstype, options)]
     monkeypatch.setattr(psutil, "disk_partitions", lambda all: mounts)
-    assert (health.network_warning(path) is not None) == warned
+    assert (health.location_warning(path) is not None) == warned
 
 
 def test_a_backup_made_during_writing_is_whole_and_never_overwrites(path, tmp_path, tieline):
