@@ -71,12 +71,24 @@ def read_everything(store):
     return found, [setup.bench for setup in Setup.where(store)], read_live(store), events.recent_alarms(store)
 
 
+def library_constants(fit, folder):
+    """Flags that give a fit the acentric factors which the release took from the library. Some were wrong."""
+    omegas = {component["name"]: component["constants"].get("omega") for component in fit["components"]}
+    text = "".join(
+        f"[{name}]\nomega = {omega['value']}\n"
+        for name, omega in omegas.items()
+        if omega and omega["source"].startswith("chemicals")
+    )
+    (folder / "constants.toml").write_text(text)
+    return ["--constants", folder / "constants.toml"] if text else []
+
+
 def test_reading_gives_what_the_release_gave_and_leaves_the_file_as_it_was(
     old, tieline, tieline_json, tmp_path
 ):
     path, released = old
     before = path.read_bytes()
-    fitted = tieline_json("fit", released["fit"]["kind"], path)
+    fitted = tieline_json("fit", released["fit"]["kind"], path, *library_constants(released["fit"], tmp_path))
     assert keys_of(released["fit"]) <= keys_of(fitted)
     for then, now in zip(released["fit"]["fits"], fitted["fits"], strict=True):
         for name, parameter in then["parameters"].items():
