@@ -8,12 +8,20 @@ class SettingsError(ValueError):
     """A driver, address or option that cannot work."""
 
 
+class OutOfLimits(SettingsError):
+    """A set point outside its limits. Nothing was written."""
+
+
 class InstrumentError(Exception):
     """No value could be had."""
 
 
 class NoValue(InstrumentError):
     """The instrument answered properly, but not with a usable value: overload, not stable, another unit."""
+
+
+class Refused(NoValue):
+    """The instrument did not do what it was told."""
 
 
 class LinkError(InstrumentError):

@@ -12,7 +12,7 @@ from instruments.links.addresses import check_address, port_key
 from instruments.links.link import Link
 from instruments.options import LINK_OPTIONS, settle_options
 from instruments.reading import DensityResult, Reading
-from instruments.session import Session
+from instruments.session import Result, Session
 
 __all__ = ["DensityResult", "Instrument"]
 
@@ -120,6 +120,10 @@ class Instrument:
                 self.fault, self._retry_at = None, -math.inf
                 return [_vetted(reading) for reading in readings]
         return [Reading(quantity, None, str(self.fault), name) for quantity, name in self.outputs]
+
+    def exchange(self, action: Callable[[], Result], *, once: bool = False) -> Result:
+        """Runs driver calls with the port open and the identity checked. `once` forbids a second try."""
+        return self._session.run(action, once=once)
 
     def _measure(self) -> list[Reading]:
         if not self._measuring:

@@ -29,9 +29,9 @@ class Session:
         self._identified = 0.0
         self._ask_again = True  # an instrument that was still starting up misses the first identity query
 
-    def run(self, action: Callable[[], Result]) -> Result:
+    def run(self, action: Callable[[], Result], *, once: bool = False) -> Result:
         with self._link.connection.turn():
-            at_risk = not self.faults and any(session.faults for session in self.line)
+            at_risk = not (once or self.faults) and any(session.faults for session in self.line)
             if at_risk and not isinstance(self._driver, Densitometer):
                 with suppress(Garbled):  # most likely by a neighbour's late reply, so it gets a second try
                     return self._run(action)

@@ -21,6 +21,7 @@ BUILT_IN = {
     "anton-paar-dma-m": "density.anton_paar:DmaM",
     "mt-sics": "balances.mettler:MtSics",
     "and-balance": "balances.a_and_d:AndBalance",
+    "julabo": "baths.julabo:Julabo",
     "isco": "isco:Isco",
     "modbus": "modbus.driver:Modbus",
     "line": "line.driver:Line",

@@ -28,6 +28,7 @@ DEVICES = {
     "anton-paar-dma-m": "density:DmaM",
     "mt-sics": "balances:MtSics",
     "and-balance": "balances:AndBalance",
+    "julabo": "baths:Julabo",
     "isco": "isco:Isco",
     "modbus": "modbus:Modbus",
     "line": "line:Line",

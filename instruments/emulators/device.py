@@ -22,6 +22,7 @@ class Device:
     delay = 0.0  # real seconds before the reply just made goes out
     units: tuple[str, ...] = ()  # the usual one, then what someone selects at the panel
     own_faults: tuple[str, ...] = ()
+    control_faults: tuple[str, ...] = ()
     has_identity: ClassVar[bool] = True
     visa: ClassVar[bool] = False
 
@@ -38,6 +39,9 @@ class Device:
 
     def power_up(self) -> None:
         """Resets what a power cut resets."""
+
+    def fault_begins(self) -> None:
+        """Does what `self.fault` does at once."""
 
     def answer(self, command: str) -> str | None:
         """None for no reply, which is also what a command gets when its real answer is unknown."""

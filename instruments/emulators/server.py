@@ -23,6 +23,7 @@ class Emulator:
     def __init__(self, device: Device, options: dict[str, Any]) -> None:
         self.device, self.options = device, options
         self.faults = (*LINK_FAULTS, *device.own_faults)
+        self.control_faults = device.control_faults  # these spoil no reading
         self.modes = tuple(device.modes)
         self._listener = socket.create_server((_HOST, 0))
         self._address = self._listener.getsockname()
@@ -45,8 +46,8 @@ class Emulator:
         self.close()
 
     def inject(self, fault: str) -> None:
-        if fault not in self.faults:
-            raise SettingsError(f"this emulator has no fault '{fault}'. {offer(fault, self.faults)}")
+        if fault not in (known := (*self.faults, *self.control_faults)):
+            raise SettingsError(f"this emulator has no fault '{fault}'. {offer(fault, known)}")
         self._switch_to(fault)
 
     def clear(self) -> None:
@@ -66,6 +67,7 @@ class Emulator:
                 self._late.clear()
                 self.device.power_up()
             self.device.fault = fault
+            self.device.fault_begins()
 
     def _hang_up(self) -> None:
         for client in self._clients:

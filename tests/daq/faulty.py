@@ -11,6 +11,12 @@ from tests.daq.stepped import START, SteppedBench
 INTERVAL = 60.0
 # A middling value, and a step that is far coarser than any instrument's resolution.
 _SCALES = {"pressure": (5e4, 1e3), "temperature": (300.0, 0.5), "mass": (0.05, 1e-3)}
+_CHOSEN = {"line": "pressure", "isco": "pressure", "scpi-dmm": "temperature", "modbus": "temperature"}
+QUANTITIES = {
+    driver: quantity
+    for driver in DEVICES
+    if (quantity := _CHOSEN.get(driver, load_driver(driver).quantity)) != "density"
+}
 
 
 def _truth(quantity):
@@ -21,9 +27,7 @@ def _truth(quantity):
 
 def run_with_faults(folder, rounds, healthy_polls):
     """Gives the wrong values stored, the faults injected, those that left no gap, and the readings stored."""
-    quantities = {driver: load_driver(driver).quantity for driver in DEVICES}
-    quantities |= {"line": "pressure", "scpi-dmm": "temperature"}
-    quantities = {driver: quantity for driver, quantity in quantities.items() if quantity in _SCALES}
+    quantities = QUANTITIES
     typed = {"instrument": "manual"}
     document = {
         "rig": "density",

@@ -1,6 +1,6 @@
 import random
 
-from tests.daq.faulty import run_with_faults
+from tests.daq.faulty import QUANTITIES, run_with_faults
 from tests.daq.killing import kill_once
 
 
@@ -9,7 +9,7 @@ def test_every_fault_of_every_driver_is_a_gap_and_never_a_wrong_value(tmp_path):
     assert (wrong, unnoticed) == ([], [])
     assert {"silence", "half-line", "garbage", "late-reply", "overload", "unit-change"} <= set(injected)
     assert {"unplug", "other-instrument", "closed-socket"} <= set(injected)
-    assert len({channel for _, channel, _ in stored}) == 13
+    assert len({channel for _, channel, _ in stored}) == len(QUANTITIES) >= 16
 
 
 def test_a_kill_loses_no_confirmed_mark_and_the_run_goes_on(tmp_path):

@@ -1,0 +1,182 @@
+"""The only way to write to an instrument: within limits, and read back. Values are in SI."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from instruments.drivers.settable import Dial, Settable
+from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused, SettingsError
+from instruments.instrument import Instrument
+
+_ROUND_OFF = 1e-12  # relative: 140 °F and 60 °C are the same limit
+
+
+@dataclass(frozen=True)
+class Limits:
+    lowest: float
+    highest: float
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.lowest) and math.isfinite(self.highest) and self.lowest <= self.highest):
+            raise SettingsError("the limits must be numbers, and the lowest must not be above the highest.")
+
+    def __contains__(self, value: float) -> bool:
+        slack = _ROUND_OFF * max(abs(self.lowest), abs(self.highest))
+        return self.lowest - slack <= value <= self.highest + slack
+
+    def check(self, value: float) -> None:
+        if value not in self:
+            raise OutOfLimits(
+                f"{value:g} is outside the limits, {self.lowest:g} to {self.highest:g} (in SI). "
+                "Nothing was sent."
+            )
+
+
+@dataclass(frozen=True)
+class State:
+    """What the instrument says of itself. `running` is None if it does not say."""
+
+    set_point: float
+    resolution: float
+    running: bool | None
+    fault: str | None
+
+    def holds(self, set_point: float) -> bool:
+        """Whether this is still the set point that `Controller.set` confirmed."""
+        return abs(self.set_point - set_point) <= self.resolution / 2
+
+
+class NotConfirmed(Refused):
+    """The read-back differs from what was written. `state` is what the instrument holds."""
+
+    def __init__(self, message: str, state: State) -> None:
+        super().__init__(message)
+        self.state = state
+
+
+class Controller:
+    """Making one sends nothing. It shares the instrument's port, so use both from one thread at a time.
+
+    A method returns only what the instrument has confirmed, or raises `InstrumentError`. It repeats no write.
+    """
+
+    def __init__(self, instrument: Instrument, limits: Limits) -> None:
+        driver = instrument.driver
+        if not isinstance(driver, Settable):
+            raise SettingsError(f"{driver.title} cannot be set. It is only read.")
+        driver.check_settable()
+        self.instrument, self.limits, self._driver = instrument, limits, driver
+        self.quantity = driver.quantity
+        self.can_stop, self.has_watchdog = driver.can_stop, driver.has_watchdog
+        self.wears_memory = driver.wears_memory
+        self._watchdog = 0
+
+    def state(self) -> State:
+        """Also feeds the watchdog, if it is armed."""
+        return self.instrument.exchange(lambda: self._read_back()[0])
+
+    def set(self, target: float) -> State:
+        """Writes the nearest value within the limits that the instrument can hold. It starts nothing."""
+        self.limits.check(target)
+        present = self.instrument.exchange(self._driver.dial)
+        wanted = self._nearest(target, present)
+
+        def write() -> State:
+            if not (self.wears_memory and wanted.steps == present.steps):
+                self._driver.turn_to(wanted)
+            state, obstacle = self._read_back()
+            if not replace(state, resolution=_resolution(wanted)).holds(wanted.unit.to_si(wanted.number)):
+                held, unit = wanted.unit.from_si(state.set_point), wanted.unit.name
+                raise NotConfirmed(
+                    f"the set point reads back as {held:g} {unit}, not {wanted.number:g} {unit}. "
+                    + (obstacle or "Check the instrument's own limits, and that it allows remote control."),
+                    state,
+                )
+            return state
+
+        return self.instrument.exchange(write, once=True)
+
+    def start(self) -> State:
+        """Refused while the instrument holds a set point outside the limits: set one first."""
+        self._check_can_stop()
+        if (state := self.state()).set_point not in self.limits:
+            raise NotConfirmed("it was not started, because its set point is outside the limits.", state)
+        return self._switch(True)
+
+    def stop(self) -> State:
+        self._check_can_stop()
+        return self._switch(False)
+
+    def make_safe(self, *, set_point: float | None, stop: bool) -> State:
+        """The caller says what is safe. If one of the two fails, the other is still tried."""
+        if set_point is None and not stop:
+            raise SettingsError("a safe state needs a set point, a stop, or both.")
+        if set_point is None:
+            return self.stop()
+        try:
+            if stop:
+                self.stop()
+        except (InstrumentError, SettingsError):
+            with suppress(InstrumentError):
+                self.set(set_point)
+            raise
+        return self.set(set_point)
+
+    def arm_watchdog(self, seconds: float, fallback: float | None = None) -> bool:
+        """Whether the instrument will now act by itself if `state` is not called for this long.
+
+        It stops or goes to `fallback`, as its model decides.
+        """
+        if fallback is not None:
+            self.limits.check(fallback)
+        if not self.has_watchdog:
+            return False
+        whole = max(math.ceil(seconds), 1)
+        try:
+            self.instrument.exchange(lambda: self._driver.set_watchdog(whole, fallback), once=True)
+        except NoValue:  # not every model has one, or takes this long a time
+            return False
+        self._watchdog = whole
+        return True
+
+    def disarm_watchdog(self) -> None:
+        if self._watchdog:
+            self.instrument.exchange(lambda: self._driver.set_watchdog(0, None), once=True)
+            self._watchdog = 0
+
+    def _check_can_stop(self) -> None:
+        if not self.can_stop:
+            raise SettingsError("this instrument cannot be started or stopped through its port.")
+
+    def _switch(self, on: bool) -> State:
+        def write() -> State:
+            if not (self.wears_memory and self._driver.status().running is on):
+                self._driver.switch(on)
+            state, obstacle = self._read_back()
+            if state.running is not on:
+                cause = state.fault or obstacle or "Check that it allows remote control."
+                raise NotConfirmed(f"the instrument did not {'start' if on else 'stop'}. {cause}", state)
+            return state
+
+        return self.instrument.exchange(write, once=True)
+
+    def _read_back(self) -> tuple[State, str]:
+        if self._watchdog:
+            self._driver.feed_watchdog(self._watchdog)
+        dial, status = self._driver.dial(), self._driver.status()
+        state = State(dial.unit.to_si(dial.number), _resolution(dial), status.running, status.fault)
+        return state, status.obstacle
+
+    def _nearest(self, target: float, dial: Dial) -> Dial:
+        steps = dial.unit.from_si(target) / dial.step
+        for count in sorted((math.floor(steps), math.ceil(steps)), key=lambda count: abs(count - steps)):
+            if dial.unit.to_si(count * dial.step) in self.limits:
+                return replace(dial, number=count * dial.step)
+        raise OutOfLimits(
+            f"the instrument's step is {dial.step:g} {dial.unit.name}, and no step is within the limits. "
+            "Nothing was written."
+        )
+
+
+def _resolution(dial: Dial) -> float:
+    return float(dial.unit.to_si(dial.step, difference=True))

@@ -1,0 +1,1 @@
+"""Baths and circulators: read like a thermometer, and set through `instruments.control`."""
