@@ -101,6 +101,8 @@ def _fit_with_curves(kind: str, points: Points, options: dict[str, Any]) -> FitR
     for one in result.fits:
         if one.curve is not None:
             one.curve()
+        if one.assess is not None:
+            one.assess()
     return result
 
 

@@ -181,7 +181,7 @@ def _near(name: str, values: Any, level: float) -> Any:
 
 def _groups(fit: Fit) -> list[Layer]:
     curve = fit.curve() if fit.curve else None
-    whole = Layer("" if fit.group else "measured", fit.group, fit.table, curve)
+    whole = Layer("" if fit.group else "measured", fit.group, fit.marked_table, curve)
     if fit.group or curve is None or not {"T", "x1"} <= curve.columns.keys():
         return [whole]
     # One fit across temperatures is still drawn an isotherm or an isobar at a time.

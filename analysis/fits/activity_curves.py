@@ -36,7 +36,7 @@ class ActivityCurves:
 
     def of_points(self) -> Fit:
         """The fit without what belongs to one group alone."""
-        fit, points = self.solution.to_fit(), self.solution.points
+        fit, points = self.solution.to_fit(mark_outliers=False), self.solution.points
         fit.predict = self.predict
         if conventions := simulator_parameters(self.liquid, self.solution.values):
             fit.details["conventions"] = conventions

@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from analysis.checks import run_checks
+from analysis.checks.assessment import attach_assessments
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
@@ -90,6 +91,7 @@ def fit_bubble(
             fit, critical.take(nearest == place), partial(_fluid, mixture, solution)
         )
         fits.append(fit)
+    attach_assessments(fits, series, pair)
     if isobaric and points.kinds_inferred and not usable.has("y1") and all(map(_far_from_boiling, fits)):
         warnings.append(Notice("transitions.maybe-cloud"))
     return FitResult(
@@ -139,7 +141,7 @@ def _far_from_boiling(fit: Fit) -> bool:
 
 
 def _fit(solution: Solution, series: Groups, features: list[Features], pair: Sequence[Component]) -> Fit:
-    fit = solution.to_fit()
+    fit = solution.to_fit(mark_outliers=False)
     fit.table = transitions.with_dew_points_as_measured(fit.table, solution)
     fit.warnings += transitions.past_critical(solution)
     verdicts = [run_checks(points, pair) for _, points in series]

@@ -117,7 +117,7 @@ class _Line:
         return Curve(columns, band, curve.next_point)
 
     def to_fit(self) -> Fit:
-        fit, x1 = self.solution.to_fit(), self.points["x1"]
+        fit, x1 = self.solution.to_fit(mark_outliers=False), self.points["x1"]
         fit.parameters = {name: fit.parameters[name] for name in ("m", "b")}
         fit.curve, fit.predict = self.curve, self.predict
         fit.statistics |= self.statistics

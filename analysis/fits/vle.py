@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from analysis.checks import run_checks
+from analysis.checks.assessment import attach_assessments
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
@@ -89,6 +90,7 @@ def fit_vle(
             part.checks = run_checks(next(own for group, own in groups if group == part.group), pair, vapor)
         if fit.parts:
             fit.checks = {name: _worst(name, fit.parts) for name in fit.parts[0].checks}
+    attach_assessments(result.fits, groups, pair)
     if vapor != "dimer" and (acids := [own.name for own in pair if is_carboxylic_acid(own)]):
         result.warnings.append(Notice("fits.try-dimer", acids=acids))
     result.components = result.components or [component.to_dict(()) for component in pair]

@@ -9,6 +9,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 import numpy as np
 
 from analysis.components.component import ComponentUsed
+from analysis.fitting.assessment import Assessment
 from analysis.fitting.point_table import PointTable
 from analysis.notices import Notice, Voice
 from analysis.points import Array, Points
@@ -79,6 +80,8 @@ class CorrelationUsed(TypedDict):
     component: str
     name: str
     range: list[float]
+    equation: NotRequired[str]
+    coefficients: NotRequired[dict[str, float]]
 
 
 class FitDetails(TypedDict, total=False):
@@ -140,11 +143,25 @@ class Fit:
     findings: list[Notice] = field(default_factory=list)  # sentences for a report; the JSON has the numbers
     # Of a fit across isobars or isotherms: its parameters with each group's own points, curve and checks.
     parts: list["Fit"] = field(default_factory=list, repr=False)
+    # Of a bubble or vle fit. Like the curve, the verdict on its points is worked out only when asked for.
+    assess: Callable[[], Assessment] | None = field(default=None, repr=False)
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return self.assess() if self.assess else None
+
+    @property
+    def marked_table(self) -> PointTable:
+        """`table` with its outliers marked: where there is an assessment, the points that it names."""
+        if (found := self.assessment) is None:
+            return self.table
+        outcomes = [one._replace(outlier=found.is_outlier(one.origin)) for one in self.table.outcomes]
+        return replace(self.table, outcomes=outcomes)
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
         """The table as the JSON has it, a row for each point."""
-        return self.table.to_rows()
+        return self.marked_table.to_rows()
 
     @property
     def azeotropes(self) -> list[dict[str, float]]:
@@ -154,7 +171,10 @@ class Fit:
         names = ("correlation", "statistics", "points", "azeotrope", "checks", "warnings")
         document = {"model": self.model, "objective": self.objective, "group": self.group}
         document |= {"n": len(self.table), "parameters": self.parameters}  # type: ignore[dict-item]
-        return json_ready(document | {name: getattr(self, name) for name in names} | self.details, voice)
+        judged = {"assessment": found.to_dict()} if (found := self.assessment) else {}
+        return json_ready(
+            document | {name: getattr(self, name) for name in names} | judged | self.details, voice
+        )
 
 
 @dataclass

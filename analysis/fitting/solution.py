@@ -43,16 +43,18 @@ class Solution(Estimate):
             else {name: float(shown[name][best]) for name in (*self.model.inputs, fitted)},
         )
 
-    def to_fit(self) -> Fit:
+    def to_fit(self, *, mark_outliers: bool = True) -> Fit:
+        """A fit that gets an assessment leaves the outliers to it."""
+        outliers = self.outliers if mark_outliers else np.zeros(len(self.points), dtype=bool)
         return Fit(
             model=self.model.name,
             group=dict(self.group),
             parameters=dict(self.parameters),
             statistics=self._statistics(),
-            table=self._point_table(),
+            table=self._point_table(outliers),
             objective=self.objective,
             correlation=self.correlation,
-            warnings=fit_warnings(self),
+            warnings=fit_warnings(self, outliers),
             details={"degrees_of_freedom": self.degrees_of_freedom, "coverage_factor": self.coverage_factor},
             predict=self._predict_points,
         )
@@ -125,7 +127,7 @@ class Solution(Estimate):
             figures["reduced_chi_square"] = float(self.reduced_chi_square)
         return figures
 
-    def _point_table(self) -> PointTable:
+    def _point_table(self, outliers: np.ndarray) -> PointTable:
         names = [
             name for name in (*self.points.columns, self.model.fitted) if not np.isnan(self.rows[name]).all()
         ]
@@ -133,8 +135,7 @@ class Solution(Estimate):
         table = {name: self.rows[name] for name in names}
         table |= {f"{name}_calc": column for name, column in _public(self.calculated).items()}
         outcomes = [
-            Outcome(origin, self.reason(i), bool(self.outliers[i]))
-            for i, origin in enumerate(self.points.origins)
+            Outcome(origin, self.reason(i), bool(outliers[i])) for i, origin in enumerate(self.points.origins)
         ]
         return PointTable(outcomes, table)
 

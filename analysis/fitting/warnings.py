@@ -13,15 +13,15 @@ from analysis.notices import Notice
 STRONG_CORRELATION = 0.99
 
 
-def fit_warnings(estimate: Estimate) -> list[str]:
-    return [*_about_points(estimate), *_about_parameters(estimate), *_about_uncertainties(estimate)]
+def fit_warnings(estimate: Estimate, outliers: np.ndarray) -> list[str]:
+    return [*_about_points(estimate, outliers), *_about_parameters(estimate), *_about_uncertainties(estimate)]
 
 
 def _labels(estimate: Estimate, mask: np.ndarray) -> list[str]:
     return [estimate.points.origins[i].label or f"point {i + 1}" for i in np.flatnonzero(mask)]
 
 
-def _about_points(estimate: Estimate) -> Iterator[Notice]:
+def _about_points(estimate: Estimate, outliers: np.ndarray) -> Iterator[Notice]:
     if unsolved := _labels(estimate, ~estimate.solved):
         reasons = list(dict.fromkeys(estimate.reason(int(i)) for i in np.flatnonzero(~estimate.solved)))
         yield Notice(
@@ -31,7 +31,7 @@ def _about_points(estimate: Estimate) -> Iterator[Notice]:
             unsolved=unsolved,
             reasons=reasons,
         )
-    if labels := _labels(estimate, estimate.outliers):
+    if labels := _labels(estimate, outliers):
         yield Notice("fits.outliers", labels=labels)
 
 

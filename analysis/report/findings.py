@@ -10,6 +10,7 @@ from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
 from analysis.notices import Amount, Notice
 from analysis.report.tables import VERDICTS, parameter_cell
+from analysis.report.verdict import BETTER_MODEL, verdict_of
 from analysis.units import DisplayUnits, with_error
 
 SIMULATED_NOTICE = "SIMULATED DATA: these numbers come from a simulated rig, not from a measurement."
@@ -89,7 +90,7 @@ def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
     joint = (result.details.get("common_point") or {}).get("warnings", [])
     found = [(fit, Notice.of(text)) for fit in result.fits for text in fit.warnings]
     named = {Notice.of(text).code for text in result.warnings}
-    if named & {"fits.better-in-vapour", "fits.better-in-pressure"}:  # it says the same, and what to use
+    if named & set(BETTER_MODEL):  # it says the same, and what to use
         found = [pair for pair in found if pair[1].code != "fits.alpha-curved"]
     own = _said_once(result, (pair for pair in found if pair[1].code != "fits.outliers"), units)
     # Every isotherm may name an outlier or two, and a line for each would bury the other warnings.
@@ -97,8 +98,9 @@ def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
         Notice("general.and", items=n.values["labels"]) for _, n in found if n.code == "fits.outliers"
     ]:
         own.append(Notice("fits.outliers-by-group", groups=groups))
+    verdict = verdict_of(result)
     return [
-        *result.warnings,
+        *(text for text in result.warnings if not (verdict and verdict.says(text))),
         *own,
         *(Notice("general.at", place="Common point", cause=text) for text in joint),
     ]

@@ -103,7 +103,7 @@ def fit_command(
 ) -> None:
     """Fit a model to a database or a data file.
 
-    KIND is bubble, vle, density, vapor-pressure, calibration or expansion.
+    KIND is bubble, dew, vle, density, vapor-pressure, calibration or expansion. bubble takes dew points too.
     """
     from analysis.kinds.fitting import figures_for, fit
     from analysis.kinds.suitable import better_model
@@ -155,7 +155,7 @@ def compare_command(
 ) -> None:
     """Rank the models that apply to some data.
 
-    KIND is bubble, vle, density, vapor-pressure or calibration. Each parameter counts against its model.
+    KIND is bubble, dew, vle, density, vapor-pressure or calibration. Each parameter counts against its model.
     """
     from analysis.kinds.compare import compare
     from analysis.report.blocks import comparison_blocks

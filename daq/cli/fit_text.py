@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 import click
 
 from analysis.fitting.result import FitResult
-from analysis.notices import Voice
+from analysis.notices import Notice, Voice
 from analysis.points import Points
 from analysis.report import findings, tables
 from analysis.report.blocks import Block, result_blocks
+from analysis.report.verdict import verdict_of
 from analysis.units import DisplayUnits
 from daq.cli.tables import printable, table_lines
 
@@ -21,6 +22,7 @@ def fit_text(result: FitResult, units: DisplayUnits, overlay: Sequence[Points], 
     blocks = [
         Block(findings.title_of(result), paragraphs=[findings.method_of(result)]),
         Block(paragraphs=[findings.SIMULATED_NOTICE] if result.simulated else [], style="alert"),
+        _verdict(result, details=details),
         *result_blocks(result, overlay, units, ""),
         Block("Constants", tables.constant_rows(result, units)),
     ]
@@ -34,7 +36,7 @@ def fit_text(result: FitResult, units: DisplayUnits, overlay: Sequence[Points], 
             ),
         ]
     blocks += [
-        Block("Checks", items=_every_check(result, units) if details else _checks(result, units)),
+        Block("Published tests", items=_every_check(result, units)) if details else _checks(result, units),
         Block(
             "Excluded", items=[f"{o.label}: {o.reason or 'no reason given'}" for o in origins if o.excluded]
         ),
@@ -62,16 +64,22 @@ def blocks_text(blocks: Sequence[Block], units: DisplayUnits) -> str:
     return "\n\n".join(texts)
 
 
-def _checks(result: FitResult, units: DisplayUnits) -> list[str]:
-    """Failures in full; the rest in a line, or in one line for each reason that they do not apply."""
-    verdicts = findings.verdicts(result, units)
-    lines: list[str] = [verdict.in_full for verdict in verdicts if verdict.failed]
-    lines += filter(None, ["; ".join(str(verdict) for verdict in verdicts if verdict.passed)])
-    reasons: dict[str, list[str]] = {}
-    for verdict in verdicts:
-        if not verdict.failed and not verdict.passed:
-            reasons.setdefault(Voice(units).say(verdict.message), []).append(verdict.check)
-    return lines + [f"{', '.join(names)}: not applicable. {why}" for why, names in reasons.items()]
+def _verdict(result: FitResult, *, details: bool) -> Block:
+    if (verdict := verdict_of(result)) is None:
+        return Block()
+    more = [Notice("assessment.more", count=len(verdict.further))] if verdict.further else []
+    return Block(
+        verdict.title, items=[*verdict.summary, *verdict.in_view, *(verdict.further if details else more)]
+    )
+
+
+def _checks(result: FitResult, units: DisplayUnits) -> Block:
+    """Those that apply, in one line."""
+    applied = [one for one in findings.verdicts(result, units) if one.failed or one.passed]
+    code = "assessment.published-failing" if any(one.failed for one in applied) else "assessment.published"
+    return Block(
+        "Published tests", paragraphs=[Notice(code, counts=list(map(str, applied)))] if applied else []
+    )
 
 
 def _every_check(result: FitResult, units: DisplayUnits) -> list[str]:

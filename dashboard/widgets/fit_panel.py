@@ -18,6 +18,7 @@ from analysis.points import Points
 from analysis.points.pairs import Pairs
 from analysis.report import findings
 from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
+from analysis.report.verdict import Verdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
 from dashboard.widgets.chart import PreparedChart
@@ -26,6 +27,11 @@ from dashboard.widgets.text import as_box, counted, plain
 
 _HEIGHT, _BRIEF_HEIGHT, _RESIDUALS_HEIGHT = 430, 320, 240
 _WARNINGS_IN_VIEW = 3
+_VERDICTS = {
+    "sound": ("green", "check_circle", "data look sound"),
+    "suspect": ("red", "cancel", "data suspect"),
+    "unknown": ("gray", "help", "too few points to judge"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,8 @@ class _Panel:
     result: FitResult  # kept, so that no other result can take its id
     charts: dict[str, PreparedChart]
     badges: str
-    failures: list[str]
+    verdict: Verdict | None
+    unsolved: list[str]
     warnings: list[str]
     numbers: str
     folded: dict[str, str]
@@ -52,6 +59,8 @@ def show_fit(
     main, *others = panel.charts
     residuals = next((name for name in others if "residual" in name), None)
     others = [name for name in others if name != residuals] or others
+    with st.container():
+        _show_verdict(panel.verdict)
     left, right = st.columns([6, 5])
     with left:
         st.container(height=44, border=False, vertical_alignment="center").markdown(panel.badges)
@@ -65,8 +74,8 @@ def show_fit(
             clicked = _chart(panel.charts[chosen], _HEIGHT) or clicked
     # Messages come and go in a container of their own, so that what follows keeps its place and state.
     with st.container():
-        for failure in panel.failures:
-            st.error(failure, icon=":material/cancel:")
+        for text in panel.unsolved:
+            st.error(text, icon=":material/cancel:")
         if panel.warnings:
             st.warning(_bullets(panel.warnings[:_WARNINGS_IN_VIEW]), icon=":material/warning:")
         if rest := panel.warnings[_WARNINGS_IN_VIEW:]:
@@ -85,12 +94,29 @@ def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, ke
     chosen = _choose(panel, list(panel.charts), key)
     clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
     st.markdown(panel.badges)
+    with st.container():
+        _show_verdict(panel.verdict, brief=True)
+        if panel.unsolved:
+            st.error(panel.unsolved[0], icon=":material/cancel:")
     latest = max(result.fits, key=lambda fit: max(outcome.origin.id or 0 for outcome in fit.table.outcomes))
     if latest.model:
         st.caption(plain(findings.in_one_line(latest, units)))
-    if panel.failures:
-        st.error(panel.failures[0], icon=":material/cancel:")
     return clicked
+
+
+def _show_verdict(verdict: Verdict | None, *, brief: bool = False) -> None:
+    """In brief, the badge alone speaks for data with no suspect."""
+    if verdict is None or (brief and not verdict.suspects):
+        return
+    colour, icon, _ = _VERDICTS[verdict.word]
+    box = {"red": st.error, "green": st.success, "gray": st.info}[colour]
+    lead, items = " ".join(map(plain, verdict.summary)), [plain(text) for text in verdict.in_view]
+    gap = "\n\n" if lead or items[1:] else " "
+    box(f"**{plain(verdict.title)}.** {lead}{gap}{_bullets(items)}".strip(), icon=f":material/{icon}:")
+    if verdict.further:
+        st.expander(counted(len(verdict.further), "more suspect")).markdown(
+            _bullets([plain(text) for text in verdict.further])
+        )
 
 
 def show_comparison(
@@ -156,16 +182,16 @@ def _prepare(
         figure.key: PreparedChart(replace(figure, key=f"{system}-{figure.key}"), units, selectable=True)
         for figure in figures_for(result, excluded, overlay)
     }
-    verdicts, warnings = findings.verdicts(result, units), findings.warnings_of(result, units)
-    failures = [f"**{plain(verdict)}.** {plain(verdict.message)}" for verdict in verdicts if verdict.failed]
-    failures += [f"**Unsolved:** {plain(text)}" for text in findings.unsolved_points(result)]
+    verdict, warnings = verdict_of(result), findings.warnings_of(result, units)
+    unsolved = [f"**Unsolved:** {plain(text)}" for text in findings.unsolved_points(result)]
     blocks = result_blocks(result, overlay, units, findings.method_of(result))
     numbers = _html([*blocks, Block(paragraphs=[findings.next_points(result, units)])], units)
     return _Panel(
         result,
         charts,
-        _badges(result, verdicts, len(warnings)),
-        failures,
+        _badges(verdict, bool(unsolved), len(warnings)),
+        verdict,
+        unsolved,
         [plain(text) for text in warnings],
         numbers,
         {
@@ -176,15 +202,11 @@ def _prepare(
     )
 
 
-def _badges(result: FitResult, verdicts: Sequence[findings.CheckSummary], warnings: int) -> str:
-    failed = [verdict.check for verdict in verdicts if verdict.failed]
-    passed = sum(verdict.passed for verdict in verdicts)
+def _badges(verdict: Verdict | None, unsolved: bool, warnings: int) -> str:
     badges = (
-        (failed, "red", "cancel", f"FAIL: {', '.join(failed)}"),
-        (findings.unsolved_points(result), "red", "cancel", "unsolved points"),
+        (verdict, *_VERDICTS[verdict.word if verdict else "unknown"]),
+        (unsolved, "red", "cancel", "unsolved points"),
         (warnings, "orange", "warning", counted(warnings, "warning")),
-        (passed, "green", "check_circle", f"{counted(passed, 'check')} passed"),
-        (verdicts and not failed and not passed, "gray", "help", "no check applies yet"),
     )
     return " ".join(f":{colour}-badge[:material/{icon}: {text}]" for due, colour, icon, text in badges if due)
 

@@ -40,8 +40,9 @@ def options_drawn(app):
 
 
 def test_failures_are_said_in_words_and_the_units_follow_the_user(app):
-    assert "FAIL" in app.error[0].value
-    assert any("FAIL: end-point" in text.value for text in app.markdown)
+    assert "the data are suspect" in app.error[0].value
+    assert "trapped air" in app.error[0].value
+    assert any("data suspect" in text.value for text in app.markdown)
     app.session_state["unit"] = "bar"
     app.run()
     assert [option["yAxis"]["name"] for option in options_drawn(app)] == [

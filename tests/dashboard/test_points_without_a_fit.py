@@ -23,7 +23,7 @@ def cell(tmp_path, monkeypatch):
 def page(name):
     script = f"from dashboard.views import {name}\n{name}.show()"
     app = AppTest.from_string(script, default_timeout=150).run()
-    assert [*app.exception, *(error.value for error in app.error if "FAIL" not in error.value)] == []
+    assert [*app.exception, *(error.value for error in app.error if "Verdict" not in error.value)] == []
     return app
 
 

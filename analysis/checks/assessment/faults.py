@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.checks.assessment.evidence import Evidence
+from analysis.checks.assessment.evidence import Evidence, median
 from analysis.checks.assessment.hypotheses import Fault, Hypotheses
 from analysis.checks.assessment.surface import Surface
 from analysis.components import Component
@@ -119,5 +119,5 @@ def _missed_end(given: Hypotheses, components: Sequence[Component]) -> Fault | N
     # The last term allows for the stretched scale of ln P.
     likelihood = Evidence(Surface(mended, components).tangent().linear).total + np.log(surface.P / P).sum()
     return Fault(
-        "offset", likelihood - given.evidence.total - _AGAINST_A_MISSED_END, offset / surface.P.min()
+        "offset", likelihood - given.evidence.total - _AGAINST_A_MISSED_END, offset / median(surface.P)
     )

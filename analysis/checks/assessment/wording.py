@@ -1,13 +1,12 @@
 """Turns what the search found into things for a person to look at."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from analysis.checks.assessment.hypotheses import Fault
-from analysis.checks.assessment.result import Suspect
 from analysis.components import Component
+from analysis.fitting.assessment import Suspect
 from analysis.fitting.result import Fit
 from analysis.notices import Amount, Notice
 from analysis.points import VARIABLES, Points
@@ -27,7 +26,8 @@ def suspect_of(fault: Fault, points: Points, components: Sequence[Component]) ->
             return Suspect("pressure", Notice("assessment.gauge", share=share, side=side))
         case "offset":
             heavy = names[int(points["P"][points["x1"].argmax()] > points["P"][points["x1"].argmin()])]
-            return Suspect("pressure", Notice("assessment.offset", name=heavy, side=side))
+            miss = Amount(size * float(np.nanmedian(points["P"])), "pressure", difference=True)
+            return Suspect("pressure", Notice("assessment.offset", name=heavy, miss=miss, side=side))
         case "thermometer":
             miss = Amount(size, "temperature", difference=True)
             return Suspect("temperature", Notice("assessment.thermometer", miss=miss, side=side))
@@ -45,14 +45,6 @@ def suspect_of(fault: Fault, points: Points, components: Sequence[Component]) ->
             miss_y1 = size * float(np.nanmax(points["y1"] * (1 - points["y1"])))
             return Suspect("sampling", Notice("assessment.response", miss=miss_y1, side=side))
     return Suspect("sampling", Notice("assessment.scatter"))
-
-
-def at_levels(suspect: Suspect, held: str, levels: list[float]) -> Suspect:
-    """Says which isotherms or isobars show it."""
-    conditions = [_value(held, level) for level in levels]
-    return replace(
-        suspect, message=Notice("assessment.at-conditions", conditions=conditions, message=suspect.message)
-    )
 
 
 def _point(fault: Fault, point: Points) -> Suspect:
@@ -95,5 +87,5 @@ def model_suspects(fit: Fit, scatter: float) -> list[Suspect]:
                 "T": Notice("assessment.with-digits", amount=Amount(miss, "temperature", difference=True)),
             }
             message = Notice("assessment.model", model=fit.model, variable=variable, miss=shown[variable])
-            return [Suspect("model", message)]
+            return [Suspect("model", message, odds=-np.inf)]
     return []

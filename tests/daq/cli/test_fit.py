@@ -50,7 +50,7 @@ def test_the_text_has_the_numbers_the_constants_and_the_verdict(tieline):
     assert "40  12  0.0242 ± 0.0045  -0.0432 ± 0.0069       3.52" in text
     assert "Pc = 73.8 bar" in text
     assert "end-point: FAIL (2 of 2)" in text
-    assert "bar above the vapour pressure" in " ".join(text.split())
+    assert "bar higher than its vapour pressure" in " ".join(text.split())
     assert "MPa" not in text
     assert "SIMULATED" not in text
 

@@ -27,7 +27,7 @@ def test_upload_fit_import_and_table(tmp_path, visit, examples):
         me.sees("Read CO2 + N,N-dimethylformamide (bubble, 96 points)")
         me.page.locator("input[type=file]").last.set_input_files(examples / "co2_dmf_constants.toml")
         me.sees("0.0242 ± 0.0045")  # Jung & Lee's k12 at 313.15 K
-        me.sees("FAIL: end-point")
+        me.sees("the data are suspect")
         me.button("Import").click()
         me.sees("Imported 96 points")
 
