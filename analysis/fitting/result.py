@@ -169,12 +169,14 @@ class Fit:
 
     def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
         names = ("correlation", "statistics", "points", "azeotrope", "checks", "warnings")
-        document = {"model": self.model, "objective": self.objective, "group": self.group}
-        document |= {"n": len(self.table), "parameters": self.parameters}  # type: ignore[dict-item]
-        judged = {"assessment": found.to_dict()} if (found := self.assessment) else {}
-        return json_ready(
-            document | {name: getattr(self, name) for name in names} | judged | self.details, voice
-        )
+        document: dict[str, Any] = {"model": self.model, "objective": self.objective, "group": self.group}
+        document |= {"n": len(self.table), "parameters": self.parameters}
+        document |= {name: getattr(self, name) for name in names}
+        if found := self.assessment:
+            # A program written for release 0.1.0 looks for outliers among the warnings.
+            alert = [found.message] if found.verdict == "suspect" else []
+            document |= {"warnings": [*self.warnings, *alert], "assessment": found.to_dict()}
+        return json_ready(document | self.details, voice)
 
 
 @dataclass
