@@ -7,6 +7,7 @@ from typing import Any
 from analysis.components.constants_file import KEYS
 from analysis.figures.display import condition_number, conditions_text
 from analysis.figures.layers import literature_deviations
+from analysis.fitting.digits import parameter_texts
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, FitResult, Parameter
 from analysis.kinds import KINDS
@@ -44,6 +45,16 @@ def _group_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
     return {_heading(n, n, units): condition_number(n, value, units) for n, value in fit.group.items()}
 
 
+def parameter_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
+    """Each parameter's text, by its name and unit."""
+    cells = {}
+    for name, text in parameter_texts(fit, units).items():
+        shown = fit.parameters[name].shown_in(units)
+        remark = " (fixed)" if shown.fixed else " ± ?" if shown.stderr is None else ""
+        cells[f"{name} [{shown.unit}]" if shown.unit else name] = text + remark
+    return cells
+
+
 def parameter_cell(name: str, parameter: Parameter, units: DisplayUnits) -> tuple[str, str]:
     shown = parameter.shown_in(units)
     remark = " (fixed)" if shown.fixed else " ± ?" if shown.stderr is None else ""
@@ -73,9 +84,7 @@ def squared(rows: Sequence[Mapping[str, Any]]) -> Rows:
 def parameter_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """A row for each group, or for a lone fit a row for each number."""
     kind, rows = KINDS[result.kind], []
-    parameters = [
-        dict(parameter_cell(*item, units) for item in fit.parameters.items()) for fit in result.fits
-    ]
+    parameters = [parameter_cells(fit, units) for fit in result.fits]
     for fit, own in zip(result.fits, squared(parameters), strict=True):
         passed_over = "unsolved" if kind.fits_every_point else "not fitted"
         count = {"n": len(fit.table), passed_over: int(fit.table.unsolved.sum()) or None}
