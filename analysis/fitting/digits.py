@@ -34,19 +34,18 @@ def _steps(fit: Fit) -> dict[str, float]:
     """
     free = {name: own for name, own in fit.parameters.items() if not own.fixed}
     errors = {name: own.stderr for name, own in free.items() if own.stderr and math.isfinite(own.stderr)}
+    if not (names := list(fit.correlation)):
+        return errors
     if len(errors) < len(free):
         return {}
-    if names := list(fit.correlation):
-        sizes, directions = np.linalg.eigh([[fit.correlation[a][b] for b in names] for a in names])
-        inflation = directions**2 @ (1 / np.where(sizes > 1e-14, sizes, 1e-18))
-        steps = errors | {name: errors[name] / math.sqrt(f) for name, f in zip(names, inflation, strict=True)}
-        if len(names) < len(errors):  # some follow from the others, but are read as numbers of their own
-            steps = dict.fromkeys(steps, min(steps.values()) / 10)
-    else:
-        steps = errors
+    sizes, directions = np.linalg.eigh([[fit.correlation[a][b] for b in names] for a in names])
+    inflation = directions**2 @ (1 / np.where(sizes > 1e-14, sizes, 1e-18))
+    steps = errors | {name: errors[name] / math.sqrt(f) for name, f in zip(names, inflation, strict=True)}
+    if len(names) < len(errors):  # some follow from the others, but are read as numbers of their own
+        steps = dict.fromkeys(steps, min(steps.values()) / 10)
     # Errors that come from stated uncertainties, or from hardly any spare points, overstate the deviations.
     share = min(1.0, fit.statistics.get("reduced_chi_square", 1.0))
-    share *= min(1.0, fit.details.get("degrees_of_freedom", math.inf) / max(len(steps), 1) ** 2)
+    share *= min(1.0, fit.details.get("degrees_of_freedom", math.inf) / len(steps) ** 2)
     return {name: step * math.sqrt(share) for name, step in steps.items()} if share > 0 else {}
 
 
