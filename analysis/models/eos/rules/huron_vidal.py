@@ -13,7 +13,7 @@ from analysis.models.activity.uniquac import Uniquac
 from analysis.models.eos.rules.rule import Mixed, MixingRule
 from analysis.points import Array
 
-_ENERGIES = tuple(Unknown(name, scale=1000.0, unit="J/mol", bounds=(-5e4, 1e5)) for name in ("C12", "C21"))
+ENERGIES = tuple(Unknown(name, scale=1000.0, unit="J/mol", bounds=(-5e4, 1e5)) for name in ("C12", "C21"))
 
 
 class HuronVidal(MixingRule):
@@ -33,7 +33,7 @@ class HuronVidal(MixingRule):
 class HuronVidalNrtl(HuronVidal):
     """Huron and Vidal's own NRTL, whose weights carry the co-volumes: Gji = bj·exp(−α·Cji/RT)."""
 
-    unknowns: ClassVar[Sequence[Unknown]] = (*_ENERGIES, Unknown("alpha", 0.3, 0.2, bounds=(0.01, 1.0)))
+    unknowns: ClassVar[Sequence[Unknown]] = (*ENERGIES, Unknown("alpha", 0.3, 0.2, bounds=(0.01, 1.0)))
     starts = tuple({"C12": a, "C21": b} for a, b in product((0.0, 3000.0, -2000.0, 8000.0), repeat=2))
 
     def ln_gamma(self, z1: Array, state: Columns) -> tuple[Array, Array]:
@@ -47,7 +47,7 @@ class HuronVidalNrtl(HuronVidal):
 class HuronVidalUniquac(HuronVidal):
     """Lee (1985): the whole of UNIQUAC, its combinatorial part included."""
 
-    unknowns = _ENERGIES
+    unknowns = ENERGIES
     starts = tuple({"C12": a, "C21": b} for a, b in product((0.0, 1500.0, -1500.0, 4000.0), repeat=2))
     constants = ("r", "q")
 

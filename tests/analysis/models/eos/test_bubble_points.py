@@ -12,6 +12,7 @@ from scipy.optimize import fsolve
 from analysis.components import resolve_pair
 from analysis.models.eos.bubble import REASONS, bubble_points
 from analysis.models.eos.cubics import CUBICS
+from analysis.models.eos.dew import dew_points
 from analysis.models.eos.diagram import closed_curves, survey
 from analysis.models.eos.mixture import MODELS, Mixture
 from tests.analysis.models.eos.oracles import (
@@ -70,6 +71,20 @@ def test_every_rule_agrees_with_yaeos(rule, monkeypatch):
     model, x1 = yaeos.PengRobinson76(Tc, Pc / 1e5, omega, theirs), [0.1, 0.5, 0.9]
     expected = [model.saturation_pressure([x, 1 - x], 473.15, "bubble", p0=25.0)["P"] * 1e5 for x in x1]
     assert solve(f"pr-{rule}", ACETONE_WATER, 473.15, x1, values)["P"] == pytest.approx(expected, rel=1e-6)
+
+
+def test_wong_sandler_agrees_with_phasepy():
+    """phasepy 0.0.56, `ws_nrtl`. The critical point is where its ln f1 has no slope or curvature along x1."""
+    values, z1 = {"C12": 2000.0, "C21": 6000.0, "k12": 0.25, "alpha": 0.3}, np.array([0.1, 0.5, 0.9])
+    bubble = solve("pr-ws-nrtl", ACETONE_WATER, 473.15, z1, values)
+    assert bubble["P"] == pytest.approx([2392988.68, 2960713.53, 2915933.80], rel=1e-7)
+    assert bubble["y1"] == pytest.approx([0.37768618, 0.58159702, 0.88029831], abs=1e-7)
+    dew = dew_points(fluid("pr-ws-nrtl", ACETONE_WATER, 473.15, values, 3), z1, np.full(3, np.nan))
+    assert dew["P"] == pytest.approx([1725411.13, 2789385.96, 2897071.27], rel=1e-7)
+    assert dew["_x1"] == pytest.approx([0.01342768, 0.26871192, 0.91761907], abs=1e-7)
+    (curve,) = closed_curves(fluid("pr-ws-nrtl", ACETONE_WATER, 523.15, values))
+    (end,) = np.flatnonzero(curve["_critical"])
+    assert (curve["x1"][end], curve["P"][end]) == pytest.approx((0.76389, 6.41547e6), rel=5e-4)
 
 
 def test_lee_s_point_check():
