@@ -45,10 +45,15 @@ def look_up(cas: str, key: str) -> Constant | None:
 
 def boiling_points(cas: str) -> list[float]:
     """The measured normal boiling points in K that agree with each other. A solid that sublimes has none."""
+    found = [constant.value for constant in _agreed_boiling_points(cas)]
+    return found if found and _triple_point(cas) < found[0] else []
+
+
+@cache
+def _triple_point(cas: str) -> float:
     from chemicals import Tt
 
-    found = [constant.value for constant in _agreed_boiling_points(cas)]
-    return found if found and (Tt(cas) or 0.0) < found[0] else []
+    return float(Tt(cas) or 0.0)
 
 
 def ambrose_walton_omega(Tb: float, Tc: float, Pc: float) -> float:

@@ -1,6 +1,7 @@
 """The points that a fit can use, sorted into isotherms or isobars."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -47,6 +48,13 @@ def group_points(
 
     A group ends at a gap wider than `tolerance` (K or Pa; by default 0.3 K, or 1 % of the pressure).
     """
+    return [
+        ({by: float(f"{median(points[by][run].tolist()):.10g}")}, points.take(np.sort(run)))
+        for run in _members(points, by, tolerance)
+    ]
+
+
+def _members(points: Points, by: Literal["T", "P"], tolerance: float | None = None) -> list[np.ndarray]:
     values = points[by]
     missing = np.flatnonzero(~np.isfinite(values))
     if len(missing):
@@ -57,10 +65,8 @@ def group_points(
     order = np.argsort(values, kind="stable")
     if tolerance is None:
         ranked = values[order] if by == "T" else np.log(np.maximum(values[order], 1e-300))
-        runs = _runs(ranked, order, ISOTHERM_TOLERANCE if by == "T" else ISOBAR_TOLERANCE)
-    else:
-        runs = _runs(values[order], order, tolerance)
-    return [({by: float(f"{np.median(values[run]):.10g}")}, points.take(np.sort(run))) for run in runs]
+        return _runs(ranked, order, ISOTHERM_TOLERANCE if by == "T" else ISOBAR_TOLERANCE)
+    return _runs(values[order], order, tolerance)
 
 
 def held_variable(points: Points) -> Literal["T", "P"]:
@@ -76,10 +82,12 @@ def held_variable(points: Points) -> Literal["T", "P"]:
 
 def are_isobars(points: Points, tolerance: float | None = None) -> bool:
     """Whether P was held and T was not. Isotherms that happen to share their pressures are not isobars."""
-    isotherms, isobars = group_points(points, "T", tolerance), group_points(points, "P")
+    isotherms, isobars = _members(points, "T", tolerance), _members(points, "P")
     if len(isobars) >= len(isotherms) or 2 * len(isobars) > len(points):
         return False
-    return 2 * len(isotherms) > len(points) or all(len(group_points(one, "P")) == 1 for _, one in isotherms)
+    return 2 * len(isotherms) > len(points) or all(
+        len(_members(points.take(one), "P")) == 1 for one in isotherms
+    )
 
 
 def _runs(ranked: Array, order: np.ndarray, tolerance: float) -> list[np.ndarray]:

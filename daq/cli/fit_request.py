@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.files import read_points
 from analysis.files.columns import read_pairs
 from analysis.files.formats import is_database
 from analysis.files.options import ReadOptions
@@ -19,9 +20,6 @@ from analysis.points import VARIABLES, Points
 from analysis.points.pairs import Pairs
 from analysis.quantities import parse_unit
 from analysis.units import DisplayUnits, unit_named
-from daq.store.database import Store
-from daq.store.records import Setup
-from daq.transfer import sources
 
 _FLAGS = {"uncertainties": "--uncertainty", "readings": "--reading", "by": "--group-by"}
 _DISPLAYED = ("temperature", "pressure", "density", "molar_volume")
@@ -68,12 +66,21 @@ def load(
     if any(columns) and (kind != "calibration" or in_database):
         raise InputError("--x and --y name the columns of a calibration file. Leave them out, or use --map.")
     if kind not in PAIR_KINDS:
-        return sources.load_points(source, reading, kind=kind, components=options.get("components"))
+        return load_points(source, reading, kind=kind, components=options.get("components"))
     if in_database:
         return _stored_pairs(kind, source, reading)
     if kind == "calibration" and not all(columns):
         raise InputError("A calibration needs --x COLUMN and --y COLUMN, each by name or by number from 1.")
     return read_pairs(source, reading, [column for column in columns if column])
+
+
+def load_points(source: Path, reading: ReadOptions | None = None, **wanted: Any) -> Points:
+    """The store's modules take longer to import than a fit takes, so a plain file does without them."""
+    if not is_database(source):
+        return read_points(source, reading, **wanted)
+    from daq.transfer import sources
+
+    return sources.load_points(source, reading, **wanted)
 
 
 def display_units(text: str | None, data: Points | Pairs) -> DisplayUnits:
@@ -94,6 +101,10 @@ def display_units(text: str | None, data: Points | Pairs) -> DisplayUnits:
 
 
 def _stored_pairs(kind: str, source: Path, reading: ReadOptions) -> Pairs:
+    from daq.store.database import Store
+    from daq.store.records import Setup
+    from daq.transfer import sources
+
     sources.refuse_file_options(source, reading)
     with Store(source, read_only=True) as store:
         setup = Setup.last(store)

@@ -1,5 +1,7 @@
 """The command's entry point: finds the subcommand and turns errors into exit codes."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 
@@ -61,4 +63,8 @@ def tieline() -> None:
 
 def main() -> None:
     spell_out_missing_letters(sys.stdout, sys.stderr)
+    # Libraries and their tables stay until the end. Searching them for garbage took a fifth of a fit's time.
+    if sys.argv[1:2] in (["fit"], ["compare"]):
+        gc.set_threshold(1_000_000)
+        atexit.register(gc.freeze)
     tieline(prog_name="tieline")
