@@ -1,6 +1,8 @@
 """The only way to write to an instrument: within limits, and read back. Values are in SI."""
 
 import math
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,6 +11,7 @@ from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused, S
 from instruments.instrument import Instrument
 
 _ROUND_OFF = 1e-12  # relative: 140 °F and 60 °C are the same limit
+_LOOK_AGAIN = 0.5  # seconds
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,14 @@ class NotConfirmed(Refused):
         self.state = state
 
 
+def settable(instrument: Instrument) -> Settable:
+    """Its driver, or a `SettingsError` that says why it cannot be set."""
+    if not isinstance(driver := instrument.driver, Settable):
+        raise SettingsError(f"{driver.title} cannot be set. It is only read.")
+    driver.check_settable()
+    return driver
+
+
 class Controller:
     """Making one sends nothing. It shares the instrument's port, so use both from one thread at a time.
 
@@ -61,14 +72,13 @@ class Controller:
     """
 
     def __init__(self, instrument: Instrument, limits: Limits) -> None:
-        driver = instrument.driver
-        if not isinstance(driver, Settable):
-            raise SettingsError(f"{driver.title} cannot be set. It is only read.")
-        driver.check_settable()
+        driver = settable(instrument)
         self.instrument, self.limits, self._driver = instrument, limits, driver
         self.quantity = driver.quantity
         self.can_stop, self.has_watchdog = driver.can_stop, driver.has_watchdog
         self.wears_memory = driver.wears_memory
+        self.patience: float = instrument.settings["confirm_within"]
+        self.has_written = False  # a set point, confirmed or not
         self._watchdog = 0
 
     def state(self) -> State:
@@ -81,11 +91,15 @@ class Controller:
         present = self.instrument.exchange(self._driver.dial)
         wanted = self._nearest(target, present)
 
+        def agrees(state: State) -> bool:
+            return bool(abs(wanted.unit.from_si(state.set_point) - wanted.number) < wanted.step / 2)
+
         def write() -> State:
             if not (self.wears_memory and wanted.steps == present.steps):
+                self.has_written = True
                 self._driver.turn_to(wanted)
-            state, obstacle = self._read_back()
-            if not replace(state, resolution=_resolution(wanted)).holds(wanted.unit.to_si(wanted.number)):
+            state, obstacle = self._read_back_until(agrees)
+            if not agrees(state):
                 held, unit = wanted.unit.from_si(state.set_point), wanted.unit.name
                 raise NotConfirmed(
                     f"the set point reads back as {held:g} {unit}, not {wanted.number:g} {unit}. "
@@ -152,7 +166,7 @@ class Controller:
         def write() -> State:
             if not (self.wears_memory and self._driver.status().running is on):
                 self._driver.switch(on)
-            state, obstacle = self._read_back()
+            state, obstacle = self._read_back_until(lambda state: state.running is on)
             if state.running is not on:
                 cause = state.fault or obstacle or "Check that it allows remote control."
                 raise NotConfirmed(f"the instrument did not {'start' if on else 'stop'}. {cause}", state)
@@ -160,12 +174,20 @@ class Controller:
 
         return self.instrument.exchange(write, once=True)
 
+    def _read_back_until(self, agrees: Callable[[State], bool]) -> tuple[State, str]:
+        deadline = time.monotonic() + self.patience
+        state, obstacle = self._read_back()  # a complaint is given only once
+        while not agrees(state) and time.monotonic() < deadline:
+            time.sleep(_LOOK_AGAIN)
+            state = self._read_back()[0]
+        return state, obstacle
+
     def _read_back(self) -> tuple[State, str]:
         if self._watchdog:
             self._driver.feed_watchdog(self._watchdog)
         dial, status = self._driver.dial(), self._driver.status()
-        state = State(dial.unit.to_si(dial.number), _resolution(dial), status.running, status.fault)
-        return state, status.obstacle
+        set_point, resolution = dial.unit.to_si(dial.number), dial.unit.to_si(dial.step, difference=True)
+        return State(set_point, resolution, status.running, status.fault), status.obstacle
 
     def _nearest(self, target: float, dial: Dial) -> Dial:
         steps = dial.unit.from_si(target) / dial.step
@@ -176,7 +198,3 @@ class Controller:
             f"the instrument's step is {dial.step:g} {dial.unit.name}, and no step is within the limits. "
             "Nothing was written."
         )
-
-
-def _resolution(dial: Dial) -> float:
-    return float(dial.unit.to_si(dial.step, difference=True))

@@ -8,6 +8,10 @@ class SettingsError(ValueError):
     """A driver, address or option that cannot work."""
 
 
+class UnitMissing(SettingsError):
+    """The instrument does not report its unit, and the options do not give it."""
+
+
 class OutOfLimits(SettingsError):
     """A set point outside its limits. Nothing was written."""
 

@@ -69,7 +69,9 @@ def probe_command(
     from instruments.instrument import Instrument
     from instruments.transcript import Transcript
 
-    options = dict(map(_option, pairs)) | {key: value for key, value in flags.items() if value is not None}
+    options = dict(map(option_from, pairs)) | {
+        key: value for key, value in flags.items() if value is not None
+    }
     try:
         instrument = Instrument(driver, port, options)
     except SettingsError as error:
@@ -133,7 +135,7 @@ def _new_file(path: Path) -> TextIO:
         raise InputError("general.at", place=path, cause=error.strerror) from None
 
 
-def _option(pair: str) -> tuple[str, Any]:
+def option_from(pair: str) -> tuple[str, Any]:
     key, equals, value = pair.partition("=")
     if not equals:
         raise InputError(f"--option {pair} has no value. Write KEY=VALUE.")

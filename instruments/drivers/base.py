@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from instruments.errors import NoReply, NoValue, SettingsError
+from instruments.errors import NoReply, NoValue, UnitMissing
 from instruments.links.link import ANYTHING, Link
 from instruments.options import LINK_OPTIONS, Option
 from instruments.reading import DensityResult, Reading
@@ -65,7 +65,7 @@ class Driver:
         if settings.get("unit") is not None and NEEDLESS_UNIT not in self.options:
             self.unit = configured_unit(settings["unit"], self.quantity)
         elif REQUIRED_UNIT in self.options:
-            raise SettingsError(self.unit_needed())
+            raise UnitMissing(self.unit_needed())
 
     @classmethod
     def all_options(cls) -> list[Option]:

@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 
 from instruments.drivers.base import Driver
+from instruments.options import Option
 from instruments.units import Unit
+
+PROBES = Option("inputs", list, None, "Which sensors are read. By default, the bath's.", ("bath", "external"))
+
+PATIENCE = Option("confirm_within", float, 2.0, "Seconds that a write may take to show.", limits=(0, 30))
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,10 @@ class Settable(Driver):
     can_stop = False  # and start
     has_watchdog = False  # one that can be armed through the port
     wears_memory = False  # each write goes to memory that lasts for a limited number of writes
+
+    @classmethod
+    def all_options(cls) -> list[Option]:
+        return [*super().all_options(), PATIENCE]
 
     def check_settable(self) -> None:
         """Raises `SettingsError` if its options do not say how to set it."""

@@ -20,7 +20,7 @@ DEVICES = {
     "keller-30": "keller:Keller30",
     "druck-pace": "pressure:DruckPace",
     "mks-pr4000": "pressure:MksPr4000",
-    "vacuubrand-cvc3000": "pressure:VacuubrandCvc3000",
+    "vacuubrand-cvc3000": "vacuubrand:VacuubrandCvc3000",
     "scpi-dmm": "temperature:ScpiDmm",
     "fluke-1502": "temperature:Fluke1502",
     "lakeshore": "temperature:LakeShore",
@@ -29,6 +29,11 @@ DEVICES = {
     "mt-sics": "balances:MtSics",
     "and-balance": "balances:AndBalance",
     "julabo": "baths:Julabo",
+    "lauda": "baths:Lauda",
+    "huber": "baths:Huber",
+    "neslab": "neslab:Neslab",
+    "polyscience": "baths:PolyScience",
+    "fluke-bath": "baths:FlukeBath",
     "isco": "isco:Isco",
     "modbus": "modbus:Modbus",
     "line": "line:Line",
@@ -52,7 +57,9 @@ def emulate(
     kind = resolve_name(f"{__name__}.{DEVICES[driver]}")
     if mode and mode not in kind.modes:
         raise SettingsError(f"this emulator has no mode '{mode}'. {offer(mode, kind.modes)}")
-    # An emulator needs no rest between commands.
-    options = {"pause": 0.0, **kind.defaults_for(kind.modes.get(mode, {}) | options)}
-    settings = settle_options(load_driver(driver).all_options(), options)
+    known = load_driver(driver).all_options()
+    # An emulator needs no rest between commands, and obeys at once.
+    no_waits = {option.name: 0.0 for option in known if option.name in ("pause", "confirm_within")}
+    options = no_waits | kind.defaults_for(kind.modes.get(mode, {}) | options)
+    settings = settle_options(known, options)
     return Emulator(kind(source, clock, settings, mode), options)

@@ -138,20 +138,3 @@ class MksPr4000(_Gauge):
             }
             return f"1000.0,{codes[self.unit.name]}"
         return f"PR4000B {self.serial_number}" if command == "?ID" else "#E010"
-
-
-class VacuubrandCvc3000(_Gauge):
-    """It has no serial number, so a stranger shows only in its firmware."""
-
-    units = ("mbar", "Torr")
-    own_faults = ("overload", "sensor-fault", "unit-change")
-    modes: ClassVar = {"cvc-2000": {}}  # as it leaves the factory
-
-    def answer(self, command: str) -> str | None:
-        is_2000 = self.mode == "cvc-2000"
-        if command == "IN_PV_1":
-            return f"{self.shown():{'04.0f' if is_2000 else '06.1f'}} {self.unit.name}"
-        if command == "IN_ERR":
-            flags = f"{self.overloaded:d}{self.fault == 'sensor-fault':d}"
-            return f"0{flags}0" if is_2000 else f"0000{flags}000"
-        return f"CVC 3000 V2.{self.serial_number % 100}" if command == "IN_VER" else None

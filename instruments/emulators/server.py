@@ -105,7 +105,10 @@ class Emulator:
             self._selector.unregister(connection)
             del self._clients[connection]
             connection.close()
-            return
+        else:
+            self._take(connection, data)
+
+    def _take(self, connection: socket.socket, data: bytes) -> None:
         self._clients[connection] += data
         while (request := self.device.take_request(self._clients[connection])) is not None:
             if self.device.fault not in ("silence", "unplug"):

@@ -139,17 +139,22 @@ class Link:
             self._await_more(deadline, command)
         return bytes(self._buffer[:count])
 
-    def skip_to_frame(self, deadline: float, request: bytes, command: str) -> None:
-        """Drops what an RS-485 adapter puts before a binary reply: zero bytes, and the request's echo."""
+    def skip_to_frame(self, deadline: float, request: bytes, command: str, echoes: int = -1) -> int:
+        """Drops what an RS-485 adapter puts before a binary reply: zero bytes, and the request's echo.
+
+        Gives the number of echoes. `echoes` is the most there can be, for a reply that looks like one.
+        """
+        dropped = 0
         while True:
             if self.bytes_by(deadline, 1, command) == _GLITCH:
                 self.drop(1)
-            elif all(
+            elif dropped != echoes and all(
                 request.startswith(self.bytes_by(deadline, n + 1, command)) for n in range(len(request))
             ):
                 self.drop(len(request))
+                dropped += 1
             else:
-                return
+                return dropped
 
     def drop(self, count: int) -> None:
         del self._buffer[:count]

@@ -7,7 +7,8 @@ from instruments.emulators import emulate
 from instruments.instrument import Instrument
 from tests.instruments.cases import TRUTH, tcp_port
 
-REQUESTS = {"heise-dxd": b"#01PS\r", "scpi-dmm": b"MEAS:FRES? DEF,DEF\n"}
+# What one poll sends, once the meter is on the right function.
+REQUESTS = {"heise-dxd": [b"#01PS\r"], "scpi-dmm": [b"READ?\n", b"FUNC?\n"]}
 
 
 def best_ms(action, count=500, rounds=10):
@@ -20,10 +21,10 @@ def best_ms(action, count=500, rounds=10):
     return min(times) / count * 1000
 
 
-def compare(driver, request):
+def compare(driver, requests):
     with emulate(driver, TRUTH.get) as emulator:
         with socket.create_connection(("127.0.0.1", tcp_port(emulator))) as connection:
-            bare = best_ms(lambda: (connection.sendall(request), connection.recv(100)))
+            bare = best_ms(lambda: [(connection.sendall(sent), connection.recv(100)) for sent in requests])
         instrument = Instrument(driver, emulator.port, emulator.options)
         instrument.connect()
         polled = best_ms(instrument.poll)

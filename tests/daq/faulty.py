@@ -25,37 +25,37 @@ def _truth(quantity):
     return lambda time: middle + step * (round((time - START) / INTERVAL) * 7 % 31)
 
 
-def run_with_faults(folder, rounds, healthy_polls):
+def run_with_faults(folder, rounds, healthy_polls, together=False):
     """Gives the wrong values stored, the faults injected, those that left no gap, and the readings stored."""
-    quantities = QUANTITIES
     typed = {"instrument": "manual"}
     document = {
         "rig": "density",
-        "instruments": {d: {"driver": d, "interval": f"{INTERVAL} s", "timeout": 0.03} for d in quantities},
-        "channels": {d: {"instrument": d, "quantity": q} for d, q in quantities.items()} | {"density": typed},
+        "instruments": {d: {"driver": d, "interval": f"{INTERVAL} s", "timeout": 0.03} for d in QUANTITIES},
+        "channels": {d: {"instrument": d, "quantity": q} for d, q in QUANTITIES.items()} | {"density": typed},
     }
-    truths = {driver: _truth(quantity) for driver, quantity in quantities.items()}
+    truths = {driver: _truth(quantity) for driver, quantity in QUANTITIES.items()}
     choice, injected, unnoticed = random.Random(6), Counter(), []
     with SteppedBench(document, folder, **truths) as rig:
         rig.run(2 * INTERVAL)
-        plan = [
-            (driver, fault) for driver, emulator in rig.emulators.items() for fault in emulator.faults
-        ] * rounds
+        plan = [(d, fault) for d, emulator in rig.emulators.items() for fault in emulator.faults] * rounds
         choice.shuffle(plan)
-        for driver, fault in plan:
+        while plan:
+            faults = dict(plan if together else plan[:1])  # at most one for each driver
             began = rig.clock.time
-            rig.emulators[driver].inject(fault)
+            for driver, fault in faults.items():
+                plan.remove((driver, fault))
+                rig.emulators[driver].inject(fault)
             rig.run(INTERVAL * choice.randint(1, 3), sync=False)
-            rig.emulators[driver].clear()
+            for driver in faults:
+                rig.emulators[driver].clear()
             rig.run(INTERVAL * healthy_polls)
-            injected[fault] += 1
-            recovered = rig.service.channels[driver].error is None
-            if not (recovered and any(gap.end >= began for gap in events.gaps(rig.store, driver))):
-                unnoticed.append(
-                    (driver, fault, "no gap" if recovered else rig.service.channels[driver].error)
-                )
+            injected.update(faults.values())
+            for driver, fault in faults.items():
+                error = rig.service.channels[driver].error
+                if error or not any(gap.end >= began for gap in events.gaps(rig.store, driver)):
+                    unnoticed.append((driver, fault, error or "no gap"))
         stored = rig.store.rows("SELECT time, channel, value FROM readings")
     wrong = [
-        row for row in stored if abs(row[2] - truths[row[1]](row[0])) > 0.3 * _SCALES[quantities[row[1]]][1]
+        row for row in stored if abs(row[2] - truths[row[1]](row[0])) > 0.3 * _SCALES[QUANTITIES[row[1]]][1]
     ]
     return wrong, injected, unnoticed, stored

@@ -3,7 +3,7 @@ import time
 import pytest
 
 from instruments.instrument import Instrument
-from tests.instruments.wire import Wire
+from tests.instruments.wire import TIMED, Wire
 
 
 @pytest.fixture
@@ -11,13 +11,7 @@ def use_wire(monkeypatch):
     """Makes every port this wire, and its clock the only one."""
 
     def use(wire):
-        for module in (
-            "links.link",
-            "links.connection",
-            "links.prologix",
-            "session",
-            "drivers.line.listener",
-        ):
+        for module in TIMED:
             monkeypatch.setattr(f"instruments.{module}.time", wire)
         monkeypatch.setattr("instruments.links.link.open_port", lambda address, settings: wire)
         return wire

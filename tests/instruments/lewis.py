@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-OPTIONS = {"unit": "°C", "pause": 0.0, "timeout": 10}
+OPTIONS = {"unit": "°C", "pause": 0.0, "confirm_within": 0.0, "timeout": 10}
 
 
 @contextlib.contextmanager

@@ -86,7 +86,7 @@ def test_a_set_point_arrives_rounded_and_within_the_limits_and_starts_nothing(dr
         assert state.set_point == pytest.approx(it.device.set_point, rel=1e-7)
         assert abs(state.set_point - target) < state.resolution
         assert it.control.state().holds(state.set_point)
-    assert all(value in limits for value in it.device.written)
+    assert all(value in limits for value in it.device.written) and len(it.device.written) == 11
     assert it.device.running == running
 
 
@@ -212,3 +212,51 @@ def test_a_julabo_in_manual_mode_is_named_as_such(bench):
 def test_a_thermometer_cannot_be_set():
     with pytest.raises(SettingsError, match="cannot be set"):
         Controller(Instrument("fluke-1502", "COM1", {}), Limits(280, 300))
+
+
+def test_a_bath_may_take_a_moment_to_show_that_it_runs(bench):
+    it = bench("neslab", {})
+    answer, began = it.wire.replies, it.wire.now
+    it.device.take_switch = lambda on: None
+
+    def slow(data):
+        it.device.running = it.wire.now > began + 1
+        return answer(data)
+
+    it.wire.replies = slow
+    assert it.control.start().running
+
+
+@pytest.mark.parametrize("mode", ["", "watlow", "omega"])
+def test_a_controller_s_memory_is_not_worn_by_what_it_already_holds(mode, bench):
+    it = bench("modbus", {"mode": mode})
+    for _ in range(3):
+        it.control.make_safe(set_point=it.target, stop=it.control.can_stop)
+    assert it.device.writes == 1
+
+
+def test_writes_to_an_omega_are_half_a_second_apart(bench):
+    it = bench("modbus", {"mode": "omega"})
+    it.control.set(300.0)
+    it.control.set(310.0)
+    first, second = (at for at, sent in zip(it.wire.sent_at, it.wire.sent, strict=True) if sent[1] == 16)
+    assert second - first >= 0.5
+
+
+@pytest.mark.parametrize(
+    ("driver", "mode", "target"),
+    [("neslab", "hundredths", 603.15), ("modbus", "", 603.15), ("huber", "", 800.0)],
+)
+def test_a_number_too_large_for_the_wire_is_not_wrapped_around(driver, mode, target, bench):
+    it = bench(driver, {"mode": mode}, Limits(250, 900))
+    with pytest.raises(InstrumentError, match="Nothing was written"):
+        it.control.set(target)
+    assert it.device.writes == 0
+
+
+def test_a_cvc_3000_gets_its_panel_back(bench):
+    it = bench("vacuubrand-cvc3000", {})
+    it.control.set(it.target)
+    assert it.device.remote
+    it.instrument.close()
+    assert not it.device.remote

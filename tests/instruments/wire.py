@@ -2,6 +2,17 @@
 
 from collections import deque
 
+# The modules of `instruments` that look at the clock, or sleep.
+TIMED = (
+    "links.link",
+    "links.connection",
+    "links.prologix",
+    "session",
+    "control",
+    "drivers.line.listener",
+    "drivers.modbus.driver",
+)
+
 
 class Wire:
     """`replies` maps a request to its reply, to a list of them (the last repeats), or is a function.

@@ -1,21 +1,30 @@
-"""The `modbus` driver: one number from one instrument, by a profile or by its register."""
+"""The `modbus` driver: one number and one set point, by a profile or by their registers."""
 
+import math
+import time
 from contextlib import suppress
 
-from instruments.drivers.base import INVALID, Driver, measured
+from instruments.drivers.base import INVALID, measured
+from instruments.drivers.modbus.profiles import SET_POINTS, SetPoint
 from instruments.drivers.modbus.registers import TYPES, NoSuchRegister, Registers
-from instruments.errors import NoValue, SettingsError
+from instruments.drivers.settable import Dial, Settable, Status
+from instruments.errors import NoValue, SettingsError, UnitMissing
 from instruments.options import Option
 from instruments.units import UNITS
 
-_OF_A_REGISTER = ("register", "type", "scale", "function", "invalid")
+_OF_A_REGISTER = ("register", "set_register", "type", "scale", "function", "invalid")
 _SILENCE_BETWEEN_FRAMES = 3.5 * 11  # bits
+_FLOAT_STEP = 0.001  # a float has no step of its own; a float32 holds this one up to 8000
 _WATLOW_UNITS, _WATLOW_SOUND = {15: "°C", 30: "°F"}, 61
 _WATLOW_FAULTS = {65: "open", 127: "shorted"}
 _AUTONICS_UNITS = {0: "°C", 1: "°F"}
 
 
-class Modbus(Driver):
+class _BrokenSensor(NoValue):
+    pass
+
+
+class Modbus(Settable):
     title = "Modbus RTU or TCP: any register, or a temperature controller"
     evidence = "pymodbus; profiles from manuals and open-source drivers"
     options = (
@@ -30,6 +39,7 @@ class Modbus(Driver):
         ),
         Option("decimals", int, None, "For eurotherm: the decimal places it shows.", limits=(0, 4)),
         Option("register", int, None, "Its address as sent, counted from 0.", limits=(0, 65535)),
+        Option("set_register", int, None, "The set point's register, if it is set.", limits=(0, 65535)),
         Option("type", str, None, "How the number is stored.", choices=tuple(TYPES)),
         Option("scale", float, None, "What the number is multiplied by. By default 1.", limits=(-1e30, 1e30)),
         Option("function", int, None, "3 (the default) for holding, 4 for input registers.", choices=(3, 4)),
@@ -44,7 +54,7 @@ class Modbus(Driver):
         Option("unit", str, None, "The unit of the scaled number. Required, except for watlow and autonics."),
         INVALID,
     )
-    signs_replies = True
+    signs_replies = wears_memory = True
     hint = (
         "Check address and framing, and that the RS-485 wires A and B are not swapped. Many use parity E. "
         "Modbus TCP is usually at socket://HOST:502."
@@ -58,7 +68,7 @@ class Modbus(Driver):
         if self.quantity == "refractive_index" and settings["unit"] is None:
             self.unit = UNITS[self.quantity][0]
         elif settings["unit"] is None and not says_unit:
-            raise SettingsError(self.unit_needed())
+            raise UnitMissing(self.unit_needed())
         if settings["framing"] == "rtu":
             if not 1 <= settings["address"] <= 250:
                 raise SettingsError("address must be from 1 to 250 with rtu framing.")
@@ -67,6 +77,12 @@ class Modbus(Driver):
         self._function = settings["function"] or 3
         self._word_order = settings["word_order"] or ("low-first" if profile == "watlow" else "high-first")
         self.station = f"{settings['address']} {profile or (self._function, settings['register'])}"
+        self._set_point = SET_POINTS.get(profile)
+        if (register := settings["set_register"]) is not None:
+            self._set_point = SetPoint(register, register, settings["type"])
+        self.can_stop = bool(self._set_point and self._set_point.switch)
+        self._scale = settings["scale"] or 10.0 ** -(settings["decimals"] or 0)
+        self._written_at = -math.inf
 
     def _check_keys(self) -> None:
         given = {key for key, value in self.settings.items() if value is not None}
@@ -110,26 +126,33 @@ class Modbus(Driver):
 
     def _eurotherm(self) -> float:
         number = self._number(1, "int16")
-        with suppress(NoSuchRegister):  # the status word is documented for the 2000 series only
-            if self._registers.words(75, 1)[0] & 1 << 5:
-                raise NoValue("the controller reports a broken sensor. Check the sensor and its wires.")
+        self._check_sensor()
         return self.in_configured_unit(number / 10 ** self.settings["decimals"])
 
     def _watlow(self) -> float:
-        """The unit on the wire is a setting of its own, apart from the display's."""
-
-        def unit() -> str:
-            code = self._registers.words(2490, 1)[0]
-            return _WATLOW_UNITS.get(code, f"code {code}")
-
         def number() -> float:
             found = self._number(360, "float32")  # keeps its last value when the sensor breaks
-            if (state := self._registers.words(362, 1)[0]) != _WATLOW_SOUND:
-                fault = _WATLOW_FAULTS.get(state, f"error {state}")
-                raise NoValue(f"the controller reports a broken sensor ({fault}). Check it and its wires.")
+            self._check_sensor()
             return found
 
-        return self.between_unit_checks(number, unit)
+        return self.between_unit_checks(number, self._watlow_unit)
+
+    def _watlow_unit(self) -> str:
+        """The unit on the wire is a setting of its own, apart from the display's."""
+        code = self._registers.words(2490, 1)[0]
+        return _WATLOW_UNITS.get(code, f"code {code}")
+
+    def _check_sensor(self) -> None:
+        profile = self.settings["profile"]
+        if profile == "eurotherm":
+            with suppress(NoSuchRegister):  # the status word is documented for the 2000 series only
+                if self._registers.words(75, 1)[0] & 1 << 5:
+                    raise _BrokenSensor(
+                        "the controller reports a broken sensor. Check the sensor and its wires."
+                    )
+        elif profile == "watlow" and (state := self._registers.words(362, 1)[0]) != _WATLOW_SOUND:
+            fault = _WATLOW_FAULTS.get(state, f"error {state}")
+            raise _BrokenSensor(f"the controller reports a broken sensor ({fault}). Check it and its wires.")
 
     def _omega(self) -> float:
         return self.in_configured_unit(self._number(0x0210, "float32"))
@@ -141,3 +164,51 @@ class Modbus(Driver):
             raise NoValue(f"overload or broken sensor: {digits} does not fit the controller's four digits.")
         number = digits / 10**decimals
         return float(self.reported_unit(_AUTONICS_UNITS.get(code, f"code {code}")).to_si(number))
+
+    def check_settable(self) -> None:
+        if self._set_point is None and self.settings["profile"]:
+            raise SettingsError(
+                f"the {self.settings['profile']} profile only reads. "
+                "To set it, give register and set_register from its manual."
+            )
+        if self._set_point is None:
+            raise SettingsError("set_register is missing. Give the register that holds the set point.")
+
+    def dial(self) -> Dial:
+        assert self._set_point
+        kind = self._set_point.type
+        unit = self.reported_unit(self._watlow_unit()) if self.settings["profile"] == "watlow" else self.unit
+        assert unit
+        number = self._registers.number(self._set_point.read, kind, word_order=self._word_order)
+        if kind == "float32":
+            number = float(f"{number:.7g}")  # its further digits are noise
+        step = abs(self._scale) * (_FLOAT_STEP if kind.startswith("float") else 1)
+        return Dial(measured(repr(number)) * self._scale, step, unit)
+
+    def turn_to(self, dial: Dial) -> None:
+        assert self._set_point
+        kind, number = self._set_point.type, dial.number / self._scale
+        self._write(self._set_point.write, number if kind.startswith("float") else round(number), kind)
+
+    def switch(self, on: bool) -> None:
+        assert self._set_point and self._set_point.switch
+        switch = self._set_point.switch
+        self._write(switch.register, switch.on if on else switch.off, "uint16")
+
+    def _write(self, register: int, number: float, kind: str) -> None:
+        assert self._set_point
+        time.sleep(max(0.0, self._written_at + self._set_point.rest - time.monotonic()))
+        try:
+            self._registers.write(register, number, kind, self._word_order)
+        finally:
+            self._written_at = time.monotonic()
+
+    def status(self) -> Status:
+        running = None
+        if switch := self._set_point and self._set_point.switch:
+            running = {switch.on: True, switch.off: False}.get(self._registers.words(switch.register, 1)[0])
+        try:
+            self._check_sensor()
+        except _BrokenSensor as error:
+            return Status(running, str(error))
+        return Status(running)

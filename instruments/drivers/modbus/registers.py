@@ -1,14 +1,23 @@
-"""Reading registers. pymodbus makes and checks the frames; the link carries them, on any kind of port."""
+"""Reading and writing registers, on any kind of port.
 
+pymodbus only makes and checks the frames. Its client is not used: it sends an unanswered write four times.
+"""
+
+import struct
 from typing import Literal
 
 from pymodbus.client.mixin import ModbusClientMixin
 from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerRTU, FramerSocket
-from pymodbus.pdu import DecodePDU
-from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
+from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu.register_message import (
+    ReadHoldingRegistersRequest,
+    ReadInputRegistersRequest,
+    WriteMultipleRegistersRequest,
+    WriteSingleRegisterRequest,
+)
 
-from instruments.errors import Garbled, NoValue
+from instruments.errors import Garbled, Refused
 from instruments.links.link import Link, shown
 
 TYPES = {
@@ -16,6 +25,7 @@ TYPES = {
     for name in ("int16", "uint16", "int32", "uint32", "float32", "float64")
 }
 _REQUESTS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
+_WRITES = (6, 16)
 _EXCEPTION = 0x80
 _REFUSALS = {
     1: "it does not know that function",
@@ -28,7 +38,7 @@ _REFUSALS = {
 }
 
 
-class NoSuchRegister(NoValue):
+class NoSuchRegister(Refused):
     pass
 
 
@@ -36,24 +46,40 @@ class Registers:
     def __init__(self, link: Link, address: int, framing: str) -> None:
         self._link, self._address, self._is_tcp = link, address, framing == "tcp"
         self._framer = (FramerSocket if self._is_tcp else FramerRTU)(DecodePDU(is_server=False))
+        self._echoes = 0  # as seen in the last read
 
     def number(
         self, register: int, kind: str = "uint16", *, function: int = 3, word_order: str = "high-first"
     ) -> float:
         words = self.words(register, TYPES[kind].value[1], function)
-        order: Literal["big", "little"] = "big" if word_order == "high-first" else "little"
-        number = ModbusClientMixin.convert_from_registers(words, TYPES[kind], order)
+        number = ModbusClientMixin.convert_from_registers(words, TYPES[kind], _order(word_order))
         assert isinstance(number, int | float)
         return number
 
     def words(self, register: int, count: int, function: int = 3) -> list[int]:
-        name = f"register {register}"
+        reply = self._exchange(_REQUESTS[function](address=register, count=count))
+        if len(reply.registers) != count:
+            raise Garbled(f"garbled reply to register {register}: it answers another request")
+        return list(reply.registers)
+
+    def write(
+        self, register: int, number: float, kind: str = "uint16", word_order: str = "high-first"
+    ) -> None:
+        """Only after a read, which shows whether the adapter echoes."""
+        try:
+            words = ModbusClientMixin.convert_to_registers(number, TYPES[kind], _order(word_order))
+        except (struct.error, OverflowError):
+            raise Refused(
+                f"{number:g} does not fit a register of type {kind}. Nothing was written."
+            ) from None
+        request = WriteSingleRegisterRequest if len(words) == 1 else WriteMultipleRegistersRequest
+        self._exchange(request(address=register, registers=words))
+
+    def _exchange(self, asked: ModbusPDU) -> ModbusPDU:
+        name, function = f"register {asked.address}", asked.function_code
         transaction = next(self._link.connection.request_numbers) % 65000 + 1 if self._is_tcp else 0
-        request = self._framer.buildFrame(
-            _REQUESTS[function](
-                address=register, count=count, dev_id=self._address, transaction_id=transaction
-            )
-        )
+        asked.dev_id, asked.transaction_id = self._address, transaction
+        request = self._framer.buildFrame(asked)
         deadline = self._link.send_bytes(request)
         while True:  # passes over late replies that say what they are
             frame = self._next_frame(deadline, request, name)
@@ -71,21 +97,29 @@ class Registers:
             refusal = (
                 f"the instrument refused {name} (exception {code}): {_REFUSALS.get(code, 'see its manual')}."
             )
-            raise NoSuchRegister(refusal) if code == 2 else NoValue(refusal)
-        if reply.function_code != function or len(reply.registers) != count:
+            raise NoSuchRegister(refusal) if code == 2 else Refused(refusal)
+        if reply.function_code != function:
             raise Garbled(f"garbled reply to {name}: {shown(frame)} answers another request")
-        return list(reply.registers)
+        return reply
 
     def _next_frame(self, deadline: float, request: bytes, name: str) -> bytes:
         if self._is_tcp:
             head = self._link.bytes_by(deadline, 6, name)
             sound, length = head[2:5] == bytes(3), 6 + head[5]
         else:
-            self._link.skip_to_frame(deadline, request, name)
+            if request[1] in _WRITES:  # the reply to a write repeats it, and would pass for an echo
+                self._link.skip_to_frame(deadline, request, name, self._echoes)
+            else:
+                self._echoes = self._link.skip_to_frame(deadline, request, name)
             head = self._link.bytes_by(deadline, 3, name)
-            sound, length = head[1] & ~_EXCEPTION in _REQUESTS, 5 if head[1] & _EXCEPTION else 5 + head[2]
+            sound = head[1] & ~_EXCEPTION in (*_REQUESTS, *_WRITES)
+            length = 5 if head[1] & _EXCEPTION else 8 if head[1] in _WRITES else 5 + head[2]
         if not sound:
             raise Garbled(f"garbled reply to {name}: {shown(head)} does not begin a Modbus reply")
         frame = self._link.bytes_by(deadline, length, name)
         self._link.drop(length)
         return frame
+
+
+def _order(word_order: str) -> Literal["big", "little"]:
+    return "big" if word_order == "high-first" else "little"
