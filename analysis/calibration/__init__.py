@@ -2,7 +2,7 @@
 
 from analysis.calibration.platinum import PlatinumCurve
 from analysis.calibration.polynomial import PolynomialCurve, Root
-from analysis.calibration.regression import OutOfRange
+from analysis.calibration.regression import Corrected, OutOfRange
 from analysis.calibration.tube import TubeCurve
 
-__all__ = ["OutOfRange", "PlatinumCurve", "PolynomialCurve", "Root", "TubeCurve"]
+__all__ = ["Corrected", "OutOfRange", "PlatinumCurve", "PolynomialCurve", "Root", "TubeCurve"]

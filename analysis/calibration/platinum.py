@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
+from analysis.calibration.regression import Corrected, OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
 from analysis.notices import Amount
 from analysis.points import Array
@@ -70,6 +70,13 @@ class PlatinumCurve:
         T = float(brentq(lambda T: self._resistance(T) - R, low, high, xtol=1e-10))
         uncertainty = self.regression.uncertainty(_basis(T, len(self.regression.coefficients)))
         return T, None if uncertainty is None else uncertainty / float(_slope(self.regression, T))
+
+    def correct(self, R: float) -> Corrected:
+        """The temperature in K."""
+        T, regression = self.temperature(R)[0], self.regression
+        slope, scatter = float(_slope(regression, T)), regression.scatter
+        errors = regression.errors(_basis(T, len(regression.coefficients)))
+        return Corrected(T, -errors / slope, None if scatter is None else scatter / slope)
 
     def _resistance(self, T: float) -> float:
         return float(_basis(T, len(self.regression.coefficients)) @ self.regression.coefficients)

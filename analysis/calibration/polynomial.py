@@ -13,7 +13,7 @@ from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from analysis.calibration.regression import OutOfRange, Regression, end_margin, standards
+from analysis.calibration.regression import Corrected, OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
 from analysis.notices import Amount
 from analysis.points import Array
@@ -87,6 +87,9 @@ class PolynomialCurve:
         if not abs(x - end) <= end_margin(high - low, self._uncertainty_of_x(end, None)):
             raise OutOfRange("calibration.outside-standards", x=x, low=low, high=high)
         return float(self.polynomial(x)), self.regression.uncertainty(self.basis(x))
+
+    def correct(self, x: float) -> Corrected:
+        return Corrected(self.predict(x)[0], self.regression.errors(self.basis(x)), self.scatter)
 
     def band(self, x: ArrayLike) -> Array:
         """The half-width of the 95 % confidence band; NaN when the curve has no uncertainty estimate."""

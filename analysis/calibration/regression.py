@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,15 @@ from analysis.points import Array
 
 class OutOfRange(InputError):
     """A reading that the calibration does not cover."""
+
+
+class Corrected(NamedTuple):
+    """A reading through a curve. Its uncertainties are standard, and in the value's unit."""
+
+    value: float
+    errors: Array  # as `Regression.errors`: every reading through this curve shares them
+    scatter: float | None  # of one reading about the curve; None when the standards cannot give it
+    leverage: float = 1.0  # above 1 beyond the standards, whose own errors grow by this factor
 
 
 def end_margin(span: float, uncertainty: float | None) -> float:
@@ -75,6 +84,10 @@ class Regression:
 
     def uncertainty(self, basis: Array) -> float | None:
         return None if self.scatter is None else self.scatter * float(self.spread(basis))
+
+    def errors(self, basis: Array) -> Array:
+        """What one standard deviation of each of the curve's independent errors adds to its value here."""
+        return (self.scatter or 0.0) * (basis @ self.root)
 
     def to_dict(self) -> dict[str, Any]:
         arrays = {name: getattr(self, name).tolist() for name in ("coefficients", "root", "residuals")}

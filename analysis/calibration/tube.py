@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.calibration.polynomial import PolynomialCurve
-from analysis.calibration.regression import OutOfRange, standards
+from analysis.calibration.regression import Corrected, OutOfRange, standards
 from analysis.errors import InputError
 from analysis.points import Array
+
+_DENSEST = 3000.0  # kg/m³; beyond this, or below a vacuum, the period is a slip
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,20 @@ class TubeCurve:
             raise OutOfRange(
                 "calibration.period-outside", period=period, low=self.range[0], high=self.range[1]
             ) from None
+
+    def correct(self, period: float) -> Corrected:
+        """The density in kg/m³. The line is the tube's physics, so it is also read beyond its fluids."""
+        line, square = self.line, period * abs(period)
+        value, leverage = float(line.polynomial(square)), 1.0
+        try:
+            self.density(period)
+        except OutOfRange:
+            if not 0 < value < _DENSEST:
+                raise
+            # A line through two ends, each with an error of its own.
+            along = (square - line.range[0]) / (line.range[1] - line.range[0])
+            leverage = math.hypot(along, 1 - along)
+        return Corrected(value, line.regression.errors(line.basis(square)), line.scatter, leverage)
 
     def to_dict(self) -> dict[str, Any]:
         return self.line.to_dict()

@@ -66,6 +66,7 @@ class Channel(Section):
     quantity: str
     instrument: str
     input: Annotated[str, BeforeValidator(str)] = ""
+    sensor: Annotated[str, BeforeValidator(str)] = ""  # the user's label; calibrations belong to it
     tolerance: Annotated[float | None, Field(gt=0)] = None
     window: Annotated[Seconds, Field(gt=0)] = 300.0
     hold: Annotated[Seconds, Field(ge=0)] = 0.0
@@ -73,6 +74,7 @@ class Channel(Section):
     resolution: Annotated[float | None, Field(gt=0)] = None
     gauge: bool = False
     ambient: Pascals | None = None
+    ambient_uncertainty: Annotated[Pascals, Field(ge=0)] | None = None
     barometer: str | None = None
     alarm_above: float | None = None
     alarm_below: float | None = None
@@ -108,6 +110,8 @@ class Channel(Section):
             raise InputError("bench.gauge-needs-ambient")
         if offsets and not self.gauge:
             raise InputError("bench.ambient-needs-gauge")
+        if self.ambient_uncertainty is not None and self.ambient is None:
+            raise InputError("sensors.uncertainty-needs-ambient")
         if (
             self.alarm_above is not None
             and self.alarm_below is not None

@@ -23,7 +23,9 @@ def equation_of(curve: PolynomialCurve | PlatinumCurve | TubeCurve, basis: Basis
     coefficients, unit = units.from_si(curve.coefficients, basis.quantity), units.unit(basis.quantity)
     if basis.quantity == "pressure":
         coefficients = coefficients * units.to_si(1.0, "pressure") ** np.arange(len(coefficients))
-        return f"P = {_polynomial(coefficients.tolist(), 'reading')}, in {unit}"
+        return (
+            f"P = {_polynomial(coefficients.tolist(), 'reading')}, in {unit}{' gauge' if basis.gauge else ''}"
+        )
     name = basis.quantity.replace("_", " ")
     return f"{name} = {_polynomial(coefficients.tolist(), 'x1')}" + (f", in {unit}" if unit else "")
 

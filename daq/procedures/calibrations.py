@@ -10,7 +10,7 @@ import numpy as np
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
-from daq.procedures import samples
+from daq.procedures import samples, sensors
 from daq.procedures.derivation import SAME_SAMPLE_TEMPERATURE, Reader, in_force, system_target, through_tube
 from daq.procedures.runs import AlreadyRecorded
 from daq.procedures.workbench import Workbench
@@ -46,7 +46,8 @@ def measured_standards(workbench: Workbench, run: Run) -> Basis:
             "procedures.standards-temperatures",
             temperature=Amount(min(temperatures), "temperature", up_to=max(temperatures)),
         )
-    tube = Reader(workbench.store, in_force(workbench.store)).tube_for(pairs[0][1])
+    now = pairs[0][1].model_copy(update={"standing": sensors.standing_now(workbench.store, "density")})
+    tube = Reader(workbench.store, {}).tube_for(now)
     read = [through_tube(reading, tube) for _, reading in pairs]
     if len({reading.quantity for reading in read}) > 1:
         raise InputError("procedures.standards-mixed")
@@ -68,13 +69,20 @@ def draft_composition(workbench: Workbench, run: Run, degree: int) -> Draft:
 
 
 def draft_pressure(
-    channel: str, read: Sequence[float], reference: Sequence[float], degree: int, reference_uncertainty: float
+    channel: str,
+    read: Sequence[float],
+    reference: Sequence[float],
+    degree: int,
+    reference_uncertainty: float,
+    *,
+    gauge: bool = False,
 ) -> Draft:
-    """Both columns are absolute pressures."""
+    """Both columns are absolute pressures, or with `gauge` both are gauge pressures."""
     basis = Basis(
         given=list(reference),
         read=list(read),
         quantity="pressure",
+        gauge=gauge,
         reference_uncertainty=reference_uncertainty,
     )
     return Draft("pressure", channel, PolynomialCurve.fit(read, reference, degree), basis)
@@ -144,6 +152,18 @@ def cautions(draft: Draft) -> list[Notice]:
     return found
 
 
+def bench_cautions(workbench: Workbench, draft: Draft) -> list[Notice]:
+    """What the curve will not do on this bench."""
+    channels, found = workbench.bench.channels, []
+    if draft.kind == "pressure" and channels[draft.target].barometer and not draft.basis.gauge:
+        found.append(Notice("sensors.absolute-curve"))
+    for name, number in in_force(workbench.store).items():
+        if name in channels and channels[name].barometer == draft.target:
+            own = Calibration.get(workbench.store, number)
+            found += [] if own.basis.gauge else [Notice("sensors.hidden-barometer", label=own.label)]
+    return found
+
+
 def curve_of(calibration: Calibration) -> PolynomialCurve | PlatinumCurve | TubeCurve:
     if calibration.kind == "rtd":
         return PlatinumCurve.from_dict(calibration.curve)
@@ -154,11 +174,14 @@ def save(workbench: Workbench, draft: Draft, due: float | None = None, note: str
     """Puts a curve in force for new points. Old points keep theirs until it is applied to them."""
     store = workbench.store
     with store.transaction():
+        if draft.basis.gauge and not workbench.bench.channels[draft.target].gauge:
+            raise InputError("sensors.not-a-gauge", channel=draft.target)
         last = Calibration.last(store, target=draft.target)
         curve: dict[str, Any] = draft.curve.to_dict()
         if (
             last
             and last.withdrawn is None
+            and sensors.holds(store, last)
             and (last.curve, last.basis, last.due) == (curve, draft.basis, due)
         ):
             raise AlreadyRecorded("procedures.curve-in-force", label=last.label)

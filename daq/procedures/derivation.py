@@ -2,12 +2,15 @@
 
 import math
 import statistics
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from analysis.calibration import OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
+from analysis.calibration import Corrected, OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from analysis.points import is_share
+from daq.procedures import sensors
+from daq.procedures.workbench import Workbench
 from daq.store.database import Store
 from daq.store.records import Basis, Calibration, Evidence, Observation, Run
 
@@ -27,65 +30,131 @@ def system_target(run: Run) -> str:
 
 
 def in_force(store: Store) -> dict[str, int]:
-    return {calibration.target: calibration.id for calibration in Calibration.where(store, withdrawn=None)}
+    """By target, the calibrations that a reading made now would take."""
+    found = sensors.holding(store, Calibration.where(store, withdrawn=None))
+    return {target: calibration.id for target, calibration in reversed(found.items())}
 
 
 @dataclass
 class Reader:
-    """Reads observations through a set of calibrations, noting which it used and what it could not do."""
+    """Reads observations through calibrations, noting which it used and what it could not do.
+
+    A sensor's reading takes what was in force for that sensor at that moment, unless someone has applied
+    another. `calibrations` are the point's so far. They give compositions, and hold for all that release
+    0.1.0 observed.
+    """
 
     store: Store
     calibrations: dict[str, int]
     run: Run | None = None
     at: float | None = None  # when the observations were made, to notice an overdue calibration
+    applied: Collection[int] = ()  # those of `calibrations` that someone asked for
     used: dict[str, int] = field(default_factory=dict)
     flags: list[Notice] = field(default_factory=list)
 
     def _calibration(self, target: str) -> Calibration | None:
         return Calibration.get(self.store, self.calibrations[target]) if target in self.calibrations else None
 
+    def _for(self, raw: Observation) -> list[Calibration]:
+        time = sensors.time_of(raw)
+        found = sensors.holding(self.store, sensors.standing_for(self.store, raw), time)
+        for target, number in self.calibrations.items():
+            if number in self.applied:
+                if sensors.holds(self.store, chosen := Calibration.get(self.store, number), time):
+                    found[target] = chosen
+            elif raw.standing is None:
+                found[target] = Calibration.get(self.store, number)
+        return list(found.values())
+
     def _use(self, calibration: Calibration) -> None:
         self.used[calibration.target] = calibration.id
         if calibration.due is not None and self.at is not None and self.at > calibration.due:
             self.flags.append(Notice("flags.overdue", label=calibration.label))
 
+    def _uncalibrated(self, raw: Observation) -> Observation:
+        """Flagged while nobody has said whether its sensor was replaced."""
+        standing = [one for one in sensors.standing_for(self.store, raw) if one.kind != "composition"]
+        for asked in sensors.questions(self.store, standing, sensors.time_of(raw)):
+            self.flags.append(
+                Notice("sensors.unconfirmed", channel=raw.channel, label=asked.calibration.label)
+            )
+        return raw
+
+    def _as_stated(self, raw: Observation) -> Observation:
+        """The bench file's uncertainty is one error in all that this sensor reads."""
+        if "calibration" not in raw.parts:
+            return raw
+        source = (
+            sensors.key_at(self.store, raw.channel, sensors.time_of(raw)) if raw.channel else raw.quantity
+        )
+        return raw.model_copy(update={"shared": {source: raw.parts["calibration"]}})
+
     def sensor(self, raw: Observation) -> Observation:
         """A pressure or a temperature. Outside its calibration the raw value is kept, and flagged."""
-        calibration = self._calibration(raw.channel)
-        if calibration is None or calibration.kind not in ("pressure", "rtd"):
-            return raw
+        raw = self._as_stated(raw)
+        calibration = next((one for one in self._for(raw) if one.target == raw.channel), None)
+        # A point of release 0.1.0 gets its ambient pressure only for a calibration that needs it.
+        ambient = Workbench(self.store).ambient_in(raw) if self.applied else None
+        if ambient and (ambient.channel in self.calibrations or (calibration and calibration.basis.gauge)):
+            raw = raw.model_copy(update={"ambient": ambient})
+        if calibration is None:
+            return self._with_ambient(self._uncalibrated(raw))
         try:
-            if calibration.kind == "pressure":
-                value, uncertainty = PolynomialCurve.from_dict(calibration.curve).predict(raw.value)
-            else:
-                ohms = PlatinumCurve.standard(calibration.basis.nominal_r0).resistance(raw.value)
-                value, uncertainty = PlatinumCurve.from_dict(calibration.curve).temperature(ohms)
+            corrected = _through_curve(raw, calibration)
         except OutOfRange:
             self.used[calibration.target] = calibration.id
             self.flags.append(Notice("flags.uncalibrated", channel=raw.channel, label=calibration.label))
-            return raw
+            return self._with_ambient(raw)
         self._use(calibration)
-        return _corrected(raw, value, raw.parts, calibration, uncertainty)
+        # A curve between absolute pressures has corrected the gauge and its barometer together.
+        return self._with_ambient(_corrected(raw, calibration, corrected), calibration.basis.gauge)
+
+    def _with_ambient(self, read: Observation, to_correct: bool = True) -> Observation:
+        if read.ambient is None:
+            return read
+        ambient = self.sensor(read.ambient) if to_correct else self._as_stated(read.ambient)
+        part = {"barometer" if ambient.channel else "ambient": ambient.uncertainty} if ambient.parts else {}
+        return read.model_copy(
+            update={
+                "value": read.value + (ambient.value - read.ambient.value),
+                "parts": read.parts | part,
+                "shared": read.shared | ambient.shared,
+            }
+        )
 
     def tube_for(self, raw: Observation) -> Calibration | None:
+        """A bare period says nothing by itself, so it may take the first calibration that came after it."""
         if raw.quantity != "period" and raw.period is None:
             return None
-        known = (self._calibration(target) for target in self.calibrations)
-        return next((c for c in known if c and c.kind == "tube" and _same_temperature(c, raw)), None)
+        tubes = [one for one in self._for(raw) if one.kind == "tube" and _same_temperature(one, raw)]
+        if tubes or raw.quantity != "period":
+            return next(iter(tubes), None)
+        kept = filter(None, map(self._calibration, self.calibrations))
+        known = [*kept, *Calibration.where(self.store, kind="tube", withdrawn=None)]
+        fitting = (one for one in known if one.kind == "tube" and _same_temperature(one, raw))
+        return next((one for one in fitting if sensors.holds(self.store, one, sensors.time_of(raw))), None)
 
     def density(self, raw: Observation) -> Observation:
         """A densitometer's reading, through the tube's calibration at that temperature if there is one."""
-        tube = self.tube_for(raw)
-        if tube is not None:
-            self._use(tube)
+        raw = self._as_stated(raw)
+        if (tube := self.tube_for(raw)) is None:
+            return through_tube(raw if raw.period is None else self._uncalibrated(raw), None)
+        self._use(tube)
+        if TubeCurve.from_dict(tube.curve).correct(_period_of(raw) or 0.0).leverage > 1:
+            self.flags.append(Notice("sensors.extrapolated", label=tube.label))
         return through_tube(raw, tube)
 
     def composition(self, raw: Observation) -> Observation:
         if raw.quantity == "fraction":
-            return raw
+            # One weighed mixture is measured at several temperatures.
+            source = f"weighing {raw.value:.9g} in run {self.run and self.run.id}"
+            weighing = raw.parts.get("weighing")
+            return raw.model_copy(update={"shared": {source: weighing}}) if weighing else raw
         calibration = self._calibration(system_target(self.run)) if self.run else None
         if calibration is None:
             raise InputError("procedures.no-composition-calibration")
+        if raw.standing is not None and not sensors.holds(self.store, calibration, sensors.time_of(raw)):
+            raise InputError("sensors.other-densitometer", label=calibration.label)
         basis = calibration.basis
         if not _same_temperature(calibration, raw):
             raise InputError(
@@ -109,7 +178,7 @@ class Reader:
             raise TwoRoots(roots)
         root = min(roots, key=lambda root: abs(root.x - (raw.root or 0.0)))
         self._use(calibration)
-        parts = {}
+        parts, errors = {}, {}
         if root.uncertainty is None:
             self.flags.append(Notice("flags.no-uncertainty", label=calibration.label))
         else:
@@ -119,20 +188,39 @@ class Reader:
                 "calibration": shared,
                 "repeatability": math.sqrt(max(root.uncertainty**2 - shared**2, 0.0)),
             }
-        return Observation(quantity="fraction", value=root.x, parts=parts)
+            moves = curve.regression.errors(curve.basis(root.x))
+            scale = -math.copysign(shared, curve.polynomial.deriv()(root.x)) / math.hypot(*moves)
+            errors = {
+                f"calibration {calibration.id}: {term}": scale * float(m) for term, m in enumerate(moves)
+            }
+        return Observation(quantity="fraction", value=root.x, parts=parts, shared=errors)
+
+
+def _through_curve(raw: Observation, calibration: Calibration) -> Corrected:
+    if calibration.kind == "rtd":
+        ohms = PlatinumCurve.standard(calibration.basis.nominal_r0).resistance(raw.value)
+        return PlatinumCurve.from_dict(calibration.curve).correct(ohms)
+    if calibration.basis.gauge and raw.ambient is None:
+        raise OutOfRange("sensors.no-ambient")
+    ambient = raw.ambient.value if raw.ambient and calibration.basis.gauge else 0.0
+    corrected = PolynomialCurve.from_dict(calibration.curve).correct(raw.value - ambient)
+    return corrected._replace(value=corrected.value + ambient)
+
+
+def _period_of(raw: Observation) -> float | None:
+    return raw.value if raw.quantity == "period" else raw.period
 
 
 def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
-    period = raw.value if raw.quantity == "period" else raw.period
-    if tube is None or period is None:
+    if tube is None or (period := _period_of(raw)) is None:
         if raw.quantity == "period":
             raise InputError("procedures.no-tube-calibration", measured=_temperature_of(raw))
         return raw
     curve = TubeCurve.from_dict(tube.curve)
-    value, uncertainty = curve.density(period)
     slope = 2 * curve.coefficients["A"] * period if raw.quantity == "period" else 1.0
-    parts = {cause: part * slope for cause, part in raw.parts.items()}
-    return _corrected(raw, value, parts, tube, uncertainty).model_copy(update={"quantity": "density"})
+    parts, shared = ({name: part * slope for name, part in own.items()} for own in (raw.parts, raw.shared))
+    as_density = raw.model_copy(update={"quantity": "density", "parts": parts, "shared": shared})
+    return _corrected(as_density, tube, curve.correct(period))
 
 
 def _temperature_of(measured: Observation | Basis) -> Amount | Notice:
@@ -148,20 +236,29 @@ def _same_temperature(calibration: Calibration, raw: Observation) -> bool:
     )
 
 
-def _corrected(
-    raw: Observation, value: float, parts: dict[str, float], calibration: Calibration, of_curve: float | None
-) -> Observation:
+def _corrected(raw: Observation, calibration: Calibration, corrected: Corrected) -> Observation:
     """The curve's uncertainty replaces the bench file's, which stands only if the curve has none."""
-    own = parts.get("calibration", 0.0) if of_curve is None else of_curve
-    total = math.hypot(own, calibration.basis.reference_uncertainty)
-    return raw.model_copy(update={"value": value, "parts": parts | {"calibration": total}})
+    parts = dict(raw.parts)
+    errors = {"reference": calibration.basis.reference_uncertainty * corrected.leverage}
+    if corrected.scatter is None:
+        errors["stated"] = parts.get("calibration", 0.0) * corrected.leverage
+    else:
+        errors |= {str(term): float(error) for term, error in enumerate(corrected.errors)}
+        parts["repeatability"] = math.hypot(parts.get("repeatability", 0.0), corrected.scatter)
+    parts["calibration"] = math.hypot(*errors.values())
+    shared = {f"calibration {calibration.id}: {name}": error for name, error in errors.items() if error}
+    return raw.model_copy(update={"value": corrected.value, "parts": parts, "shared": shared})
+
+
+def _mean_of(tables: list[dict[str, float]]) -> dict[str, float]:
+    names = dict.fromkeys(name for table in tables for name in table)
+    return {name: statistics.fmean(table.get(name, 0.0) for table in tables) for name in names}
 
 
 def combine(repeats: list[Observation]) -> tuple[float, dict[str, float]]:
     """The mean and its budget. Only the random part shrinks with the number of repeats."""
     values = [repeat.value for repeat in repeats]
-    causes = dict.fromkeys(cause for repeat in repeats for cause in repeat.parts)
-    parts = {cause: statistics.fmean(repeat.parts.get(cause, 0.0) for repeat in repeats) for cause in causes}
+    parts = _mean_of([repeat.parts for repeat in repeats])
     if len(values) > 1:
         # Two repeats can agree by luck, so each reading's own scatter is the floor.
         scatter = max(statistics.stdev(values), parts.get("repeatability", 0.0))
@@ -173,10 +270,12 @@ def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
     """A point's stored columns."""
     through = {"x1": reader.composition, "y1": reader.composition, "rho": reader.density}
     values: dict[str, float | None] = dict.fromkeys(("x1", "y1", "u_x1", "u_y1"))  # a correction may end one
-    budget = {}
+    budget, shared = {}, {}
     for variable, repeats in evidence.repeats.items():
         read = reader.composition if is_share(variable) else through.get(variable, reader.sensor)
-        values[variable], budget[variable] = combine([read(repeat) for repeat in repeats])
+        calibrated = [read(repeat) for repeat in repeats]
+        values[variable], budget[variable] = combine(calibrated)
+        shared[variable] = _mean_of([repeat.shared for repeat in calibrated])
         # Without the instrument's own uncertainty, the scatter alone would pass for the whole.
         known = read == reader.composition or "calibration" in budget[variable]
         values[f"u_{variable}"] = (
@@ -184,7 +283,8 @@ def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
         )
     shares = {name: value for name, value in values.items() if is_share(name.removeprefix("u_"))}
     columns: dict[str, object] = {name: v for name, v in values.items() if name not in shares} | {
-        "shares": shares
+        "shares": shares,
+        "shared": {name: errors for name, errors in shared.items() if errors and name not in shares},
     }
     flags = [flag.to_dict() for flag in dict.fromkeys(evidence.flags + reader.flags)]
     return columns | {"budget": budget, "flags": flags, "evidence": evidence, "calibrations": reader.used}

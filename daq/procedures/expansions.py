@@ -48,7 +48,12 @@ def kink_for(workbench: Workbench, mark: Mark) -> Observation:
     slack = workbench.bench.lifetime(workbench.bench.volume_channel or "pressure")
     if mark.time > expansion.times[-1] + max(slack, 60.0):
         raise NoKink("procedures.volume-was-still")
-    return kink_of(workbench, expansion)
+    # It may be looked for days later, but it belongs to the mark's moment.
+    kink, seen = kink_of(workbench.as_it_was(mark.setup), expansion), mark.pressure
+    kink.standing = seen.standing
+    if kink.ambient is not None and seen.ambient is not None:
+        kink.ambient.standing = seen.ambient.standing
+    return kink
 
 
 def _isothermal_stretch(workbench: Workbench, moment: float) -> tuple[float, float]:

@@ -25,7 +25,8 @@ def correct_mark(workbench: Workbench, mark_id: int, name: str, value: float) ->
             raise InputError("procedures.not-above-zero", name=name)
         mark.change(store, **{name: before.model_copy(update={"value": value})})
         if (struck := _strike(workbench, mark, before)) is not None:
-            readings.append(store, [(name, struck + _NEXT_CORRECTION, value)])
+            ambient = before.ambient.value if before.ambient else None
+            readings.append(store, [(name, struck + _NEXT_CORRECTION, value, ambient)])
         why = Notice(
             "procedures.mark-corrected",
             mark=mark_id,

@@ -2,8 +2,9 @@
 
 from analysis.errors import InputError
 from analysis.notices import Notice
-from daq.procedures.derivation import Reader, derive, in_force
+from daq.procedures.derivation import Reader, derive, in_force, system_target
 from daq.procedures.workbench import Workbench
+from daq.store import queries
 from daq.store.records import Evidence, Mark, Point, PointChange, Run
 
 
@@ -19,22 +20,25 @@ def record(
     """Makes a point, or recomputes the one named from new evidence and says why in its history."""
     store = workbench.store
     with store.transaction():
+        # Standards are often measured after their samples. Each sensor's reading knows its own calibration.
+        composition = {name: number for name, number in in_force(store).items() if name == system_target(run)}
         if point_id is None:
-            columns = derive(Reader(store, in_force(store), run, at), evidence)
+            columns = derive(Reader(store, composition, run, at), evidence)
             return Point.add(store, run=run.id, time=at, kind=kind, **columns)
         point = Point.get(store, point_id)
-        # Old sensor readings take a newer calibration only when someone applies it.
-        sensors = {repeat.channel for name in ("T", "P") for repeat in evidence.repeats.get(name, [])}
-        newer = {target: number for target, number in in_force(store).items() if target not in sensors}
-        return recompute(workbench, point, evidence, newer | point.calibrations, why or Notice.of(""))
+        return recompute(workbench, point, evidence, composition | point.calibrations, why or Notice.of(""))
 
 
 def recompute(
     workbench: Workbench, point: Point, evidence: Evidence, calibrations: dict[str, int], why: Notice
 ) -> Point:
+    return _change(workbench, point.id, why, **derive(reader_for(workbench, point, calibrations), evidence))
+
+
+def reader_for(workbench: Workbench, point: Point, calibrations: dict[str, int]) -> Reader:
     store = workbench.store
-    columns = derive(Reader(store, calibrations, Run.get(store, point.run), point.time), evidence)
-    return _change(workbench, point.id, why, **columns)
+    applied = queries.calibrations_applied_to(store, point.id)
+    return Reader(store, calibrations, Run.get(store, point.run), point.time, applied)
 
 
 def exclude(workbench: Workbench, point_id: int, reason: str) -> Point:

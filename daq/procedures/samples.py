@@ -7,7 +7,7 @@ from analysis.calibration.reference_fluids import air_density, water_density
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from analysis.units import STANDARD_ATMOSPHERE
-from daq.procedures import points
+from daq.procedures import points, sensors
 from daq.procedures.derivation import Reader, in_force
 from daq.procedures.rig import update_point
 from daq.procedures.runs import AlreadyRecorded, composition_repeats, required_run, typed_fraction, weighed
@@ -181,7 +181,10 @@ def record_reading(
     if "density" in workbench.bench.channels:
         reading = workbench.observation("density", value, at, at, typed=typed)
     else:
-        reading = Observation(quantity="density", value=value, start=at, end=at, typed=typed)
+        standing = sensors.standing_now(workbench.store, "density")
+        reading = Observation(
+            quantity="density", value=value, start=at, end=at, typed=typed, standing=standing
+        )
     reading = reading.model_copy(update={"temperature": temperature, "period": period, "raw": raw})
     with workbench.store.transaction():
         sample = Sample.get(workbench.store, sample_id)
@@ -288,7 +291,7 @@ def problem_with(workbench: Workbench, sample: Sample) -> InputError | None:
         elif sample.reading is not None and sample.role in ("mixture", "cell"):
             if sample.reading.quantity == "refractive_index":
                 raise InputError("procedures.needs-densities")
-            Reader(workbench.store, in_force(workbench.store)).density(sample.reading)
+            Reader(workbench.store, {}).density(sample.reading)
     except InputError as error:
         return error
     return None
@@ -321,8 +324,9 @@ def reference_density(fluid: str, temperature: float, conditions: dict[str, floa
 
 
 def fluid_checks(workbench: Workbench) -> list[FluidCheck]:
+    """Each is judged with the tube's calibration and the tolerance of its own day."""
     store, checks = workbench.store, []
-    reader = Reader(store, in_force(store))
+    reader = Reader(store, {})
     for sample in (s for s in Sample.where(store, role=("water", "air"), discarded="") if s.readings):
         try:
             reading = reader.density(sample.readings[-1])
@@ -332,6 +336,7 @@ def fluid_checks(workbench: Workbench) -> list[FluidCheck]:
         except InputError:
             continue  # a bare period says nothing until the tube is calibrated
         if reading.quantity == "density":
-            passed = abs(reading.value - reference) <= workbench.bench.densitometer.check_tolerance
+            then = queries.setup_at(store, reading.end or sample.time) or workbench.setup
+            passed = abs(reading.value - reference) <= then.bench.densitometer.check_tolerance
             checks.append(FluidCheck(sample, reading.value, reference, passed))
     return checks

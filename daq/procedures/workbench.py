@@ -9,6 +9,7 @@ from analysis.equilibrium import plateau_mean
 from analysis.errors import InputError
 from daq.bench.rigs import channel_title
 from daq.bench.schema import Bench
+from daq.procedures import sensors
 from daq.store import queries, readings
 from daq.store.database import Store
 from daq.store.live import Live, read_live
@@ -61,23 +62,50 @@ class Workbench:
             for name in sorted(values, key=lambda name: self.bench.channels[name].gauge):  # barometers first
                 if not self.bench.is_manual(name):
                     raise InputError("procedures.not-manual", name=name)
-                readings.append(self.store, [(name, at, self.absolute(name, values[name], at))])
+                value = self.absolute(name, values[name], at)
+                readings.append(self.store, [(name, at, value, self._ambient_at(name, at))])
 
     def typed(self, name: str, value: float, at: float) -> Observation:
         """A value copied from the channel's own dial or display. On a manual channel it is also a reading."""
         if self.bench.is_manual(name):
             self.type_readings({name: value}, at)
-        return self.observation(name, self.absolute(name, value, at), at, at, typed=True)
+        absolute, ambient = self.absolute(name, value, at), self._ambient_at(name, at)
+        return self.observation(name, absolute, at, at, typed=True, ambient=ambient)
 
     def absolute(self, name: str, value: float, at: float) -> float:
         """Of what the channel's dial shows, which may be a gauge pressure."""
         channel = self.bench.channels[name]
-        if channel.barometer is not None:
-            value += self._recent(channel.barometer, at, self.bench.lifetime(channel.barometer))[1]
-        value += channel.ambient or 0.0
+        value += self._ambient_at(name, at) or 0.0
         if not math.isfinite(value) or (value <= 0 and channel.quantity in _ABOVE_ZERO):
             raise InputError("procedures.not-above-zero", name=channel_title(name))
         return value
+
+    def _ambient_at(self, name: str, at: float) -> float | None:
+        channel = self.bench.channels[name]
+        if channel.barometer is None:
+            return channel.ambient
+        return self._recent(channel.barometer, at, self.bench.lifetime(channel.barometer))[1]
+
+    def ambient_behind(self, name: str, start: float, end: float, value: float | None) -> Observation | None:
+        """What made a gauge's readings absolute, with its own uncertainty. `value` is it, if it is known."""
+        channel = self.bench.channels.get(name)
+        if channel is None or not channel.gauge:
+            return None
+        value = value or readings.mean_ambient(self.store, name, start, end) or channel.ambient
+        if channel.barometer is None:
+            parts = {"calibration": channel.ambient_uncertainty} if channel.ambient_uncertainty else {}
+            return Observation(quantity="pressure", value=value, parts=parts, standing=[]) if value else None
+        if (read := readings.latest(self.store, channel.barometer, end)) is None:
+            return None
+        return self.observation(channel.barometer, value or read[1], read[0], read[0])
+
+    def ambient_in(self, read: Observation) -> Observation | None:
+        """Also for an observation of release 0.1.0, whose barometer's readings were logged."""
+        if read.standing is not None or read.ambient is not None or read.end is None:
+            return read.ambient
+        setup = queries.setup_at(self.store, read.end) or self.setup
+        found = self.as_it_was(setup.id).ambient_behind(read.channel, read.end, read.end, None)
+        return found and found.model_copy(update={"standing": []})
 
     def _recent(self, name: str, at: float, within: float) -> tuple[float, float]:
         found = queries.latest_reading(self.store, name, at)
@@ -115,7 +143,15 @@ class Workbench:
         return self.at_instant(name, at)
 
     def observation(
-        self, name: str, value: float, start: float, end: float, *, count: int = 1, typed: bool = False
+        self,
+        name: str,
+        value: float,
+        start: float,
+        end: float,
+        *,
+        count: int = 1,
+        typed: bool = False,
+        ambient: float | None = None,
     ) -> Observation:
         channel = self.bench.channels[name]
         parts = {"calibration": channel.uncertainty, "resolution": (channel.resolution or 0) / math.sqrt(12)}
@@ -128,6 +164,8 @@ class Workbench:
             end=end,
             count=count,
             typed=typed or self.bench.is_manual(name),
+            ambient=self.ambient_behind(name, start, end, ambient),
+            standing=sensors.standing_now(self.store, name),
         )
 
     def next_reading(self, name: str) -> float:

@@ -29,6 +29,7 @@ class AlarmWatch:
         self._units = units
         self.active: dict[tuple[str, str], Alarm] = {}
         self._last_true: dict[tuple[str, str], float] = {}
+        self.questions: dict[str, Notice] = {}  # by channel, about a sensor that may have been replaced
         self._piston: float | None = None
         self._piston_moved = float("-inf")
 
@@ -73,10 +74,17 @@ class AlarmWatch:
                 self.check_limits(channel, now, channel.value)  # silence does not bring it back in range
             self._check_sensor(now, channel)
         self._check_leak(now)
+        for name, question in self.questions.items():
+            self.raise_(now, "sensor", name, Notice("sensors.ask", question=question))
         if rig.state == "ready" and self._bench.must_settle:
             self.raise_(now, "equilibrium", RIG, Notice("alarms.equilibrium"))
-        for key in [key for key in self.active if now - self._last_true[key] >= CLEARS_AFTER]:
+        for key in [key for key in self.active if self._is_over(now, *key)]:
             self._recorder.add_event(self.active.pop(key).model_copy(update={"cleared": now}))
+
+    def _is_over(self, now: float, kind: str, channel: str) -> bool:
+        if kind == "sensor":
+            return channel not in self.questions
+        return now - self._last_true[kind, channel] >= CLEARS_AFTER
 
     def _check_sensor(self, now: float, channel: ChannelMonitor) -> None:
         # A balance gives no value whenever its pan moves, and is only read while someone stands at it.

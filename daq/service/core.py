@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from analysis.notices import Notice
 from daq.bench.files import BenchFile
 from daq.display.status import chosen_units, duration
+from daq.procedures import sensors
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
 from daq.service.clock import (
@@ -37,6 +38,7 @@ from instruments.errors import InstrumentError
 
 STALLED_AFTER = 30.0  # seconds between two steps, as after sleep
 _UNWRITTEN_FOR = 5.0  # seconds before that is an alarm; an import may hold the lock for a moment
+_SENSORS_CHECKED_EVERY = 60.0  # seconds, and whenever something is entered
 _LOCK_PATIENCE = 0.3  # then the readings go to the spool file instead
 
 
@@ -57,6 +59,7 @@ class Service:
         self.on_measure: Callable[[Sample], None] = lambda sample: None
         self.warning = location_warning(source.database)
         self._running, self._entries_failed = True, False
+        self._sensors_checked: tuple[int, float] | None = None
         with ExitStack() as cleanup:
             self._open(source, cleanup, clock_from, connect)
             self._cleanup = cleanup.pop_all()
@@ -161,7 +164,7 @@ class Service:
             return
         self._notice_lost_time(result.time)
         time, name, value, error = result
-        channel = self.channels[name]
+        channel, ambient = self.channels[name], None
         if value is not None and channel.table.gauge:
             ambient = (
                 self.channels[channel.table.barometer].current(time) if channel.table.barometer else None
@@ -173,7 +176,7 @@ class Service:
         if value is None or not math.isfinite(value):
             channel.fail(time, error or "the reading is not a number")
             return
-        self.recorder.add_reading(name, time, value)
+        self.recorder.add_reading(name, time, value, ambient)
         channel.accept(time, value)
         self.alarms.check_limits(channel, time, value)
         if name == "density":
@@ -238,7 +241,9 @@ class Service:
     def sync(self) -> None:
         """Reads what people have entered, judges, and commits."""
         try:
+            self._record_identities()  # before the commit, so that no reading is stored without them
             self._follow_people()
+            self._check_sensors()
         except StorageError:
             pass  # the commit below reports it
         except Exception:  # whatever has been entered, the logging goes on
@@ -252,7 +257,6 @@ class Service:
         try:
             self.recorder.commit(self.live(now))
             self._measurements.sync(now)
-            self._record_identities()
             self._written = now
         except StorageError as error:
             if now - self._written >= _UNWRITTEN_FOR:
@@ -277,6 +281,12 @@ class Service:
         }
         if not seen.items() <= self._setup.identities.items():
             self._setup = self._setup.change(self.store, identities=self._setup.identities | seen)
+
+    def _check_sensors(self) -> None:
+        state = self.store.revision, self.clock.now() // _SENSORS_CHECKED_EVERY
+        if state != self._sensors_checked:
+            self._sensors_checked = state
+            self.alarms.questions = {asked.channel: asked.notice for asked in sensors.questions(self.store)}
 
 
 def _refuse_mixing(store: Store, simulated: bool) -> None:

@@ -39,8 +39,8 @@ class Recorder:
         self.behind = True  # there may be a spool, perhaps an earlier service's
         self._spool_retry = 0
 
-    def add_reading(self, channel: str, time: float, value: float) -> None:
-        self._batch.readings.append((channel, time, value))
+    def add_reading(self, channel: str, time: float, value: float, ambient: float | None = None) -> None:
+        self._batch.readings.append((channel, time, value, ambient))
 
     def add_event(self, event: Event) -> None:
         self._batch.events.append(event)

@@ -26,7 +26,7 @@ class StateChange(BaseModel):
 
 class Alarm(BaseModel):
     time: float
-    kind: Literal["limit", "lost-sensor", "leak", "equilibrium", "storage", "clock", "notification"]
+    kind: Literal["limit", "lost-sensor", "sensor", "leak", "equilibrium", "storage", "clock", "notification"]
     channel: str
     message: str  # as it was worded when it was raised
     notice: NoticeColumn = None
@@ -80,6 +80,12 @@ def acknowledge_alarms(store: Store, until: float) -> None:
         db.execute(
             "UPDATE alarms SET acknowledged = ? WHERE acknowledged IS NULL AND time <= ?", [until, until]
         )
+
+
+def acknowledge_alarm(store: Store, kind: str, channel: str, time: float) -> None:
+    sql = "UPDATE alarms SET acknowledged = ? WHERE acknowledged IS NULL AND kind = ? AND channel = ?"
+    with store.transaction() as db:
+        db.execute(sql, [time, kind, channel])
 
 
 def clear_alarms(store: Store, time: float) -> None:

@@ -62,6 +62,27 @@ def setup_at(store: Store, time: float) -> Setup | None:
     return Setup.select_last(store, "time <= ?", time)
 
 
+def end_of_setup(store: Store, setup: Setup) -> float:
+    return float(store.scalar("SELECT coalesce(min(time), 1e12) FROM setups WHERE id > ?", setup.id))
+
+
+def is_one_setup(store: Store, *times: float) -> bool:
+    """Whether the service was not started between these times."""
+    return not store.rows("SELECT 1 FROM setups WHERE time > ? AND time <= ? LIMIT 1", min(times), max(times))
+
+
+def identity_before(store: Store, setup: Setup, instrument: str) -> str:
+    sql = "SELECT value FROM setups, json_each(identities) WHERE setups.id < ? AND key = ?"
+    rows = store.rows(f"{sql} ORDER BY setups.id DESC LIMIT 1", setup.id, instrument)
+    return str(rows[0][0]) if rows else ""
+
+
+def calibrations_applied_to(store: Store, point: int) -> set[int]:
+    """Those that someone asked for, after the point was made."""
+    sql = "SELECT calibration FROM recalibrations, json_each(previous) WHERE undone IS NULL AND key = ?"
+    return {number for (number,) in store.rows(sql, str(point))}
+
+
 def strike_readings(store: Store, channel: str, times: Iterable[float]) -> None:
     """Notes that these were mistyped. They stay among the raw readings."""
     with store.transaction() as db:

@@ -14,7 +14,8 @@ ENVELOPE_WIDTHS = tuple(64 * 4**level for level in range(7))
 PLOTTED_BUCKETS = 300
 _PAGE = 50_000
 
-StoredReading = tuple[str, float, float]  # channel, time, value
+# Channel, time and value; for a gauge pressure, also the ambient pressure that was added to make the value.
+StoredReading = tuple[str, float, float] | tuple[str, float, float, float | None]
 
 
 class Readings(NamedTuple):
@@ -46,8 +47,8 @@ def append(store: Store, readings: Sequence[StoredReading]) -> None:
     """Storing the same reading twice changes nothing."""
     with store.transaction(revises=False) as db:
         ids = dict(store.rows("SELECT name, id FROM channels"))
-        rows = [(ids[name], round(time * 1e6), value) for name, time, value in readings]
-        db.conn.executemany("INSERT OR IGNORE INTO raw_readings VALUES (?, ?, ?)", rows)
+        rows = [(ids[r[0]], round(r[1] * 1e6), r[2], r[3] if len(r) == 4 else None) for r in readings]
+        db.conn.executemany("INSERT OR IGNORE INTO raw_readings VALUES (?, ?, ?, ?)", rows)
         db.conn.executemany(
             "INSERT INTO envelopes VALUES (?, ?, ?, ?, ?) ON CONFLICT (width, bucket, channel) DO UPDATE "
             "SET low = min(low, excluded.low), high = max(high, excluded.high) "
@@ -56,10 +57,12 @@ def append(store: Store, readings: Sequence[StoredReading]) -> None:
         )
 
 
-def _envelopes(rows: list[tuple[int, int, float]]) -> Iterator[tuple[int, int, int, float, float]]:
+def _envelopes(
+    rows: list[tuple[int, int, float, float | None]],
+) -> Iterator[tuple[int, int, int, float, float]]:
     finest = ENVELOPE_WIDTHS[0]
     buckets: dict[tuple[int, int], list[float]] = {}
-    for channel, microseconds, value in rows:
+    for channel, microseconds, value, _ in rows:
         buckets.setdefault((microseconds // (finest * 10**6), channel), []).append(value)
     for (bucket, channel), values in buckets.items():
         low, high = min(values), max(values)
@@ -86,6 +89,13 @@ def latest(store: Store, channel: str, until: float = 1e12) -> tuple[float, floa
         _microseconds(until),
     )
     return rows[0] if rows else None
+
+
+def mean_ambient(store: Store, channel: str, start: float, end: float) -> float | None:
+    """Of the ambient pressures that were added to a gauge's readings. Release 0.1.0 did not keep them."""
+    sql = f"SELECT avg(ambient) FROM raw_readings WHERE {_OF_CHANNEL} AND microseconds BETWEEN ? AND ?"
+    mean: float | None = store.scalar(sql, channel, _microseconds(start), _microseconds(end))
+    return mean
 
 
 def extent(store: Store) -> tuple[float, float] | None:

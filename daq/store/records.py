@@ -3,7 +3,7 @@
 import math
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, Json
+from pydantic import BaseModel, Field, Json
 
 from analysis.errors import InputError
 from analysis.points import VARIABLES
@@ -48,6 +48,9 @@ class Observation(Document):
     raw: str = ""  # the instrument's line
     weighings: list[tuple[float, float]] = []  # each component's two readings of the balance
     vessels: list[Vessel] = []  # the same in full, for a sample
+    ambient: "Observation | None" = None  # the barometer's reading or the fixed pressure that is in `value`
+    standing: list[int] | None = None  # its channel's calibrations at that moment; None in release 0.1.0
+    shared: dict[str, float] = Field({}, exclude=True)  # once it is calibrated; as in `Origin.shared`
 
     @property
     def uncertainty(self) -> float:
@@ -248,6 +251,7 @@ class Point(Record):
     u_VE: float | None
     shares: Json[dict[str, float]]  # z1…zN and w1…wN, with their u_ twins
     budget: Json[dict[str, dict[str, float]]]
+    shared: Json[dict[str, dict[str, float]] | None]  # as `Origin.shared`; None in release 0.1.0's points
     flags: Json[list[Flag]]
     evidence: Json[Evidence | None]  # None for an imported point
     calibrations: Json[dict[str, int]]  # by target
@@ -280,6 +284,7 @@ class Basis(Document):
     nominal_r0: float = 100.0  # that the thermometer's read-out assumes
     tube: int | None = None  # the tube calibration behind the standards' densities
     title: str = ""
+    gauge: bool = False  # both columns are gauge pressures
 
 
 class Calibration(Record):
@@ -296,6 +301,19 @@ class Calibration(Record):
     @property
     def label(self) -> str:
         return f"{self.basis.title or self.target} calibration v{self.version}"
+
+
+Sensor = dict[str, str]  # what is known of one: its label, its instrument's identity, its input and so on
+
+
+class SensorAnswer(Record):
+    """What a person said of a sensor that Tieline did not know."""
+
+    table = "sensor_answers"
+    channel: str
+    sensor: Json[Sensor]
+    same_as: Json[Sensor | None]  # None if it is a new one
+    undone: float | None
 
 
 class Recalibration(Record):

@@ -116,7 +116,15 @@ CREATE TABLE substances (
     id INTEGER PRIMARY KEY, time REAL NOT NULL, name TEXT NOT NULL, constants TEXT NOT NULL);
 CREATE TABLE struck_readings (
     channel TEXT NOT NULL, microseconds INTEGER NOT NULL, PRIMARY KEY (channel, microseconds)) WITHOUT ROWID;
+ALTER TABLE raw_readings ADD COLUMN ambient REAL;
+ALTER TABLE point_records ADD COLUMN shared TEXT NOT NULL DEFAULT 'null';
+CREATE TABLE sensor_answers (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, channel TEXT NOT NULL, sensor TEXT NOT NULL,
+    same_as TEXT NOT NULL, undone REAL);
 
+CREATE VIEW gauge_readings AS
+    SELECT microseconds / 1e6 AS time, channels.name AS channel, value - ambient AS gauge, ambient
+    FROM raw_readings JOIN channels ON channels.id = raw_readings.channel WHERE ambient IS NOT NULL;
 CREATE VIEW compositions AS
     SELECT p.id AS point, c.key + 1 AS number, c.value AS component,
         CASE WHEN json_array_length(runs.components) != 2 THEN json_extract(p.shares, '$.z' || (c.key + 1))

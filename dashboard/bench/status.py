@@ -7,7 +7,7 @@ import streamlit as st
 from daq.bench.rigs import channel_title
 from daq.display.figures import trace_figure
 from daq.display.status import channel_verdict, rig_verdict
-from daq.procedures.derivation import Reader, in_force
+from daq.procedures.derivation import Reader
 from daq.procedures.guidance import next_step
 from daq.procedures.workbench import Workbench
 from daq.store.live import Live, read_live
@@ -35,11 +35,14 @@ def _tile(workbench: Workbench, live: Live, name: str) -> str:
     title, value = channel_title(name), "—"
     sampled = name == "density" and (state.on_request or bench.is_manual(name))
     if state.value is not None and (live.is_current(bench, name) or (sampled and live.alive)):
-        reader = Reader(workbench.store, in_force(workbench.store))
+        reader = Reader(workbench.store, {})
         shown = reader.sensor(workbench.observation(name, state.value, live.time, live.time)).value
         digits = channel.tolerance or (channel.resolution and 10 * channel.resolution)
         value = f"{units.number(shown, channel.quantity, digits)} {units.unit(channel.quantity)}"
-        title += ", outside its calibration" if reader.flags else ", calibrated" if reader.used else ""
+        if any(flag.code == "flags.uncalibrated" for flag in reader.flags):
+            title += ", outside its calibration"
+        else:
+            title += ", uncalibrated" if reader.flags else ", calibrated" if reader.used else ""
         title += ", last sample" if sampled else ", absolute" if channel.gauge else ""
     lines = (
         tag("", f"{title}: {verdict.symbol} {verdict.word}")

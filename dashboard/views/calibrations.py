@@ -7,6 +7,7 @@ from datetime import datetime, time
 import streamlit as st
 
 from analysis.errors import InputError
+from analysis.notices import Notice
 from analysis.quantities import parse_unit
 from analysis.units import FACTORS
 from daq.display.equations import equation_of
@@ -16,11 +17,13 @@ from daq.procedures.calibrations import Draft
 from daq.procedures.rig import rig_of
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
+from daq.store.live import read_live
 from dashboard import session
 from dashboard.widgets.calibration_versions import show_versions
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import as_label, button, no_traceback, parse_number, show_outcome, with_unit
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
+from dashboard.widgets.sensors import ask_about_sensors, show_ambient
 from dashboard.widgets.text import plain
 
 
@@ -33,11 +36,15 @@ def show() -> None:
         parts["Composition"] = _composition
     if "pressure" in quantities:
         parts["Pressure gauge"] = _pressure
+    if any(channel.gauge for channel in bench.channels.values()):
+        parts["Ambient pressure"] = show_ambient
     if "temperature" in quantities:
         parts["Thermometer"] = _thermometer
     if "density" in bench.channels:
         parts["Vibrating tube"] = _tube
     parts = (parts if session.can_change() else {}) | {"Versions and old points": show_versions}
+    with st.container():
+        ask_about_sensors(workbench)
     for tab, part in zip(st.tabs(list(parts)), parts.values(), strict=True):
         with tab, no_traceback():
             part(workbench)
@@ -77,14 +84,20 @@ def _pressure(workbench: Workbench) -> None:
     with left:
         channel = _channel(workbench, "pressure")
         unit = session.units().pressure
-        text = _pairs_area("pressure", f"Tieline's reading and the reference, both absolute, in {unit}")
+        scale = "absolute"
+        if workbench.bench.channels[channel].gauge:
+            scale = st.radio("Both columns are", ["gauge", "absolute"], key="pressure-scale", horizontal=True)
+        _raw_reading(channel, gauge=scale == "gauge")
+        text = _pairs_area("pressure", f"Tieline's reading and the reference, both {scale}, in {unit}")
         u_reference = _reference_uncertainty("pressure")
     with right:
         degree = _degree("pressure", 1)
 
         def draft() -> Draft:
             read, reference = _pairs(text, (unit, "pressure"), (unit, "pressure"))
-            return calibrations.draft_pressure(channel, read, reference, degree, u_reference())
+            return calibrations.draft_pressure(
+                channel, read, reference, degree, u_reference(), gauge=scale == "gauge"
+            )
 
         _offer("pressure", workbench, draft)
 
@@ -98,6 +111,7 @@ def _thermometer(workbench: Workbench) -> None:
             == "Resistance"
         )
         first = ("ohm", "resistance") if in_ohms else (unit, "temperature")
+        _raw_reading(channel)
         text = _pairs_area("rtd", f"The platinum sensor in {first[0]}, and the reference in {unit}")
         u_reference = _reference_uncertainty("temperature")
     with right:
@@ -139,7 +153,24 @@ def _tube(workbench: Workbench) -> None:
 
 def _channel(workbench: Workbench, quantity: str) -> str:
     names = [name for name, channel in workbench.bench.channels.items() if channel.quantity == quantity]
-    return str(st.selectbox("Channel", names, key=f"calibrated-{quantity}"))
+    name = str(st.selectbox("Channel", names, key=f"calibrated-{quantity}"))
+    label = workbench.bench.channels[name].sensor
+    st.caption(plain(Notice("sensors.labelled", label=label) if label else Notice("sensors.unlabelled")))
+    return name
+
+
+@st.fragment(run_every=2)
+def _raw_reading(name: str, *, gauge: bool = False) -> None:
+    """The Bench page shows calibrated values, and a new curve must not be made from those."""
+    workbench = session.workbench()
+    live = read_live(workbench.store)
+    if workbench.bench.is_manual(name) or live is None or name not in live.channels:
+        return
+    if live.is_current(workbench.bench, name):
+        read = workbench.at_instant(name, live.time)
+        value = read.value - (read.ambient.value if gauge and read.ambient else 0.0)
+        shown = session.units().text(value, read.quantity)
+        st.caption(plain(f"Tieline's reading, before any calibration: {shown}{' gauge' if gauge else ''}"))
 
 
 def _degree(name: str, usual: int) -> int:
@@ -188,7 +219,7 @@ def _offer(name: str, workbench: Workbench, make: Callable[[], Draft]) -> None:
         st.info(plain(reason), icon=":material/info:")
         return
     with st.container():
-        for caution in calibrations.cautions(draft):
+        for caution in calibrations.cautions(draft) + calibrations.bench_cautions(workbench, draft):
             st.warning(plain(caution), icon=":material/warning:")
     figures = calibration_figures(
         draft.curve, draft.basis, key=f"draft-{name}", simulated=workbench.setup.simulated

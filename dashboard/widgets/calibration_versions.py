@@ -10,7 +10,7 @@ from analysis.points import VARIABLES
 from daq.display.equations import equation_of
 from daq.display.figures import calibration_figures
 from daq.display.status import local_time
-from daq.procedures import calibrations, recalibration
+from daq.procedures import calibrations, recalibration, sensors
 from daq.procedures.derivation import in_force
 from daq.procedures.recalibration import Move
 from daq.procedures.workbench import Workbench
@@ -19,6 +19,7 @@ from daq.transfer.exporting import calibration_row
 from dashboard import session
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import button, show_outcome
+from dashboard.widgets.sensors import show_answers
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import counted, plain, say
 
@@ -38,13 +39,14 @@ def show_versions(workbench: Workbench) -> None:
     store = workbench.store
     made = {calibration.id: calibration for calibration in reversed(Calibration.where(store))}
     current = set(in_force(store).values())
-    states = {
-        n: "in force" if n in current else "withdrawn" if c.withdrawn else "replaced" for n, c in made.items()
-    }
-    table(
-        [calibration_row(c, session.units()) | {"State": states[n]} for n, c in made.items()],
-        "No calibration has been made yet.",
-    )
+
+    def row(one: Calibration) -> dict[str, Any]:
+        state = "replaced" if sensors.holds(store, one) else "of another sensor"
+        state = "in force" if one.id in current else "withdrawn" if one.withdrawn else state
+        sensor = sensors.name_of(sensors.sensor_at(store, sensors.channel_of(one), one.time))
+        return calibration_row(one, session.units()) | {"Sensor": sensor, "State": state}
+
+    table([row(one) for one in made.values()], "No calibration has been made yet.")
     if not made:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -69,6 +71,7 @@ def show_versions(workbench: Workbench) -> None:
 
         button(f"Apply to {counted(count, 'old point')}", f"apply-{chosen}", apply, outcome="applied")
     show_outcome("applied")
+    show_answers(workbench)
     for applied in reversed(Recalibration.where(store, undone=None)):
         with st.container(horizontal=True, vertical_alignment="center"):
             label = made[applied.calibration].label

@@ -76,7 +76,8 @@ def correction(
     def store(values: Mapping[str, float]) -> str:
         with workbench.store.transaction():
             for channel, value in values.items():
-                absolute = then.absolute(channel, value, mark.time)
+                ambient = workbench.ambient_in(getattr(mark, channel))
+                absolute = value + (ambient.value if ambient else 0.0)
                 mark_corrections.correct_mark(workbench, mark.id, channel, absolute)
         return "Corrected. The history keeps the old value."
 
