@@ -2,8 +2,9 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
@@ -12,6 +13,7 @@ from analysis.errors import InputError
 from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.fitting import fit
+from analysis.kinds.suitable import suitable_options
 from analysis.points import Points
 from analysis.points.groups import group_points
 from analysis.points.sets import leading_kind
@@ -23,8 +25,10 @@ _WAITS, _WAIT = 20, 0.05  # seconds
 _LACKS_CONSTANT = ("components.constant-unknown", "components.omega-unknown")
 _SAME_LOADING = 1e-4  # in mole fraction
 
+Value = TypeVar("Value")
+
 _workers = ThreadPoolExecutor(max_workers=2, thread_name_prefix="fit")
-_results: OrderedDict[object, Future[FitResult]] = OrderedDict()
+_results: OrderedDict[object, Future[Any]] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -34,7 +38,8 @@ def fit_if_possible(name: str, kind: str, points: Points, options: dict[str, Any
         st.caption(f"{KINDS[kind].title} are drawn, and not fitted.")
         return None
     if (
-        "temperatures" in KINDS[kind].options
+        kind != "vle"
+        and "temperatures" in KINDS[kind].options
         and options.get("temperatures", "each") == "each"
         and _is_one_line(points)
     ):
@@ -62,25 +67,32 @@ def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) ->
     columns = tuple((variable, values.tobytes()) for variable, values in points.columns.items())
     request = kind, points.components, repr(options)
     origins = tuple((origin.id, origin.kind, origin.excluded) for origin in points.origins)
-    key = request, columns, points.notes, origins, repr(points.constants)
-    with _lock:
-        if key not in _results or _results[key].cancelled():
-            _results[key] = _workers.submit(_fit_with_curves, kind, points, options)
-        _results.move_to_end(key)
-        future = _results[key]
-        while len(_results) > _KEPT:
-            _results.popitem(last=False)[1].cancel()
+    key = request, columns, points.notes, origins, repr((points.constants, points.limits))
     place = st.empty()
-    if _done_soon(future):
-        st.session_state[f"{name}-fit"] = request, future.result()
-        return future.result()
-    st.session_state["awaited-fit"] = future
+    if (result := in_background(key, lambda: _fit_with_curves(kind, points, options))) is not None:
+        st.session_state[f"{name}-fit"] = request, result
+        return result
     before, result = st.session_state.get(f"{name}-fit", (None, None))
     place.caption("Refitting; this is the fit before the latest change." if before == request else "Fitting…")
     return result if before == request else None
 
 
-def _done_soon(future: Future[FitResult]) -> bool:
+def in_background(key: Hashable, work: Callable[[], Value]) -> Value | None:
+    """None while it is still running; the page is drawn again when it is done. Equal keys share the work."""
+    with _lock:
+        if key not in _results or _results[key].cancelled():
+            _results[key] = _workers.submit(work)
+        _results.move_to_end(key)
+        future: Future[Value] = _results[key]
+        while len(_results) > _KEPT:
+            _results.popitem(last=False)[1].cancel()
+    if _done_soon(future):
+        return future.result()
+    st.session_state["awaited-fit"] = future
+    return None
+
+
+def _done_soon(future: Future[Any]) -> bool:
     for _ in range(_WAITS):
         if wait([future], _WAIT).done:
             return True
@@ -97,6 +109,9 @@ def has_news() -> bool:
 
 
 def _fit_with_curves(kind: str, points: Points, options: dict[str, Any]) -> FitResult:
+    if "model" not in options:
+        about = {name: options[name] for name in ("components", "temperatures") if name in options}
+        options = suitable_options(kind, points, **about) | options
     result = fit(kind, points, **options)
     for one in result.fits:
         if one.curve is not None:

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from analysis.fitting.reach import within_reach
 from analysis.fitting.result import Curve, Fit
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
@@ -76,7 +77,8 @@ class ActivityCurves:
 
     def curve(self) -> Curve:
         columns = self.states(_GRID)
-        curve = self.solution.curve({"x1": _GRID, "T": columns["T"]})
+        allowed = within_reach(self.solution.points, columns) & self._is_one_liquid(columns["T"])
+        curve = self.solution.curve({"x1": _GRID, "T": columns["T"]}, allowed)
         columns["gamma1"], columns["gamma2"] = np.exp(self.ln_gamma(_GRID, columns["T"]))
         columns["log_alpha"] = log_alpha(_GRID, columns["y1"])
         if not self.isobaric or not curve.band:
@@ -85,6 +87,15 @@ class ActivityCurves:
             self.system.bubble_pressure(self.ln_gamma, _GRID, columns["T"] + 1e-3)[0] - columns["P"]
         ) / 1e-3
         return Curve(columns, {"T": curve.band["P"] / slope}, curve.next_point)
+
+    def _is_one_liquid(self, T: Array) -> np.ndarray:
+        """Of each x1 of the grid, at its T: whether the Gibbs energy nowhere dips below its tangent."""
+        x1 = _GRID.clip(1e-9, 1 - 1e-9)
+        every, at = np.tile(x1, len(x1)), T.repeat(len(x1))
+        shares = np.array([every, 1 - every])
+        activities = (np.log(shares) + self.ln_gamma(every, at)).reshape(2, len(x1), len(x1))
+        own = activities.diagonal(axis1=1, axis2=2)[..., None]
+        return ~((shares.reshape(activities.shape) * (activities - own)).sum(axis=0) < -1e-9).any(axis=1)
 
     def azeotrope(self, warnings: list[str]) -> dict[str, float] | None:
         if self.solution.held.any():

@@ -14,6 +14,7 @@ from analysis.errors import InputError, suggest
 from analysis.fits import transitions
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, distinct_mixtures, take, warm
+from analysis.fitting.reach import within_reach
 from analysis.fitting.result import Check, Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
@@ -31,6 +32,7 @@ DEFAULT_MODEL = "pr-vdw2"
 # A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
 DEFAULT_OBJECTIVE = "absolute"
 TEMPERATURES = ("each", "constant", "linear")
+_CLEAR_OF_CRITICAL = 0.02  # in x1
 
 Groups = list[tuple[dict[str, float], Points]]
 Diagrams = Callable[[], list[Columns]]
@@ -86,7 +88,7 @@ def fit_bubble(
     for place, span in enumerate(np.arange(len(series)).reshape(len(solutions), -1)):
         solution = solutions[place]
         fit = _fit(solution, [series[i] for i in span], [features[i] for i in span], pair)
-        fit.curve = cache(partial(_curve, solution, diagrams, span))
+        fit.curve = cache(partial(_curve, solution, diagrams, features, span))
         transitions.add_critical_points(
             fit, critical.take(nearest == place), partial(_fluid, mixture, solution)
         )
@@ -182,9 +184,9 @@ def _worst(checks: list[Check], isotherms: Groups) -> Check:
     )
 
 
-def _curve(solution: Solution, diagrams: Diagrams, span: np.ndarray) -> Curve:
+def _curve(solution: Solution, diagrams: Diagrams, features: list[Features], span: np.ndarray) -> Curve:
     """These groups' curves, one after another with a row of NaN between."""
-    pieces = [diagrams()[i] for i in span]
+    pieces = [{**diagrams()[i], "_one_liquid": _is_one_liquid(diagrams()[i], features[i])} for i in span]
     table = {
         name: np.concatenate([np.append(piece[name], np.nan) for piece in pieces])[:-1] for name in pieces[0]
     }
@@ -193,13 +195,26 @@ def _curve(solution: Solution, diagrams: Diagrams, span: np.ndarray) -> Curve:
     if not ordinary.any():
         return Curve(columns)
     solved = take(table, ordinary)
-    inner = solution.curve(warm({"x1": solved["x1"], "T": solved["T"]}, solved))
+    allowed = within_reach(solution.points, solved) & (solved["_one_liquid"] == 1)
+    inner = solution.curve(warm({"x1": solved["x1"], "T": solved["T"]}, solved), allowed)
     band = np.full(len(ordinary), np.nan)
     band[ordinary] = inner.band.get("P", np.nan)
     if "_rise" in table:  # an isobar
         next_point = inner.next_point and {"x1": inner.next_point["x1"], "T": inner.next_point["T"]}
         return Curve(columns, {"T": band / np.abs(table["_rise"])} if inner.band else {}, next_point)
     return Curve(columns, {"P": band} if inner.band else {}, inner.next_point)
+
+
+def _is_one_liquid(diagram: Columns, features: Features) -> np.ndarray:
+    """Whether each liquid stands clear of a split, and of a critical point, where no bubble can be seen."""
+    x1 = diagram["x1"]
+    clear = np.abs(x1[:, None] - x1[diagram["_critical"] == 1]).min(axis=1, initial=1.0) > _CLEAR_OF_CRITICAL
+    if features.split:
+        # Two liquids coexist over about √3 times the range in which one is unstable.
+        clear &= (
+            np.abs(x1 - np.mean(features.split)) > 3**0.5 * np.ptp(features.split) / 2 + _CLEAR_OF_CRITICAL
+        )
+    return clear
 
 
 def _about_components(mixture: Mixture, isotherms: Groups) -> list[str]:

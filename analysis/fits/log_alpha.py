@@ -13,6 +13,7 @@ from analysis.fits.common_point import azeotrope_shift, fit_common_point
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.point_table import PointTable
+from analysis.fitting.reach import within_reach
 from analysis.fitting.result import Curve, Fit, FitResult, ResultDetails
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
@@ -106,10 +107,9 @@ class _Line:
 
     def curve(self) -> Curve:
         # No next point is suggested nearer an end, where a small error in x or y swamps α.
-        curve, columns = self.solution.curve({"x1": _GRID[5:-5]}), self.states(_GRID)
-        columns |= {"x1": _GRID} | {
-            name: np.full_like(_GRID, held) for name, held in self.solution.group.items()
-        }
+        columns = self.states(_GRID) | {"x1": _GRID}
+        columns |= {name: np.full_like(_GRID, held) for name, held in self.solution.group.items()}
+        curve = self.solution.curve({"x1": _GRID[5:-5]}, within_reach(self.points, columns)[5:-5])
         if not curve.band:
             return replace(curve, columns=columns)
         half_width = self.solution.coverage_factor * self._stderr(_GRID)

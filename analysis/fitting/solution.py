@@ -28,13 +28,14 @@ class Solution(Estimate):
         outputs = self.predict(rows)
         return self._half_width(self._slopes(rows, outputs), outputs)
 
-    def curve(self, grid: Grid) -> Curve:
+    def curve(self, grid: Grid, allowed: np.ndarray | bool = True) -> Curve:
+        """`allowed` masks the rows of `grid` that may be suggested as the next point."""
         rows, fitted = _broadcast(grid), self.model.fitted
         outputs = self.predict(rows)
         slopes = self._slopes(rows, outputs)
         half_width = self._half_width(slopes, outputs)
         shown = {name: rows[name] for name in self.model.inputs} | _public(outputs)
-        best = self._next_point(rows, outputs, slopes)
+        best = self._next_point(rows, outputs, slopes, allowed)
         return Curve(
             shown,
             {fitted: half_width} if np.isfinite(half_width).any() else {},
@@ -76,10 +77,12 @@ class Solution(Estimate):
             np.isnan(outputs[self.model.fitted]), np.nan, self.coverage_factor * np.sqrt(variance)
         )
 
-    def _next_point(self, rows: Columns, outputs: Columns, slopes: Array) -> int | None:
+    def _next_point(
+        self, rows: Columns, outputs: Columns, slopes: Array, allowed: np.ndarray | bool
+    ) -> int | None:
         """The grid row where one more point would most lower the band's mean square."""
         along, value = rows[self.model.inputs[0]], outputs[self.model.fitted]
-        possible = np.isfinite(value)
+        possible = np.isfinite(value) & allowed
         if self.model.inputs[0] == "x1":
             possible &= (along > 0) & (along < 1)
         if not possible.any() or not (self.free | self.held).any():

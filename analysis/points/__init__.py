@@ -86,6 +86,7 @@ class Points:
     counted: str = ""  # the substance that x1 counts, where the source names that one alone
     kinds_inferred: bool = False  # from the columns of a table that does not name them
     constants: Mapping[str, Any] | None = None  # the bench's own, which fits use unless given others
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # of the rig's T and P, if known
 
     def __post_init__(self) -> None:
         columns = {name: np.asarray(values, dtype=float) for name, values in self.columns.items()}

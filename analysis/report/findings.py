@@ -1,15 +1,15 @@
 """What a fit found, in sentences. One that holds for several groups is said once."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 from analysis.figures.display import conditions_text
 from analysis.fitting.result import Fit, FitResult
-from analysis.fitting.warnings import STRONG_CORRELATION
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
 from analysis.notices import Amount, Notice
-from analysis.report.tables import VERDICTS, parameter_cell
+from analysis.report.model_names import model_name
+from analysis.report.tables import VERDICTS, parameter_cells
 from analysis.report.verdict import BETTER_MODEL, verdict_of
 from analysis.units import DisplayUnits, with_error
 
@@ -53,9 +53,10 @@ def title_of(result: FitResult) -> str:
     return f"{title} of {' + '.join(numbered)}" if names else title
 
 
-def method_of(result: FitResult) -> str:
+def method_of(result: FitResult, name: Callable[[str], str] = str) -> str:
+    """`name` spells the model."""
     first, count = result.fits[0], sum(len(fit.table) for fit in result.fits)
-    parts = [f"Model {first.model}", first.objective and f"objective {first.objective}"]
+    parts = [f"Model {name(first.model)}", first.objective and f"objective {first.objective}"]
     if (temperatures := result.details.get("temperatures", "each")) != "each":
         parts.append(f"parameters {temperatures} in temperature")
     if "vapor" in result.details:
@@ -64,11 +65,10 @@ def method_of(result: FitResult) -> str:
 
 
 def in_one_line(fit: Fit, units: DisplayUnits) -> str:
-    cells = [parameter_cell(name, parameter, units) for name, parameter in fit.parameters.items()]
+    cells = parameter_cells(fit, units).items()
     where = f" at {conditions_text(fit.group, units)}" if fit.group else ""
-    return (
-        f"{fit.model}{where}, n = {len(fit.table)}: {', '.join(f'{name} = {text}' for name, text in cells)}."
-    )
+    values = ", ".join(f"{name} = {text}" for name, text in cells)
+    return f"{model_name(fit.model)}{where}, n = {len(fit.table)}: {values}."
 
 
 def verdicts(result: FitResult, units: DisplayUnits) -> list[CheckSummary]:
@@ -122,7 +122,6 @@ def further_results(result: FitResult, units: DisplayUnits) -> list[str]:
         *_about_result(result, units),
         *result.findings,
         *_said_once(result, own, units),
-        *_in_full(result, units),
     ]
 
 
@@ -134,7 +133,8 @@ def next_points(result: FitResult, units: DisplayUnits) -> str:
             name, value = next(iter(point.items()))
             if name == "x1":
                 at = conditions_text(fit.group or {n: point[n] for n in point if n == "T"}, units)
-                places.append(f"x1 = {value:.2f} at {at}" if at else f"x1 = {value:.2f}")
+                share = f"x1 = {value:.{2 if 0.015 < value < 0.985 else 4}f}"
+                places.append(f"{share} at {at}" if at else share)
             else:
                 places.append(
                     conditions_text({"T": value}, units) if name == "T" else f"{name} = {value:.4g}"
@@ -171,24 +171,6 @@ def _gist(text: str) -> Hashable:
     if notice.severity != "warning":
         return text
     return notice.code, *(str(v) for v in notice.values.values() if not isinstance(v, float | Amount))
-
-
-def _in_full(result: FitResult, units: DisplayUnits) -> list[str]:
-    """The parameters whose rounded values would give another curve."""
-    lines: list[str] = []
-    for fit in result.fits:
-        if any(
-            abs(r) > STRONG_CORRELATION
-            for a, row in fit.correlation.items()
-            for b, r in row.items()
-            if a != b
-        ):
-            values = ", ".join(f"{name} = {own.value:.10g}" for name, own in fit.parameters.items()) + "."
-            place = conditions_text(fit.group, units)
-            lines.append(Notice("general.at", place=place, cause=values) if len(result.fits) > 1 else values)
-    if len(lines) == 1:
-        return [Notice("general.sentences", sentences=[Notice("fits.in-full"), *lines])]
-    return [Notice("fits.in-full"), *lines] if lines else []
 
 
 def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:

@@ -109,7 +109,6 @@ def fit_command(
     from analysis.kinds.suitable import better_model
     from daq.cli import fit_request
     from daq.cli.fit_text import fit_text
-    from daq.transfer.sources import load_points
 
     settings = fit_request.fit_options(kind, flags)
     _check_outputs(plot, figures, report, [source, *overlay])
@@ -121,7 +120,7 @@ def fit_command(
     result.warnings += filter(None, [better_model(result, settings)])
     points, others = (
         result.points,
-        [load_points(path, kind=kind, components=result.names or None) for path in overlay],
+        [fit_request.load_points(path, kind=kind, components=result.names or None) for path in overlay],
     )
     result.warnings += [
         Notice("general.at", place=other.source, cause=note) for other in others for note in other.notes

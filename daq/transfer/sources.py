@@ -15,15 +15,16 @@ from analysis.files.formats import is_database
 from analysis.files.options import ReadOptions
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
-from analysis.points import Array, Origin, Points, in_order, is_share
+from analysis.points import VARIABLES, Array, Origin, Points, in_order, is_share
 from analysis.points.composition import complement
 from analysis.points.sets import family_of, with_flags_noted
 from daq.procedures import calibrations, expansions
+from daq.procedures.rig import rig_of
 from daq.procedures.runs import constants_of, identifiers
 from daq.procedures.workbench import Workbench
 from daq.store import queries, readings
 from daq.store.database import Store
-from daq.store.records import Point, Run, Sample
+from daq.store.records import Point, Run, Sample, Setup
 
 
 def load_points(
@@ -124,8 +125,23 @@ def points_of(
         citation="; ".join(dict.fromkeys(run.citation for run in runs if run.citation)),
         simulated=any(run.simulated for run in runs),
         constants=constants_of(store),
+        limits=_limits(store) if any(run.own for run in runs) else {},
     )
     return with_flags_noted(points)
+
+
+def _limits(store: Store) -> dict[str, tuple[float, float]]:
+    """The T and P that the bench can be taken to: within its alarms and its gauges' ranges."""
+    if (setup := Setup.last(store)) is None:
+        return {}
+    bench, limits = setup.bench, {}
+    for variable in ("T", "P"):
+        if channel := bench.channels.get(VARIABLES[variable]):
+            usual, ends = rig_of(bench).usual[VARIABLES[variable]], sorted(channel.range or ())
+            lows = [end for end in (channel.alarm_below, *ends[:1]) if end is not None]
+            highs = [end for end in (channel.alarm_above, *ends[1:]) if end is not None]
+            limits[variable] = max(lows, default=usual.low), min(highs, default=usual.high)
+    return limits
 
 
 def _unwanted_basis(runs: Sequence[Run], points: Sequence[Point]) -> str:

@@ -17,7 +17,9 @@ from dashboard.bench.status import show_traces
 from dashboard.refits import fit_if_possible, kind_to_fit
 from dashboard.widgets.fit_panel import show_fit_in_brief
 from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.model_choice import own_choices
 from dashboard.widgets.point_details import inspect
+from dashboard.widgets.prediction import show_prediction
 from dashboard.widgets.text import counted, plain
 from dashboard.widgets.unfitted import show_unfitted
 from dashboard.widgets.weighing import describe_loading
@@ -77,14 +79,15 @@ def _live_fit(workbench: Workbench, run: Run | None) -> None:
     store = workbench.store
     runs = [r for r in systems(store).get((run.kind, frozenset(run.identifiers)), []) if r.own] if run else []
     if run is None or not runs:
-        st.info("The diagram and its fit appear here with the first point.", icon=":material/monitoring:")
+        if run is None or not show_prediction(workbench, run):
+            st.info("The diagram and its fit appear here with the first point.", icon=":material/monitoring:")
         return
     points = points_of(store, runs, run.kind, run.identifiers)
     last = points.origins[-1]
     st.caption(plain(f"{counted(len(points), 'point')}; the latest is {last.label}."))
     kind = kind_to_fit(points)
     with st.container():
-        result = fit_if_possible("bench", kind, points, st.session_state.get(f"options-{kind}", {}))
+        result = fit_if_possible("bench", kind, points, own_choices(kind, "fits", points))
     with st.container():
         if result is None:
             _, clicked = show_unfitted(kind, points, "bench", brief=True)

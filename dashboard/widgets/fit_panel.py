@@ -13,11 +13,12 @@ from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import OPTIONS_OF_ONE_MODEL, Comparison, compare
 from analysis.kinds.fitting import figures_for
-from analysis.notices import Voice
+from analysis.notices import Notice, Voice
 from analysis.points import Points
 from analysis.points.pairs import Pairs
 from analysis.report import findings
 from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
+from analysis.report.model_names import model_name
 from analysis.report.verdict import Verdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
@@ -27,6 +28,11 @@ from dashboard.widgets.text import as_box, counted, plain
 
 _HEIGHT, _BRIEF_HEIGHT, _RESIDUALS_HEIGHT = 430, 320, 240
 _WARNINGS_IN_VIEW = 3
+# What the verdict finds in the published tables that the simulated rigs replay.
+_IN_THE_DEMOS: dict[tuple[str, ...], tuple[str, str]] = {
+    ("CO2", "DMF"): ("Jung & Lee (2011)", "pressure"),
+    ("1-propanol", "propyl acetate"): ("Shim & Kim (2000)", "sampling"),
+}
 _VERDICTS = {
     "sound": ("green", "check_circle", "data look sound"),
     "suspect": ("red", "cancel", "data suspect"),
@@ -60,7 +66,7 @@ def show_fit(
     residuals = next((name for name in others if "residual" in name), None)
     others = [name for name in others if name != residuals] or others
     with st.container():
-        _show_verdict(panel.verdict)
+        _show_verdict(panel)
     left, right = st.columns([6, 5])
     with left:
         st.container(height=44, border=False, vertical_alignment="center").markdown(panel.badges)
@@ -95,7 +101,7 @@ def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, ke
     clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
     st.markdown(panel.badges)
     with st.container():
-        _show_verdict(panel.verdict, brief=True)
+        _show_verdict(panel, brief=True)
         if panel.unsolved:
             st.error(panel.unsolved[0], icon=":material/cancel:")
     latest = max(result.fits, key=lambda fit: max(outcome.origin.id or 0 for outcome in fit.table.outcomes))
@@ -104,15 +110,19 @@ def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, ke
     return clicked
 
 
-def _show_verdict(verdict: Verdict | None, *, brief: bool = False) -> None:
+def _show_verdict(panel: _Panel, *, brief: bool = False) -> None:
     """In brief, the badge alone speaks for data with no suspect."""
-    if verdict is None or (brief and not verdict.suspects):
+    if (verdict := panel.verdict) is None or (brief and not verdict.suspects):
         return
     colour, icon, _ = _VERDICTS[verdict.word]
     box = {"red": st.error, "green": st.success, "gray": st.info}[colour]
     lead, items = " ".join(map(plain, verdict.summary)), [plain(text) for text in verdict.in_view]
     gap = "\n\n" if lead or items[1:] else " "
-    box(f"**{plain(verdict.title)}.** {lead}{gap}{_bullets(items)}".strip(), icon=f":material/{icon}:")
+    text = f"**{plain(verdict.title)}.** {lead}{gap}{_bullets(items)}".strip()
+    paper, cause = _IN_THE_DEMOS.get(tuple(panel.result.names), ("", ""))
+    if panel.result.simulated and verdict.suspects and verdict.suspects[0].cause == cause:
+        text += f"\n\n*{plain(Notice('bench-page.real-finding', paper=paper))}*"
+    box(text, icon=f":material/{icon}:")
     if verdict.further:
         st.expander(counted(len(verdict.further), "more suspect")).markdown(
             _bullets([plain(text) for text in verdict.further])
@@ -184,7 +194,7 @@ def _prepare(
     }
     verdict, warnings = verdict_of(result), findings.warnings_of(result, units)
     unsolved = [f"**Unsolved:** {plain(text)}" for text in findings.unsolved_points(result)]
-    blocks = result_blocks(result, overlay, units, findings.method_of(result))
+    blocks = result_blocks(result, overlay, units, findings.method_of(result, model_name))
     numbers = _html([*blocks, Block(paragraphs=[findings.next_points(result, units)])], units)
     return _Panel(
         result,

@@ -8,13 +8,18 @@ from analysis.errors import InputError
 from analysis.fitting.objectives import OBJECTIVES
 from analysis.kinds import KINDS, PAIR_KINDS
 from analysis.kinds.options import parse_fixed, parse_uncertainties
+from analysis.kinds.suitable import suitable_options
+from analysis.points import Points
+from analysis.report.model_names import model_name
+from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
 
 _TEMPERATURES = {
-    "each": "each isotherm alone",
+    "each": "each series alone",
     "constant": "all, constant parameters",
     "linear": "all, linear in T",
 }
+_VAPORS = {"ideal": "ideal", "virial": "virial", "dimer": "dimer, for an acid"}
 _HELD = {None: "as the points show", "T": "temperature", "P": "pressure"}
 _OBJECTIVE_HELP = (
     "relative and absolute are least squares; aad is the least mean deviation; likelihood weights each point "
@@ -22,29 +27,47 @@ _OBJECTIVE_HELP = (
 )
 
 
-def model_choice(kind: str, key: str) -> dict[str, Any]:
-    """Options for `analysis.kinds.fitting.fit`. The choices outlast a visit to another page."""
+def model_choice(kind: str, key: str, points: Points | None = None, **about: Any) -> dict[str, Any]:
+    """Options for `analysis.kinds.fitting.fit`. The choices outlast a visit to another page.
+
+    Until the user picks them, the model and the vapour suit `points`, whose components and constants may be
+    in `about`.
+    """
     chosen, key = KINDS[kind], f"{key}-{kind}"
+    suited, picked = _suited(kind, key, points, about), st.session_state.setdefault(f"{key}-picked", {})
+    system = points and (points.components or about.get("components") or points.source)
     options: dict[str, Any] = {}
 
     def select(name: str, label: str, choices: Any, **more: Any) -> None:
         options[name] = st.selectbox(
-            label, list(choices), key=f"{key}-{name}", persist_state="session", width=210, **more
+            label, list(choices), key=f"{key}-{name}", persist_state="session", **{"width": 210} | more
         )
+
+    def suggest(name: str, label: str, choices: Any, usual: str, **more: Any) -> None:
+        widget = f"{key}-{name}"
+        st.session_state[widget] = picked.get((repr(system), name)) or suited.get(name, usual)
+
+        def pick() -> None:
+            picked[repr(system), name] = st.session_state[widget]
+
+        select(name, label, choices, on_change=pick, **more)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(chosen.models) > 1:
-            select("model", "Model", chosen.models, index=chosen.models.index(chosen.default_model))
+            width = 350 if max(len(model_name(model)) for model in chosen.models) > 24 else 210
+            suggest(
+                "model", "Model", chosen.models, chosen.default_model, format_func=model_name, width=width
+            )
         if "degree" in chosen.options:
             select("degree", "Degree", range(1, 11))
         if "objective" in chosen.options:
             objectives = [*OBJECTIVES, *chosen.own_objectives]
             usual = {"index": None, "placeholder": "the model's usual one", "help": _OBJECTIVE_HELP}
             select("objective", "Objective", objectives, **usual)
-        if "temperatures" in chosen.options:
+        if "temperatures" in chosen.options and options.get("model") != "log-alpha":
             select("temperatures", "Temperatures", _TEMPERATURES, format_func=_TEMPERATURES.get)
         if "vapor" in chosen.options:
-            select("vapor", "Vapour", ("ideal", "virial"))
+            suggest("vapor", "Vapour", _VAPORS, "ideal", format_func=_VAPORS.get)
         if options.get("model") == "redlich-kister":
             select("terms", "Terms", range(1, 9), index=None, placeholder="chosen by an F-test")
         problems = []
@@ -63,7 +86,27 @@ def model_choice(kind: str, key: str) -> dict[str, Any]:
     stated += [f"u({name}) = {value:g}" for name, value in options.get("uncertainties", {}).items()]
     if stated:
         st.caption(plain(f"Set under More options, in SI: {', '.join(stated)}."))
-    return {name: value for name, value in options.items() if value}
+    options = {name: value for name, value in options.items() if value}
+    own = {
+        name: value
+        for name, value in options.items()
+        if name not in ("model", "vapor") or (repr(system), name) in picked
+    }
+    st.session_state[f"{key}-own"] = points and points.components, own
+    return options
+
+
+def own_choices(kind: str, key: str, points: Points) -> dict[str, Any]:
+    """What the user set in that `model_choice`, if it was for this system."""
+    components, options = st.session_state.get(f"{key}-{kind}-own", ((), {}))
+    return options if set(components or ()) == set(points.components) else {}
+
+
+def _suited(kind: str, key: str, points: Points | None, about: dict[str, Any]) -> dict[str, Any]:
+    if points is None:
+        return {}
+    inputs = fingerprint(points), repr(points.constants), about
+    return remembered(f"{key}-suited", inputs, lambda: suitable_options(kind, points, **about))
 
 
 def _typed_options(kind: str, key: str, options: dict[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from daq.procedures import samples, substances
 from daq.rigs.view_cell.procedure import enter_loading, mark_bubble
-from daq.store.records import Run
+from daq.store.records import Point, Run
 from tests.daq.stepped import VIEW_CELL, SteppedBench, all_manual, with_channels
 
 
@@ -80,3 +80,15 @@ def test_a_weighing_keeps_its_last_typed_digit(cell, before, after, step):
         field.set_value(typed.get(field.label, ""))
     next(button for button in app.button if button.label == "Save loading").click().run()
     assert Run.last(cell.store).charge.vessels[0].step == pytest.approx(step)
+
+
+def test_two_liquids_get_a_predicted_curve_until_their_first_point_and_a_gas_gets_none(cell):
+    enter_loading(cell.workbench, ["CO2", "DMF"], [(0, 0.004), (0, 0.007)])
+    assert not draws(page("bench"), "predicted")
+    enter_loading(cell.workbench, ["pentane", "acetone"], [(0, 0.004), (0, 0.007)])
+    app = page("bench")
+    assert draws(app, "measure first")
+    assert any("not measured" in note.value for note in app.info)
+    assert Point.where(cell.store) == []
+    mark_bubble(cell.workbench, 1.4e5, 313.15)
+    assert not draws(page("bench"), "predicted")

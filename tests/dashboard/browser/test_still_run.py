@@ -37,6 +37,7 @@ def test_with_every_channel_manual(tmp_path, visit):
 
         me.open("Bench")
         me.sees("Next: Type a reading")
+        me.sees("Predicted by Dortmund UNIFAC, not measured")
         readings = {
             "Pressure, absolute / kPa": "760 Torr",
             "Temperature / K": "94.8 C",
@@ -53,7 +54,7 @@ def test_with_every_channel_manual(tmp_path, visit):
         me.sees("Draw 1: 101.325 kPa at 367.95 K.")
         me.submit("Save reading", {"Density / g/cm³": 0.8423}, then="liquid of draw 1: x1 = 0.52")
         me.submit("Save reading", {"Density / g/cm³": 0.8401}, then="Point 1 is recorded")
-        me.sees("log-alpha")
+        me.sees("Straight line in log α")
         me.sees_point(1)
 
         me.open("Fits")
