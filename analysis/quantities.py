@@ -1,10 +1,21 @@
-"""Units and values with units as a person types them. A unit is never guessed."""
+"""Units, values with units and TOML as a person types them. A unit is never guessed."""
 
 import math
 import re
+import tomllib
+from typing import Any
 
 from analysis.errors import InputError
 from analysis.units import FACTORS, Unit, unit_named
+
+
+def parse_toml(raw: bytes) -> dict[str, Any]:
+    """As Notepad saves it, in UTF-8 or UTF-16, and with the unseen characters that come with pasted text."""
+    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(re.sub(r"[^\S\r\n\t]", " ", re.sub("[\u200b\ufeff]", "", text)))
 
 
 def parse_unit(text: str, quantity: str) -> Unit:

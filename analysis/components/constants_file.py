@@ -10,7 +10,7 @@ from typing import Any
 from analysis.components.library import Constant
 from analysis.components.names import Identity, identify
 from analysis.errors import InputError, suggest
-from analysis.quantities import parse_quantity
+from analysis.quantities import parse_quantity, parse_toml
 
 # Each key's quantity (None for a plain number) and the range outside which it must be a slip, in SI.
 KEYS: dict[str, tuple[str | None, float, float]] = {
@@ -65,7 +65,7 @@ def read_entries(
 
 def _load(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return parse_toml(path.read_bytes())
     except OSError as error:
         raise InputError("components.file-unreadable", path=path, strerror=error.strerror) from error
     except UnicodeDecodeError as error:

@@ -18,7 +18,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": 
 class ReadOptions:
     """A column is given by name or by number, from 1. Rows are numbered as an editor or Excel shows them."""
 
-    sheet: str | None = None  # name or number
+    sheet: str | None = None  # name or number, or "all"
     encoding: str | None = None
     delimiter: str | None = None  # a key of DELIMITERS, or one character
     decimal: str | None = None  # one of DECIMAL_MARKS
@@ -36,6 +36,8 @@ class ReadOptions:
     interval: float | None = None  # seconds between rows, for a trace without times
     date_order: str | None = None  # one of DATE_ORDERS
     dataset: int | None = None  # which of a file's several sets of points, from 1
+    ignore: tuple[str, ...] = ()  # columns that are not read
+    meanings: Mapping[str, str] = field(default_factory=dict)  # column to variable, of that column alone
 
     def __post_init__(self) -> None:
         for option, value, allowed in (

@@ -62,7 +62,7 @@ def _look_at_table(path: Path, options: ReadOptions, shown: Preview) -> None:
     shown.sheets = source.sheets if isinstance(source, Workbook) else []
     for row in islice((row for row in source.rows() if any(row.cells)), _SHOWN_ROWS):
         shown.rows[row.number] = row.cells
-    table = Table(path, options)
+    table = Table(source, options)
     variables = {}
     try:
         variables = {heading: meaning.variable for meaning, heading in find_meanings(table)}

@@ -20,6 +20,7 @@ _COMPOSITIONS = {
     r"%|percent|pct": ("", "0.01"),
     r"-+|frac(tion)?|dimensionless": ("", "1"),
 }
+_CYRILLIC = str.maketrans("СсКкМПабртмгл", "CcKkMPabrtmgL")  # °С, кПа, бар, г/см3
 _SUPERSCRIPT_POWER = re.compile(r"10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _MULTIPLE = re.compile(r"(?:10\^(-?\d\d?)|1e(-?\d\d?)|(0\.\d*[1-9]|10{1,3}(?= )))[ *·×]*(\D.*)")
 
@@ -48,7 +49,7 @@ class FileUnit:
 @lru_cache(maxsize=1024)
 def find_unit(text: str) -> FileUnit | None:
     """The unit that `text` spells, of whatever quantity."""
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub("10^", text))
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub("10^", text)).translate(_CYRILLIC)
     text = re.sub(r"[()\[\]{}]", "", re.sub("[−–—]", "-", text)).strip()
     if multiple := _MULTIPLE.fullmatch(text):
         unit = find_unit(multiple[4])

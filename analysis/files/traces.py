@@ -10,14 +10,17 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.files.options import Progress, ReadOptions, row_ranges
 from analysis.files.spelling import find_unit, unit_of
-from analysis.files.tables.cells import Row, is_moment, name_rows, plain
+from analysis.files.tables.cells import Row, is_moment, is_number, name_rows, plain
 from analysis.files.tables.dates import Moments
 from analysis.files.tables.headings import Heading
-from analysis.files.tables.table import Table
+from analysis.files.tables.table import Table, open_table
 from analysis.notices import Notice
 from analysis.points import Array
 
-_TIME_NAME = re.compile(r"(?i)(elapsed|unix|run|rel(ative)?)?[ _]?(time|timestamp|elapsed|zeit|temps|시간)|t")
+_TIME_NAME = re.compile(
+    r"(?i)(elapsed|unix|run|rel(ative)?)?[ _]?(time|timestamp|elapsed|zeit|temps|시간)|t|x_value"
+)
+_OVERLOAD = 9e37  # SCPI instruments send ±9.9E+37 for an overload or an open sensor
 
 
 class Trace(NamedTuple):
@@ -30,7 +33,7 @@ class Trace(NamedTuple):
 def read_trace(
     path: Path | str, column: str, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> Trace:
-    table = Table(path, options, progress)
+    table = open_table(path, options, progress)
     heading = table.find(str(column))
     clock = _Clock(table, heading)
     values, numbers = array("d"), array("q")
@@ -42,14 +45,26 @@ def read_trace(
         is_reading = any(map(str.isdigit, cell)) and not cell.startswith("#")
         values.append(float((is_reading and table.number_text(row, heading)) or "nan"))
     rows, readings = np.array(numbers), np.array(values)
-    gaps = rows[np.isnan(readings)].tolist()
-    if len(gaps) == len(rows):
-        raise InputError("files.trace-empty", file=table.file, column=heading.title)
+    gaps, overloads = rows[np.isnan(readings)].tolist(), rows[np.abs(readings) > _OVERLOAD].tolist()
+    if len(gaps) + len(overloads) == len(rows):
+        code = "files.trace-overloaded" if overloads else "files.trace-empty"
+        raise InputError(code, file=table.file, column=heading.title)
+    readings[np.abs(readings) > _OVERLOAD] = np.nan
     times = clock.seconds(rows)
     notes = table.notes() + clock.notes
-    if gaps:
-        notes.append(Notice("files.gaps", rows=name_rows(gaps)))
-    return Trace(times, readings, table.given_unit(heading) or plain(heading.unit), tuple(notes))
+    notes += [
+        Notice(code, rows=name_rows(own))
+        for code, own in (("files.gaps", gaps), ("files.overloads", overloads))
+        if own
+    ]
+    unit = table.given_unit(heading) or plain(heading.unit or _labview(table, "Y_Unit_Label", heading))
+    return Trace(times, readings, unit, tuple(notes))
+
+
+def _labview(table: Table, key: str, heading: Heading) -> str:
+    """What the head of a LabVIEW measurement file says about this channel."""
+    found = [row.cells for row in table.titles if row.cells[0] == key and len(row.cells) > heading.index]
+    return found[-1][heading.index] if found else ""
 
 
 class _Clock:
@@ -58,7 +73,11 @@ class _Clock:
     def __init__(self, table: Table, reading: Heading) -> None:
         self._table = table
         self.notes: list[str] = []
-        self._columns = [] if table.options.interval else self._find_columns(reading)
+        self._interval = table.options.interval
+        step = _labview(table, "Delta_X", reading)
+        if not self._interval and is_number(step) and not any(row.cells[0] for row in table.sample):
+            self._interval = max(float(step.replace(",", ".")), 0.0)
+        self._columns = [] if self._interval else self._find_columns(reading)
         dated = self._columns and self._holds_moments(self._columns[0])
         self._moments = Moments(table.options.date_order) if dated else None
         self._numbers = array("d")
@@ -78,11 +97,11 @@ class _Clock:
 
     def seconds(self, rows: np.ndarray) -> Array:
         table = self._table
-        if table.options.interval:
+        if self._interval:
             # A row that was left out still took its time.
             skipped = (np.clip(rows - r.start, 0, len(r)) for r in row_ranges(table.options.skip_rows))
             steps = sum(skipped, np.arange(len(rows)))
-            return np.asarray((steps - steps[0]) * table.options.interval, dtype=float)
+            return np.asarray((steps - steps[0]) * self._interval, dtype=float)
         place = f"{table.file}, {self._columns[0].title}"
         if self._moments:
             try:
@@ -99,7 +118,11 @@ class _Clock:
 
     def _seconds_per_unit(self, place: str) -> float:
         heading = self._columns[0]
-        unit = self._table.given_unit(heading, "time") or heading.unit
+        unit = (
+            self._table.given_unit(heading, "time")
+            or heading.unit
+            or ("s" if heading.name == "X_Value" else "")
+        )
         if not unit and (bare := find_unit(heading.name)) and bare.quantity == "time":
             unit = heading.name
         mend = Notice("files.time-unit", column=heading.index + 1)
@@ -126,6 +149,11 @@ class _Clock:
             found = [table.find(table.options.time_column)]
         else:
             found = [h for h in others if self._holds_moments(h)] or [h for h in others if _names_time(h)]
+            # Where each channel has its own times, they stand to its left.
+            alike = [
+                h for h in found if re.sub(r"\d", "", h.text) == re.sub(r"\d", "", found[0].text) and h.text
+            ]
+            found = [h for h in alike if h.index < reading.index][-1:] or found
         if found:
             return self._with_other_parts(found[0]) if self._holds_moments(found[0]) else found[:1]
         first = table.headings[0]

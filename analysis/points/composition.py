@@ -1,7 +1,8 @@
 """Mole fractions from mass fractions and molalities, and of the other component."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,17 @@ def complement(fractions: Array) -> Array:
 
 
 def mole_fractions(
-    values: Array, basis: str, components: Sequence[str], *, of_second: bool
+    values: Array,
+    basis: str,
+    components: Sequence[str],
+    *,
+    of_second: bool,
+    constants: Mapping[str, Any] | None = None,
 ) -> tuple[Array, Array]:
     """x1 from one component's share on any basis, and the factor that converts the share's uncertainty."""
     fractions, slope = values, np.ones_like(values)
     if basis != "mole":
-        own, other = _molar_masses(components, basis)[:: -1 if of_second else 1]
+        own, other = _molar_masses(components, basis, constants or {})[:: -1 if of_second else 1]
         if basis == "mass":
             fractions, slope = from_mass_fractions(values, own, other)
         else:
@@ -36,9 +42,9 @@ def from_mass_fractions(w: Array, own: float, other: float) -> tuple[Array, Arra
     return w * other / total, own * other / total**2
 
 
-def _molar_masses(components: Sequence[str], basis: str) -> list[float]:
+def _molar_masses(components: Sequence[str], basis: str, constants: Mapping[str, Any]) -> list[float]:
     if len(components) != 2:
         raise InputError("points.basis-needs-components", basis=basis)
-    if unknown := [name for name in components if identity_of(name) is None]:
+    if unknown := [name for name in components if name not in constants and identity_of(name) is None]:
         raise InputError("points.basis-needs-molar-mass", basis=basis, unknown=unknown[0])
-    return [component.molar_mass for component in resolve(components)]
+    return [component.molar_mass for component in resolve(components, constants)]

@@ -69,7 +69,7 @@ def import_sets(
         for points, system in zip(sets, keys, strict=True):
             new = []
             for row, origin in enumerate(points.origins):
-                signature = _signatures(system, origin.kind, _row(points, row))[0]
+                signature = _signatures(system, origin.kind, row_values(points, row))[0]
                 known[signature] -= 1
                 if known[signature] < 0:
                     new.append(row)
@@ -79,6 +79,11 @@ def import_sets(
     return Imported(added, sum(map(len, sets)) - added)
 
 
+def identifiers_of(store: Store, points: Points) -> list[str]:
+    constants = dict(points.constants or {}) | (constants_of(store) or {})
+    return [_identifier(name, constants) for name in points.components]
+
+
 def _identifier(name: str, constants: Mapping[str, Any]) -> str:
     try:
         return identifiers(resolve([name], constants))[0]
@@ -86,7 +91,7 @@ def _identifier(name: str, constants: Mapping[str, Any]) -> str:
         return name.casefold()  # a published file may name a substance that no library knows
 
 
-def _row(points: Points, row: int) -> dict[str, float]:
+def row_values(points: Points, row: int) -> dict[str, float]:
     """With the last share of each basis too, which sources often leave out."""
     values = {
         name: float(column[row]) for name, column in points.columns.items() if math.isfinite(column[row])
@@ -143,7 +148,7 @@ def _add(store: Store, points: Points, system: list[str], own: bool, progress: P
     for row, origin in enumerate(points.origins):
         if progress is not None and row % 1000 == 0:
             progress(row, len(points))
-        values = _row(points, row)
+        values = row_values(points, row)
         shares = {name: values.pop(name) for name in list(values) if is_share(name.removeprefix("u_"))}
         Point.insert(
             store,

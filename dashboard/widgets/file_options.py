@@ -6,9 +6,9 @@ from dataclasses import replace
 import streamlit as st
 
 from analysis.errors import InputError
-from analysis.files.measured.variables import QUANTITIES
 from analysis.files.options import DECIMAL_MARKS, DELIMITERS, ReadOptions
 from analysis.files.preview import PreviewColumn
+from analysis.files.variables import QUANTITIES
 from analysis.units import FACTORS
 from dashboard.widgets.text import BOXES
 

@@ -1,14 +1,15 @@
 """The words beside a point's numbers: its kind, exclusion and note, and what it says of its whole set."""
 
 import re
+from collections.abc import Sequence
 
 from analysis.errors import InputError, suggest
 from analysis.files.measured.transitions import AMBIGUOUS, kind_meant
-from analysis.files.measured.variables import folded
 from analysis.files.tables.cells import Row
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
 from analysis.files.tables.text import TextFile, unguarded
+from analysis.files.variables import folded
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
 from analysis.points import TRANSITIONS, Origin
@@ -32,20 +33,18 @@ _DERIVED = {"AZEO": "an azeotrope", "CRIT": "a critical point"}
 
 
 class Annotations:
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, headings: Sequence[Heading]) -> None:
+        self._table, headings = table, [heading for heading in headings if heading not in table.ignored]
         self.headings = {
             role: heading
-            for heading in reversed(table.headings)
+            for heading in reversed(headings)
             for role, pattern in _COLUMNS.items()
             if re.fullmatch(pattern, folded(heading.text))
         }
         if not any(self.text(row, "kind").lower() in POINT_KINDS for row in table.sample):
             # Somebody else's columns of these names mean something else.
             self.headings = {role: h for role, h in self.headings.items() if role not in ("kind", "set")}
-        if "kind" not in self.headings and (
-            heading := next(filter(self._names_transitions, table.headings), None)
-        ):
+        if "kind" not in self.headings and (heading := next(filter(self._names_transitions, headings), None)):
             self.headings["kind"] = heading
 
     def _names_transitions(self, heading: Heading) -> bool:

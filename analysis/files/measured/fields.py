@@ -8,11 +8,11 @@ from decimal import Decimal
 
 from analysis.components.matching import is_substance
 from analysis.errors import InputError, suggest
-from analysis.files.measured.variables import QUANTITIES, Meaning, folded, meaning_of
 from analysis.files.spelling import FileUnit, find_unit, unit_of
-from analysis.files.tables.cells import Row
+from analysis.files.tables.cells import Row, split_uncertainty
 from analysis.files.tables.headings import Heading, matching
 from analysis.files.tables.table import Table
+from analysis.files.variables import QUANTITIES, Meaning, folded, meaning_with_unit
 from analysis.notices import Notice
 from analysis.quantities import parse_quantity
 from analysis.units import FACTORS, STANDARD_ATMOSPHERE
@@ -23,14 +23,22 @@ _EXAMPLES = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}
 _BASIS = {"x": "mole", "y": "mole", "z": "mole", "w": "mass", "m": "molality"}
 
 
+Column = tuple[Meaning, Heading]
+
+
 @dataclass(frozen=True)
 class Field:
     meaning: Meaning
     heading: Heading
     unit: FileUnit
+    fixed: str = ""  # the one number for all rows, where a caption or the user gives it
+    attached: bool = False  # it is the uncertainty in cells such as "2.11 ± 0.05"
+
+    def text(self, table: Table, row: Row) -> str | None:
+        return self.fixed or table.number_text(row, self.heading, uncertainty=self.attached)
 
     def read(self, table: Table, row: Row) -> float:
-        text = table.number_text(row, self.heading)
+        text = self.text(table, row)
         if text is None:
             return math.nan
         variable = self.meaning.variable
@@ -66,10 +74,14 @@ def impossibility(variable: str, value: float, unit: FileUnit) -> Notice | None:
     return None
 
 
-def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
+def find_meanings(table: Table) -> list[Column]:
     """Columns that the options name come first, and displace those that only have the name."""
     options = table.options
-    for variable in (*options.columns, *(name for name in options.values if name not in WORD_VALUES)):
+    for variable in (
+        *options.columns,
+        *options.meanings.values(),
+        *(name for name in options.values if name not in WORD_VALUES),
+    ):
         if variable.removeprefix("u_") not in QUANTITIES:
             raise InputError(
                 "files.unknown-variable", variable=variable, suggestion=suggest(variable, QUANTITIES)
@@ -86,13 +98,15 @@ def find_meanings(table: Table) -> list[tuple[Meaning, Heading]]:
     settled = {family(variable) for variable in options.columns}
     from_zero = any(re.fullmatch("[xy]0", folded(heading.name)) for heading in table.headings)
     for heading in table.headings:
-        meaning = meaning_of(heading.name)
-        if not meaning or heading in taken or family(meaning.variable) in settled:
+        meaning, told = meaning_with_unit(heading.name, heading.unit), table.given_meaning(heading)
+        if told:
+            found.append((Meaning(told), heading))
+        if told or not meaning or heading in (*taken, *table.ignored) or family(meaning.variable) in settled:
             continue
         if from_zero and re.fullmatch("[xy][1-9]", folded(heading.name)):
-            if folded(heading.name) not in (f"x{n}" for n in range(2, 9)):
-                continue  # x[1] is then the second component, which x[0] settles in a binary
-            meaning = Meaning(f"x{int(meaning.variable[1]) + 1}")
+            meaning = Meaning(f"{meaning.variable[0]}{int(meaning.variable[1]) + 1}")  # x[1] is the second
+            if meaning.variable not in QUANTITIES:
+                continue
         unit = find_unit(heading.unit)
         quantity = QUANTITIES[meaning.variable.removeprefix("u_")]
         if unit and unit.quantity != quantity and re.fullmatch(r"(?i)t|d|[mw]\d?|v", heading.name):
@@ -119,6 +133,22 @@ def family(variable: str) -> str:
     return re.sub(r"y2$", "y1", re.sub(r"[xwmz]\d$", "x1", variable))
 
 
+def make_fields(table: Table, columns: list[Column], rows: list[Row], notes: list[str]) -> list[Field]:
+    """With one more for each column whose cells have their uncertainties in them."""
+    fields = [make_field(table, meaning, heading, notes) for meaning, heading in columns]
+    stated = {field.meaning.variable for field in fields} | set(table.options.values)
+    for field in list(fields):
+        name, index = f"u_{field.meaning.variable}", field.heading.index
+        if (
+            name[2:4] != "u_"
+            and name not in stated
+            and any(split_uncertainty(row.cells[index])[1] for row in rows)
+        ):
+            fields.append(replace(field, meaning=field.meaning._replace(variable=name), attached=True))
+            notes.append(Notice("files.attached-uncertainty", column=field.heading.title))
+    return fields
+
+
 def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str]) -> Field:
     variable = meaning.variable
     quantity = QUANTITIES[variable.removeprefix("u_")]
@@ -127,7 +157,7 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
     if not given and re.search(r"^10|[×x*·] ?10", heading.name):
         raise InputError("files.scaled", place=place, variable=variable)
     if quantity == "fraction" and heading.unit and not find_unit(heading.unit) and is_substance(heading.unit):
-        if variable not in table.options.columns:  # "x1 (water)"
+        if variable not in table.options.columns and not table.given_meaning(heading):  # "x1 (water)"
             meaning = meaning._replace(component=heading.unit)
         heading = replace(heading, unit="")
     if not (given or heading.unit or quantity == "fraction"):

@@ -1,6 +1,7 @@
 """The numbers of a table's rows, as columns of variables in SI."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -8,11 +9,20 @@ import numpy as np
 
 from analysis.components.matching import is_substance, same_substance
 from analysis.errors import InputError
-from analysis.files.measured.fields import Field, family, impossibility, settle_unit
-from analysis.files.measured.variables import QUANTITIES
-from analysis.files.spelling import FileUnit, unit_of
-from analysis.files.tables.cells import Row, number_text
+from analysis.files.measured.fields import (
+    WORD_VALUES,
+    Field,
+    family,
+    find_meanings,
+    impossibility,
+    settle_unit,
+)
+from analysis.files.spelling import unit_of
+from analysis.files.tables.cells import Row, name_rows, number_text
+from analysis.files.tables.headings import Heading
+from analysis.files.tables.labels import Condition
 from analysis.files.tables.table import Table
+from analysis.files.variables import QUANTITIES, Meaning
 from analysis.notices import Notice
 from analysis.points import Array
 from analysis.points.composition import mole_fractions
@@ -43,15 +53,29 @@ def read_fields(
         if field.meaning.cause:
             parts[variable.removeprefix("u_"), field.meaning.cause] = values
         elif variable in chosen:
-            _check_agreement(table, rows, (chosen[variable], field), columns[variable], values)
+            repeated = Counter(other.meaning for other in fields if other.meaning.variable[:2] != "u_")
+            halves = sum(count > 1 for count in repeated.values()) > 1
+            _check_agreement(
+                table,
+                rows,
+                (chosen[variable], field),
+                columns[variable] - values,
+                columns[variable],
+                halves=halves,
+            )
             columns[variable] = np.where(np.isnan(columns[variable]), values, columns[variable])
         else:
             chosen[variable], columns[variable] = field, values
     return columns, parts
 
 
-def given_value(table: Table, variable: str, notes: list[str]) -> float:
-    """The SI value of `--value VARIABLE=TEXT`."""
+def given_fields(table: Table, notes: list[str]) -> list[Field]:
+    """The values that the options give for every row."""
+    find_meanings(table)  # refuses a name that is no variable
+    return [_given_field(table, name, notes) for name in table.options.values if name not in WORD_VALUES]
+
+
+def _given_field(table: Table, variable: str, notes: list[str]) -> Field:
     text = table.options.values[variable]
     match = re.fullmatch(r"\s*([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.*)", text)
     quantity = QUANTITIES[variable.removeprefix("u_")]
@@ -63,18 +87,22 @@ def given_value(table: Table, variable: str, notes: list[str]) -> float:
         unit = unit_of(match[2], quantity)
         if unit.basis not in ("", "mole"):
             raise InputError("files.value-not-mole")
-        return condition_value(table, variable, number_text(match[1], ".", grouping=False), unit, notes)
+        return condition_field(
+            table, Condition(variable, number_text(match[1], ".", grouping=False), unit), notes
+        )
     except InputError as error:
         raise InputError("files.bad-value", variable=variable, text=text, cause=error) from None
 
 
-def condition_value(table: Table, variable: str, number: str, unit: FileUnit, notes: list[str]) -> float:
-    value = settle_unit(table, variable, unit, notes).to_si(number, difference=variable.startswith("u_"))
+def condition_field(table: Table, condition: Condition, notes: list[str]) -> Field:
+    variable, number, unit = condition
+    unit = settle_unit(table, variable, unit, notes)
+    value = unit.to_si(number, difference=variable.startswith("u_"))
     if problem := impossibility(variable, value, unit):
         raise InputError(
             "files.impossible-condition", file=table.file, variable=variable, number=number, problem=problem
         )
-    return value
+    return Field(Meaning(variable), Heading(-1, str(condition), variable, unit.name), unit, number)
 
 
 def _rank(field: Field) -> tuple[int, bool]:
@@ -90,7 +118,7 @@ def _adds_to(first: Field, second: Field, columns: dict[str, Array]) -> bool:
 
 def _slope(table: Table, field: Field, slopes: dict[tuple[str, str], Array]) -> Array | float:
     variable = family(field.meaning.variable).removeprefix("u_")
-    bases = [basis for name, basis in slopes if name == variable]
+    bases = [basis for name, basis in slopes if name == variable and not field.fixed]
     # "u(x1)" beside a column of mass percent could be on either basis.
     if field.unit.basis not in bases and bases:
         raise InputError(
@@ -137,7 +165,14 @@ def counted_substance(table: Table, fields: Sequence[Field], components: Sequenc
         if not all(same_substance(first, firsts[0]) for first in firsts):
             raise InputError("files.counts-two", file=table.file, firsts=firsts)
         return firsts[0] if firsts else ""
-    bare = [f for f in shares if not f.meaning.component and f.meaning.variable not in table.options.columns]
+    bare = [
+        f
+        for f in shares
+        if not f.meaning.component
+        and not f.fixed
+        and not table.given_meaning(f.heading)
+        and f.meaning.variable not in table.options.columns
+    ]
     if bare and len(components) == 2 and same_substance(name, components[not as_second]):
         raise InputError(
             "files.order-unclear",
@@ -167,24 +202,40 @@ def _composition_notes(field: Field, values: Array, components: Sequence[str]) -
     return notes
 
 
-def _check_agreement(table: Table, rows: list[Row], fields: tuple[Field, Field], a: Array, b: Array) -> None:
+def _check_agreement(
+    table: Table, rows: list[Row], fields: tuple[Field, Field], gaps: Array, sizes: Array, *, halves: bool
+) -> None:
     """Two columns for one variable have to be the same numbers, but for rounding."""
-    for index in np.flatnonzero(np.abs(a - b) > 0):
-        row = rows[index]
-        rounding = sum(_last_digit(table, row, field) for field in fields) / 2
-        if abs(a[index] - b[index]) > rounding + 1e-9 * abs(a[index]):
-            variable = family(fields[0].meaning.variable)
-            raise InputError(
-                "files.columns-disagree",
-                file=table.file,
-                row=row.number,
-                column=fields[0].heading.title,
-                column2=fields[1].heading.title,
-                variable=variable,
-            )
+    wrong = [
+        rows[index].number
+        for index in np.flatnonzero(np.abs(gaps) > 0)
+        if abs(gaps[index])
+        > sum(_last_digit(table, rows[index], f) for f in fields) / 2 + 1e-9 * abs(sizes[index])
+    ]
+    if not wrong:
+        return
+    # Choosing one column would mend neither a third component nor a second table.
+    first, second = (field.meaning for field in fields)
+    are_complements = first.variable[1:] != second.variable[1:] or first.component != second.component
+    code = (
+        "files.fractions-disagree"
+        if are_complements
+        else "files.halves-unclear"
+        if halves
+        else "files.columns-disagree"
+    )
+    raise InputError(
+        code,
+        file=table.file,
+        row=wrong[0],
+        rows=name_rows(wrong),
+        column=fields[0].heading.title,
+        column2=fields[1].heading.title,
+        variable=family(first.variable),
+    )
 
 
 def _last_digit(table: Table, row: Row, field: Field) -> float:
-    exponent = Decimal(table.number_text(row, field.heading) or 0).as_tuple().exponent
+    exponent = Decimal(field.text(table, row) or 0).as_tuple().exponent
     step = field.unit.to_si(f"1e{exponent}", difference=True)
     return min(step, 0.002) if field.unit.basis else step

@@ -1,250 +1,329 @@
-"""Sets of points from a table."""
+"""Sets of points from a table: it is cut into plain parts, and those of one system are joined."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, islice
+from itertools import islice
 
-import numpy as np
-
-from analysis.components.matching import identity_of
+from analysis.components.matching import same_substance
 from analysis.errors import InputError
 from analysis.files import limits
+from analysis.files.measured import screening
 from analysis.files.measured.annotations import Annotations
-from analysis.files.measured.fields import (
-    WORD_VALUES,
-    Field,
-    family,
-    find_meanings,
-    is_export,
-    lacking,
-    make_field,
-)
-from analysis.files.measured.numbers import condition_value, counted_substance, given_value, read_fields
-from analysis.files.measured.shares import is_composition, number_of, read_shares
-from analysis.files.measured.transitions import kind_meant, with_compositions_in_place, with_cp_settled
-from analysis.files.measured.wide import Condition, block_conditions, wide_columns
+from analysis.files.measured.blocks import Block, Blocks
+from analysis.files.measured.fields import Field, family, is_export, lacking, make_fields
+from analysis.files.measured.numbers import condition_field, given_fields
+from analysis.files.measured.panes import Pane, find_panes
+from analysis.files.measured.parts import Part, points_of, told
+from analysis.files.measured.shares import is_composition, number_of
+from analysis.files.measured.systems import Dividers, in_own_words, is_among
 from analysis.files.tables.cells import Row, name_rows
+from analysis.files.tables.headings import Heading, matching
+from analysis.files.tables.selection import row_filter
 from analysis.files.tables.table import Table
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
-from analysis.points import TRANSITIONS, Array, Points, in_order
-from analysis.points.sets import joined, kinds_of, likely_kind, with_vapours_as_dew_points
+from analysis.points import TRANSITIONS, Points
+from analysis.points.sets import likely_kind
 
 
 @dataclass(frozen=True)
-class _Pane:
-    """The columns that make one point of a row. A wide table has a pane for each temperature."""
-
-    fields: list[Field]
-    constants: dict[str, float]
-    own: Sequence[Field] = ()  # the fields that no other pane has
+class Reading:
+    sets: list[Points]  # those of other systems than the one asked for are not among them
+    names_system: bool
+    notes: list[str]  # on what was left out
 
 
-def table_sets(table: Table, kind: str | None, components: Sequence[str]) -> list[Points]:
+def read_table(table: Table, kind: str | None, components: Sequence[str], *, alone: bool = True) -> Reading:
     """`kind` and `components` stand in where the table does not say."""
-    return _Reader(table, kind, is_mixture=len(components) >= 2).sets(components)
+    try:
+        return _Reader(table, kind, tuple(components), alone=alone).read()
+    except InputError:
+        volumes = [
+            h for pane in find_panes(table) for m, h in pane.columns if m.variable.endswith(("rho", "VE"))
+        ]
+        if not volumes or kind is None or "rho" in POINT_KINDS[kind].variables:
+            raise
+        table.ignored += volumes  # a column that this kind has no use for stops nothing
+        return _Reader(table, kind, tuple(components), alone=alone).read()
 
 
 class _Reader:
-    def __init__(self, table: Table, kind: str | None, *, is_mixture: bool) -> None:
-        self.table, self.words = table, Annotations(table)
+    def __init__(self, table: Table, kind: str | None, components: tuple[str, ...], *, alone: bool) -> None:
+        self.table, self.components, self.alone, self.asked = table, components, alone, kind
         self.notes: list[str] = []
-        self.rows = list(islice(table.rows(), limits.POINT_ROWS + 1))
+        self.rows = list(islice(table.rows(filtered=False), limits.POINT_ROWS + 1))
         if len(self.rows) > limits.POINT_ROWS:
             raise InputError("files.too-many-rows", file=table.file, most=limits.POINT_ROWS)
-        self.panes = self._find_panes()
-        pane = self.panes[0]
-        present = {family(field.meaning.variable) for field in pane.fields} | set(pane.constants)
-        self.blocks = block_conditions(table, present, self.rows[-1].number)
-        present |= {condition[0] for condition in self.blocks.values()}
-        told = self._told("transition", TRANSITIONS)
-        self.kind = (
-            told or kind or likely_kind(present | {"x1"} if is_mixture and "y1" not in present else present)
-        )
-        self.kinds_stated = bool(told) or "kind" in self.words.headings
-        if "kind" not in self.words.headings:
-            self._check_columns(
-                present | {"x1", "y1"} if self.kind in TRANSITIONS and present & {"x1", "y1"} else present
-            )
+        self.given = given_fields(table, self.notes)
+        self.panes = find_panes(table)
+        self.used: set[int] = set()
+        self.counts = [0, 0]  # of the rows that `where` kept, and of all
 
-    def sets(self, components: Sequence[str]) -> list[Points]:
-        groups: dict[tuple[str, tuple[str, ...]], list[Row]] = {}
-        for row in self.rows:
-            groups.setdefault((self.words.text(row, "set"), self.words.components(row)), []).append(row)
-        return [self._set(rows, named or tuple(components)) for (_, named), rows in groups.items()]
-
-    def _told(self, name: str, allowed: Sequence[str]) -> str | None:
-        """The kind of point that `--value NAME=WORD` gives."""
-        word = self.table.options.values.get(name)
-        if word is not None and kind_meant(word) not in allowed:
-            raise InputError("files.bad-word", name=name, word=word, allowed=allowed)
-        return word and kind_meant(word)
-
-    def _find_panes(self) -> list[_Pane]:
-        table = self.table
-        numeric = [variable for variable in table.options.values if variable not in WORD_VALUES]
-        constants = {variable: given_value(table, variable, self.notes) for variable in numeric}
-        wide = wide_columns(table) if not table.options.columns.keys() & {"T", "P"} else []
-        own: dict[Condition, list[Field]] = {}
-        for condition, meaning, heading in wide:
-            own.setdefault(condition, []).append(make_field(table, meaning, heading, self.notes))
-        taken = {heading.index for *_, heading in wide}
-        shared = [
-            make_field(table, meaning, heading, self.notes)
-            for meaning, heading in find_meanings(table)
-            if heading.index not in taken and meaning.variable.removeprefix("u_") != "V"
+    def read(self) -> Reading:
+        table, where = self.table, " and ".join(self.table.options.where)
+        blocks = Blocks(table, self.panes, self.rows, alone=self.alone)
+        self._check_panes_differ(blocks.found)
+        parts = [
+            part for pane in self.panes for part in self._parts([b for b in blocks.found if b.pane is pane])
         ]
-        for field in shared:
-            if (variable := family(field.meaning.variable)) in constants and not field.meaning.cause:
+        if where and not parts:
+            raise InputError("files.no-row-matches", file=table.file, chosen=where)
+        if where:
+            self.notes.insert(
+                0, Notice("files.rows-chosen", kept=self.counts[0], total=self.counts[1], chosen=where)
+            )
+        for name, numbers in blocks.empty.items():
+            if any(pane.condition for pane in self.panes):
+                self.notes.append(
+                    Notice("files.no-value-in", column=f"column '{name}'", rows=name_rows(numbers))
+                )
+        names_system = all(part.names for part in parts)
+        groups, left_out = self._by_system(parts)
+        notes = table.notes(frozenset(blocks.understood)) + self.notes + left_out
+        return Reading(
+            [self._set(own, names, notes) for (_, names), own in groups.items()], names_system, left_out
+        )
+
+    def _check_panes_differ(self, blocks: list[Block]) -> None:
+        """Without captions, two columns of pressures beside one of compositions could be anything."""
+        pane, table = self.panes[0], self.table
+        own = {family(m.variable) for m, h in pane.columns if h.index in pane.own and m.variable[:2] != "u_"}
+        is_whole = len(own) > 1 and (
+            "x1" in own or not any(family(m.variable) == "x1" for m, _ in pane.columns)
+        )
+        said = {(*b.conditions.values(), b.system, b.kind, b.calculated) for b in blocks}
+        if len(self.panes) > 1 and not is_whole and len(said) < len(self.panes):
+            titles = [h.title for _, h in pane.columns if h.index in pane.own]
+            raise InputError("files.columns-repeat", file=table.file, titles=titles)
+
+    def _parts(self, blocks: list[Block]) -> Iterator[Part]:
+        """Of one pane."""
+        if not blocks:
+            return
+        table, pane = self.table, blocks[0].pane
+        words = Annotations(table, pane.headings)
+        own = make_fields(table, pane.columns, [row for b in blocks for row in b.rows], self.notes)
+        chosen = []
+        for block in blocks:
+            fields = own + self._held(block, own, blocks)
+            rows = [row._replace(cells=list(row.cells)) for row in block.rows]
+            screening.filled_down(table, rows, fields, self.notes)
+            chosen.append((block, fields, self._where(pane, fields, rows)))
+        self.used |= {h.index for h in (*words.headings.values(), *(field.heading for field in own))}
+        others = [h for h in pane.headings if h.index not in self.used and h not in table.ignored]
+        dividers = Dividers(table, others, [row for *_, rows in chosen for row in rows], self.components)
+        self.used |= {heading.index for heading in dividers.headings}
+        for block, fields, rows in chosen:
+            groups: dict[tuple[str, tuple[str, ...], bool, bool], list[Row]] = {}
+            for row in rows:
+                label, named = dividers.label(row), words.components(row)
+                is_ordered = len(named or block.system) > 1 or label.is_numbered
+                key = (
+                    named or label.system or block.system,
+                    is_ordered,
+                    bool(block.calculated or label.calculated),
+                )
+                groups.setdefault((words.text(row, "set"), *key), []).append(row)
+            for (name, names, is_ordered, calculated), members in groups.items():
+                is_title = names == block.system and not block.is_numbered
+                kind = told(table, "transition", TRANSITIONS) or block.kind
+                unused = [heading for heading in others if heading not in dividers.headings]
+                yield Part(
+                    members,
+                    fields,
+                    words,
+                    unused,
+                    pane.name,
+                    kind,
+                    name,
+                    names,
+                    is_ordered,
+                    is_title,
+                    calculated,
+                )
+
+    def _held(self, block: Block, own: list[Field], blocks: list[Block]) -> list[Field]:
+        """The values that hold for a whole block. The user's stand in place of a title's."""
+        table, given = self.table, {field.meaning.variable for field in self.given}
+        for field in own:
+            if (variable := family(field.meaning.variable)) in given and not field.meaning.cause:
                 raise InputError(
                     "files.value-given-twice", file=table.file, variable=variable, column=field.heading.title
                 )
-        return [
-            _Pane(shared + fields, constants | {c[0]: condition_value(table, *c, self.notes)}, fields)
-            for c, fields in own.items()
-        ] or [_Pane(shared, constants)]
+        for variable in given & block.conditions.keys():
+            if (
+                block.pane.condition
+                or len(self.panes) > 1
+                or len({b.conditions.get(variable) for b in blocks}) > 1
+            ):
+                column = f"'{block.conditions[variable]}'"
+                raise InputError("files.value-given-twice", file=table.file, variable=variable, column=column)
+            self.notes.append(Notice("files.title-not-used", condition=str(block.conditions[variable])))
+        stated = [c for variable, c in block.conditions.items() if variable not in given]
+        return self.given + [condition_field(table, condition, self.notes) for condition in stated]
 
-    def _check_columns(self, present: set[str]) -> None:
+    def _where(self, pane: Pane, fields: list[Field], rows: list[Row]) -> list[Row]:
+        """A block's held values can be chosen by, as if they had columns."""
+        table = self.table
+        if not table.options.where:
+            return rows
+        held, width = [field for field in fields if field.fixed], len(table.headings)
+        extra = [
+            Heading(width + n, f.meaning.variable, f.meaning.variable, f.unit.name)
+            for n, f in enumerate(held)
+        ]
+
+        def find(column: str) -> Heading:
+            found = (
+                []
+                if column.isdecimal() or column in table.options.columns
+                else matching([*pane.headings, *extra], column)
+            )
+            heading = found[0] if len(found) == 1 else table.find(column)
+            self.used.add(heading.index)
+            return heading
+
+        keeps = row_filter(table.options.where, find)
+        kept = [
+            row for row in rows if keeps(row._replace(cells=[*row.cells[:width], *(f.fixed for f in held)]))
+        ]
+        self.counts = [self.counts[0] + len(kept), self.counts[1] + len(rows)]
+        return kept
+
+    def _by_system(
+        self, parts: list[Part]
+    ) -> tuple[dict[tuple[str, tuple[str, ...]], list[Part]], list[str]]:
+        """The parts of each set, and notes on those that are not wanted, which are not even read."""
+        asked, file = self.components, self.table.file
+        notes: list[str] = []
+        if calculated := [part for part in parts if part.calculated]:
+            notes.append(Notice("files.calculated-left-out", rows=_named(calculated)))
+            parts = [part for part in parts if not part.calculated]
+        if self.alone and len({part.names for part in parts}) == 1 and not self.table.options.dataset:
+            parts = [
+                part
+                if part.words.components(part.rows[0])
+                else replace(part, names=in_own_words(part.names, asked))
+                for part in parts
+            ]
+        systems = dict.fromkeys(part.names for part in parts)
+        ours = [
+            names
+            for names in systems
+            if names
+            and is_among(names, asked)
+            and (len(names) in (1, len(asked)) or not self._is_ordered(parts, names))
+        ]
+        loose = [names for names in ours if not self._is_ordered(parts, names)]
+        if (ours and () in systems) or (len(loose) > 1 and self._is_mixture(parts)):
+            unclear = [part for part in parts if not part.names or part.names in loose]
+            raise InputError("files.system-unclear", file=file, rows=_named(unclear))
+        if asked and not self.table.options.dataset and (ours or () in systems or not self.alone):
+            for names in [names for names in systems if names and names not in ours]:
+                rows = _named([part for part in parts if part.names == names])
+                notes.append(Notice("files.other-system", rows=rows, names=list(names)))
+            parts = [part for part in parts if not part.names or part.names in ours]
+        groups: dict[tuple[str, tuple[str, ...]], list[Part]] = {}
+        for part in parts:
+            names = part.names or asked
+            if part.names in ours and not part.is_ordered and self._is_mixture([part]):
+                names = asked
+            elif (
+                part.is_title
+                and len(systems) == 1
+                and names in ours
+                and not same_substance(names[0], asked[0])
+            ):
+                notes.append(Notice("files.title-order", names=list(names), first=asked[0]))
+                names = asked
+            elif not asked and part.names and not part.is_ordered and self._is_mixture([part]):
+                raise InputError(
+                    "files.system-incomplete", file=file, names=[" + ".join(n) for n in systems if n]
+                )
+            groups.setdefault((part.set, names), []).append(part)
+        if not groups and self.alone:
+            raise InputError("general.sentences", sentences=[Notice("files.nothing-left", file=file), *notes])
+        return groups, notes
+
+    @staticmethod
+    def _is_ordered(parts: list[Part], names: tuple[str, ...]) -> bool:
+        return any(part.is_ordered for part in parts if part.names == names)
+
+    def _is_mixture(self, parts: list[Part]) -> bool:
+        has_shares = any(field.unit.basis for part in parts for field in part.fields)
+        return has_shares and not is_export(self.table)
+
+    def _set(self, parts: list[Part], components: tuple[str, ...], notes: list[str]) -> Points:
+        table, notes, words = self.table, list(notes), parts[0].words
+        present = {family(field.meaning.variable) for part in parts for field in part.fields}
+        is_mixture = len(components) >= 2 and "y1" not in present
+        kind = self.asked or likely_kind(present | {"x1"} if is_mixture else present)
+        if "kind" not in words.headings:
+            self._check_columns(parts[0].kind or kind, present)
+        if not is_export(table):
+            parts = self._screened(parts, components, notes)
+            if not self.asked and kind == "vle" and not any(part.has("y1", table) for part in parts):
+                kind = "bubble"
+        spare = [
+            h for h in table.headings if h.index not in self.used and any(r.cells[h.index] for r in self.rows)
+        ]
+        if spare and not is_export(table):
+            is_pure = POINT_KINDS[kind].is_pure and "x1" not in present and len(components) != 1
+            notes.append(
+                Notice("files.read-as-pure" if is_pure else "files.not-used", unused=[h.title for h in spare])
+            )
+        return screening.with_doubts(points_of(table, parts, kind, components, notes))
+
+    def _check_columns(self, kind: str, present: set[str]) -> None:
+        if kind in TRANSITIONS and present & {"x1", "y1"}:
+            present = present | {"x1", "y1"}
         if missing := [
-            v
-            for v in POINT_KINDS[self.kind].variables
-            if v not in present and (v != "rho" or "VE" not in present)
+            v for v in POINT_KINDS[kind].variables if v not in present and (v != "rho" or "VE" not in present)
         ]:
             raise lacking(self.table, missing)
-        if not POINT_KINDS[self.kind].is_pure or "x1" in present:
-            return
-        known = {field.heading.index for pane in self.panes for field in pane.fields}
-        known |= {heading.index for heading in self.words.headings.values()}
-        if unused := [h.title for h in self.table.headings if h.text and h.index not in known]:
-            self.notes.append(Notice("files.read-as-pure", unused=unused))
 
-    def _set(self, rows: list[Row], components: tuple[str, ...]) -> Points:
-        table, words, notes = self.table, self.words, list(self.notes)
-        rows = self._without_further_components(rows, components, notes)
-        counted = counted_substance(table, self.panes[0].fields, components)
-        points = joined([self._pane(pane, rows, components, notes) for pane in self.panes])
-        if "kind" in words.headings and (
-            blank := [row.number for row in rows if not words.text(row, "kind")]
-        ):
-            notes.append(Notice("files.kind-assumed", rows=name_rows(blank), kind=self.kind))
-        is_pure = np.array([POINT_KINDS[origin.kind].is_pure for origin in points.origins])
-        x1 = points["x1"][is_pure & np.isfinite(points["x1"])]
-        if not ((x1 == 0).all() or (x1 == 1).all()):
-            raise InputError("files.holds-mixtures", file=table.file)
-        if "excluded" not in words.headings and (flagged := [o.label for o in points.origins if o.excluded]):
-            notes.append(Notice("files.derived-rows-excluded", flagged=flagged))
-        citations = list(dict.fromkeys(filter(None, (words.text(row, "citation") for row in rows))))
-        if len(citations) > 1:
-            column = words.headings["citation"].text
-            notes.append(Notice("files.several-sources", count=len(citations), column=column))
-        kept = [line for row in rows for line in words.text(row, "set notes").splitlines()]
-        return replace(
-            points,
-            components=components,
-            counted=counted,
-            kinds_inferred=not self.kinds_stated,
-            source=table.file,
-            citation="; ".join(citations),
-            simulated=any(words.is_yes(row, "simulated") for row in rows),
-            notes=tuple(dict.fromkeys(kept + table.notes(frozenset(self.blocks)) + notes)),
-        )
-
-    def _without_further_components(
-        self, rows: list[Row], components: Sequence[str], notes: list[str]
-    ) -> list[Row]:
-        """Asked for a binary, rows that hold a third component are of another system."""
-        further = [f for f in self.panes[0].fields if is_composition(f) and number_of(f) > 2]
-        mixed = {row.number for row in rows if any(f.read(self.table, row) > 0 for f in further)}
-        if len(components) != 2 or len(mixed) in (0, len(rows)):
-            return rows
-        notes.append(Notice("files.third-component", rows=name_rows(sorted(mixed))))
-        return [row for row in rows if row.number not in mixed]
-
-    def _numbers(
-        self, pane: _Pane, rows: list[Row], components: Sequence[str], notes: list[str]
-    ) -> tuple[dict[str, Array], dict[tuple[str, str], Array]]:
-        """Compositions become a binary's x1 where they can, and are otherwise kept as they are given."""
-        table, given = self.table, [field for field in pane.fields if is_composition(field)]
-        further = [field for field in given if number_of(field) > 2]
-        is_binary = len(components) <= 2 and not any(f.read(table, row) > 0 for f in further for row in rows)
-        by_mass = self.kind in TRANSITIONS and {field.unit.basis for field in given} == {"mass"}
-        unknown = [name for name in components if by_mass and is_binary and identity_of(name) is None]
-        shares = given if unknown or not is_binary else []
-        if is_export(table):
-            shares = [field for field in given if not field.meaning.variable.endswith("x1")]
-        elif unknown:
-            notes.append(Notice("files.kept-by-mass", unknown=unknown[0]))
-        rest = [field for field in pane.fields if field not in shares and field not in further]
-        columns, parts = read_fields(table, rows, rest, components, notes)
-        if not is_binary and np.isfinite(columns.get("y1", np.nan)).any():
-            raise InputError("files.vapour-of-three", file=table.file)
-        own_columns, own_parts = read_shares(table, rows, shares, components)
-        return columns | own_columns, parts | own_parts
-
-    def _pane(self, pane: _Pane, rows: list[Row], components: tuple[str, ...], notes: list[str]) -> Points:
-        suffix = ""
-        if pane.own:
-            suffix = f", {pane.own[0].heading.text}"
-            empty = {r.number for r in rows if all(np.isnan(f.read(self.table, r)) for f in pane.own)}
-            rows = [row for row in rows if row.number not in empty]
-            notes += (
-                [Notice("files.no-value-in", column=pane.own[0].heading.title, rows=name_rows(list(empty)))]
-                if empty
-                else []
-            )
-        columns, parts = self._numbers(pane, rows, components, notes)
-        columns |= {variable: np.full(len(rows), value) for variable, value in pane.constants.items()}
-        numbers = np.array([row.number for row in rows])
-        for start, condition in self.blocks.items():
-            column = columns.setdefault(condition[0], np.full(len(rows), np.nan))
-            column[numbers > start] = condition_value(self.table, *condition, notes)
-        origins = []
-        for index, row in enumerate(rows):
-            budget: dict[str, dict[str, float]] = {}
-            for (variable, cause), values in parts.items():
-                if not np.isnan(values[index]):
-                    budget.setdefault(variable, {})[cause] = float(values[index])
-            origins.append(
-                replace(self.words.origin(row, f"row {row.number}{suffix}", self.kind), budget=budget)
-            )
-        variables = in_order(name.removeprefix("u_") for name in columns)
-        names = [name for variable in variables for name in (variable, f"u_{variable}")]
-        measured = {
-            name: columns[name] for name in names if name in columns and np.isfinite(columns[name]).any()
-        }
-        points = Points(measured, tuple(origins))
-        if not self.kinds_stated and self.kind == "bubble":
-            points = with_vapours_as_dew_points(points)
-            if len(kinds_of(points)) > 1:
-                labels = [origin.label for origin in points.origins if origin.kind == "dew"]
-                notes.append(Notice("files.taken-as-dew", labels=labels))
-        points = with_cp_settled(points, self._told("CP", ("critical", "cloud")), self.table.file, notes)
-        points = with_compositions_in_place(points)
-        self._check_complete(points, rows, pane)
-        return points
-
-    def _check_complete(self, points: Points, rows: list[Row], pane: _Pane) -> None:
-        absent = {variable: np.isnan(points[variable]) for variable in ("T", "P", "x1", "rho")}
-        absent["rho"] &= np.isnan(points["VE"])
-        absent["x1"] = np.isnan(points.overall()) & np.isnan(points["z1"]) & np.isnan(points["w1"])
-        for variable, is_absent in absent.items():
-            # Where any row has a composition, every row of a mixture needs one.
-            needed = {
-                name
-                for name in kinds_of(points)
-                if variable in POINT_KINDS[name].variables
-                or (variable == "x1" and name in TRANSITIONS)
-                or (variable == "x1" and points.has("x1") and not POINT_KINDS[name].is_pure)
+    def _screened(self, parts: list[Part], components: tuple[str, ...], notes: list[str]) -> list[Part]:
+        """Without placeholders, nor the rows that hold a further component."""
+        table, kept, mixed = self.table, [], []
+        for part in parts:
+            foreign = screening.further_columns(part.fields, part.unused, part.rows, components)
+            fields = [field for field in part.fields if field.heading not in foreign]
+            numbered = [
+                f.heading
+                for f in fields
+                if is_composition(f)
+                and number_of(f) > 2
+                and len(components) == 2
+                and not f.meaning.variable.startswith("u_")
+            ]
+            self.used |= {heading.index for heading in foreign}
+            has = {
+                r.number
+                for r in part.rows
+                if any(screening.holds_some(table, r, h) for h in foreign + numbered)
             }
-            rows_and_origins = compress(zip(rows, points.origins, strict=True), is_absent)
-            gaps = [row for row, origin in rows_and_origins if origin.kind in needed and not origin.excluded]
-            if not gaps:
-                continue
-            field = next((f for f in pane.fields if family(f.meaning.variable) == variable), None)
-            listed = name_rows([row.number for row in gaps])
-            place = f"{self.table.file}, {listed}" + (f", {field.heading.title}" if field else "")
-            skip = listed.split(" ", 1)[1].split(" and ")[0].replace(" ", "")
-            code, column = (
-                ("files.cell-missing", field.heading.index + 1) if field else ("files.value-missing", 0)
+            mixed.append(replace(part, rows=[row for row in part.rows if row.number in has]))
+            rows = [row for row in part.rows if row.number not in has]
+            is_stated = bool(part.kind) or "kind" in part.words.headings
+            rows = screening.without_placeholders(table, rows, fields, notes, kinds_stated=is_stated)
+            kept += [replace(part, rows=rows, fields=fields)] if rows else []
+        if any(part.rows for part in mixed):
+            if not kept and foreign:
+                raise InputError("files.third-everywhere", file=table.file, column=foreign[0].title)
+            if not kept:
+                return parts  # they are refused for having more fractions than components
+            notes.append(Notice("files.third-component", rows=_named(mixed)))
+        if not kept:
+            raise InputError(
+                "general.sentences", sentences=[Notice("files.nothing-left", file=table.file), *notes]
             )
-            raise InputError(code, place=place, variable=variable, rows=skip, column=column)
+        return kept
+
+
+def _named(parts: Sequence[Part]) -> str:
+    """As "rows 2-5", or in a table of several panes "rows 2-5, part 2"."""
+    panes = dict.fromkeys(part.pane for part in parts if part.rows)
+    rows = (name_rows([r.number for part in parts if part.pane == pane for r in part.rows]) for pane in panes)
+    return "; ".join(
+        f"{listed}, {pane}" if pane else listed for listed, pane in zip(rows, panes, strict=True)
+    )

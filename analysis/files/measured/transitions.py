@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.files.measured.variables import folded
+from analysis.files.variables import folded
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
 from analysis.points import TRANSITIONS, Array, Points

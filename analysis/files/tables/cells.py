@@ -15,6 +15,10 @@ class Row(NamedTuple):
     cells: list[str]
     line: str = ""  # kept where spaces separate the cells, since names may hold spaces too
 
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
 
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\u200b\ufeff"))
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
@@ -23,6 +27,10 @@ _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _MOMENT = re.compile(
     r"\d{1,4}([-/.]) ?(?:\d\d?|[A-Za-z]{3,9})\1 ?\d{1,4}(?!\d)|\d+:\d\d|\d{4}년|\d{8}[T_ ]\d{6}"
     r"|(?:\w+,? +){0,3}\d{1,4},? (?:\d{4},? )?\d\d?:\d\d|오[전후] \d"
+)
+_UNCERTAIN = re.compile(
+    r"\(?(?P<value>[-+]?[\d.,]+)(?P<own>[eE][-+]?\d+)? ?"
+    r"(?:\(?(?:±|\+/?-) ?(?P<plus>[\d.,]+(?:[eE][-+]?\d+)?)\)?|\((?P<last>[\d.,]+)\))(?P<power>[eE][-+]?\d+)?"
 )
 _MISSING = {"", "-", "--", "---", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "#n/a", "..."}
 
@@ -45,6 +53,18 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
+def split_uncertainty(cell: str) -> tuple[str, str]:
+    """The value and the uncertainty in "2.11 ± 0.05" or "2.11(5)"; any other cell has none."""
+    found = ("(" in cell or "+" in cell or "±" in cell) and _UNCERTAIN.fullmatch(plain(cell))
+    if not found or (found["own"] and found["power"]):
+        return cell, ""
+    power, size = found["power"] or "", found["plus"] or found["last"]
+    if found["last"] and size.isdecimal():  # in units of the last digit
+        decimals = len(re.split(r"[.,]", found["value"] + ".")[1])
+        return found["value"] + (power := found["own"] or power), f"{size}e{int(power[1:] or 0) - decimals}"
+    return found["value"] + (found["own"] or power), size + power
+
+
 def is_moment(cell: str) -> bool:
     """Whether the cell starts like a date or a time of day."""
     return bool(_MOMENT.match(plain(cell)))
@@ -52,7 +72,7 @@ def is_moment(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)  # the first rows are asked about many times while the layout is found
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_moment(cell)
+    return is_number(split_uncertainty(cell)[0]) or is_moment(cell)
 
 
 def resembles_number(cell: str) -> bool:
@@ -64,7 +84,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of these cells prove. "1,234" proves nothing: its comma may group thousands."""
     marks = Counter(
         mark
-        for text in map(plain, cells)
+        for text in (plain(split_uncertainty(cell)[0]) for cell in cells)
         if is_number(text) and not _EITHER_MARK.fullmatch(text)
         for mark in re.findall(r"[.,]", text)[-1:]
         if text.count(mark) == 1

@@ -15,7 +15,7 @@ from analysis.points import Array
 _DAY = 86400.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
-    r"(?:(오전|오후) ?)?(?<!\d)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?|60))? ?(?:([ap])\.?m\.?)?"
+    r"(?:(오전|오후) ?)?(?<!\d)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+|:\d{3})?|60))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?",
     re.IGNORECASE,
 )
@@ -76,7 +76,7 @@ def _seconds(clock: re.Match[str]) -> float:
     if half or korean_half:
         hour = hour % 12 + 12 * ((half or korean_half).lower() in ("p", "오후"))
     zone = int(sign + "1") * (int(zone_hours) * 3600 + int(zone_minutes or 0) * 60) if sign else 0
-    return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")) - zone
+    return hour * 3600 + int(minutes) * 60 + float(re.sub("[,:]", ".", seconds or "0")) - zone
 
 
 def _day_number(text: str, order: str) -> int | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from analysis.errors import InputError, suggest
 from analysis.files.spelling import find_unit
+from analysis.files.variables import variable_in
 from analysis.notices import Notice
 
 # Units that no variable of ours has, but that mark a row as one of units.
@@ -46,6 +47,12 @@ def split_unit(text: str) -> tuple[str, str]:
         name, rest = text[: cut.start()], text[cut.end() :]
         if name and name.count("(") == name.count(")") and find_unit(rest):
             return name, _unbracketed(rest)
+    if bracket := re.fullmatch(r"(.+?)\s*\(([^()]*)\)", text):
+        said, _, unit = bracket[2].rpartition(",")
+        if said and find_unit(unit):  # "Density (l, kg/m3)"
+            return f"{bracket[1]} {said}", unit.strip()
+        if ":" in bracket[2] and find_unit((short := split_unit(bracket[1]))[1]):  # "Temp, °C (LBL: bath)"
+            return short
     unknown = re.fullmatch(r"([^/(\[]+(?:[(\[]\w+[)\]])?)\s*/\s*(.+)|(.+?)\s+([(\[].*[)\]])", text)
     if unknown and not re.search(r"\([xyw]_?[12]\)$", text):
         return (unknown[1] or unknown[3]).strip(), _unbracketed(unknown[2] or unknown[4])
@@ -66,7 +73,11 @@ def matching(headings: Sequence[Heading], wanted: str) -> list[Heading]:
         for part in ("text", "name"):
             if found := [h for h in headings if h.text and fold(getattr(h, part)) == fold(wanted)]:
                 return found
-    return []
+    meant = [h for h in headings if variable_in(h.name) == wanted]
+    # A logger's long heading, such as "101 <bath> (C)", goes by its channel's number or label.
+    return meant or [
+        h for h in headings if wanted in re.findall(r"^\d+\b|(?<=<)[^>]+|(?<=LBL: )[^,)]+", h.text)
+    ]
 
 
 def find_heading(headings: Sequence[Heading], wanted: str, file: str) -> Heading:

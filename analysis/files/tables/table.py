@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -10,17 +10,22 @@ from analysis.files.formats import file_format
 from analysis.files.options import Progress, ReadOptions, row_ranges
 from analysis.files.tables import cells
 from analysis.files.tables.cells import Row, name_rows
-from analysis.files.tables.headings import Heading, find_heading, matching
+from analysis.files.tables.headings import Heading, find_heading, matching, split_unit
+from analysis.files.tables.labels import find_conditions, read_label
 from analysis.files.tables.layout import find_layout, is_comment, is_data, names_columns
+from analysis.files.tables.ragged import Aligner
 from analysis.files.tables.selection import row_filter, same_value
 from analysis.files.tables.text import TextFile
 from analysis.files.tables.workbook import Workbook
+from analysis.files.variables import variable_in
 from analysis.notices import Notice
 
 _SAMPLE_ROWS = 300
+EVERY_ROW = range(10**12)
+Source = TextFile | Workbook
 
 
-def open_source(path: Path, options: ReadOptions, progress: Progress | None = None) -> TextFile | Workbook:
+def open_source(path: Path, options: ReadOptions, progress: Progress | None = None) -> Source:
     form = file_format(path)
     if form == "xml":
         raise InputError("files.xml-not-table", file=path.name)
@@ -30,24 +35,29 @@ def open_source(path: Path, options: ReadOptions, progress: Progress | None = No
 
 
 class Table:
-    def __init__(
-        self, path: Path | str, options: ReadOptions | None, progress: Progress | None = None
-    ) -> None:
-        path = Path(path)
-        self.file, self.options = path.name, options or ReadOptions()
-        self.source = open_source(path, self.options, progress)
+    def __init__(self, source: Source, options: ReadOptions, span: range = EVERY_ROW) -> None:
+        """`span` has the rows of this table, where the source holds several."""
+        self.source, self.options, self.span, self.file = source, options, span, source.path.name
         self._only, self._skipped = row_ranges(self.options.rows), row_ranges(self.options.skip_rows)
         sample = self._sample()
         self._layout = find_layout(sample, self.options.header_row, self.file)
         self.headings = self._layout.headings
-        self._header_numbers = {row.number for row in self._layout.header_rows}
-        self.sample = [self._padded(row) for row in sample if self._is_data(row)]
+        self.header_numbers = {row.number for row in self._layout.header_rows}
+        self.ignored = [
+            h for column in options.ignore for h in matching(self.headings, column) or [self.find(column)]
+        ]
         self.sample_is_whole = len(sample) < _SAMPLE_ROWS
         self.titles = [
             row
             for row in sample
-            if row.number < self._layout.first_row and row.number not in self._header_numbers
+            if row.number < self._layout.first_row and row.number not in self.header_numbers
         ]
+        data = [row for row in sample if self._is_data(row)]
+        self._full_rows = [row for row in data if row.line and len(row.cells) == len(self.headings)]
+        words = (row for row in sample if row.line and not self._is_data(row))
+        self._has_captions = any(_has_several_captions(row) for row in words)
+        aligner = self._aligner()
+        self.sample = [self._padded(self._aligned(row, aligner) or row) for row in data]
         self.remarks: list[Row] = []  # titles, comments and footnotes, as far as `rows` has come
         self._notes: list[str] = []
         self._marks: dict[int, str] = {}
@@ -63,19 +73,25 @@ class Table:
                 return unit
         return None
 
-    def rows(self) -> Iterator[Row]:
-        """The chosen data rows, each with a cell for every column."""
-        keeps = row_filter(self.options.where, self.find)
+    def given_meaning(self, heading: Heading) -> str | None:
+        return next(
+            (v for key, v in self.options.meanings.items() if heading in matching(self.headings, key)), None
+        )
+
+    def rows(self, *, filtered: bool = True) -> Iterator[Row]:
+        """The chosen data rows, each with a cell for every column. Unfiltered, `where` is not applied."""
+        where = self.options.where if filtered else ()
+        keeps = row_filter(where, self.find)
         filled = {self.find(column).index: "" for column in self.options.fill_down}
         total = kept = 0
         for row in self._data_rows():
             for index in filled:
                 row.cells[index] = filled[index] = row.cells[index] or filled[index]
             total += 1
-            if not self.options.where or keeps(row):
+            if not where or keeps(row):
                 kept += 1
                 yield row
-        chosen = " and ".join(self.options.where)
+        chosen = " and ".join(where)
         if not kept:
             raise InputError("files.no-row-matches", file=self.file, chosen=chosen)
         self._notes = [Notice("files.rows-chosen", kept=kept, total=total, chosen=chosen)] if chosen else []
@@ -84,14 +100,16 @@ class Table:
         """What was assumed and passed over, but for the rows of text that the caller `understood`."""
         notes = self.source.notes + self._notes
         if passed := [row for row in self.remarks if row.number not in understood]:
-            first = cells.shortened(" ".join(passed[0].cells))
+            first = cells.shortened(passed[0].text)
             rows = name_rows([row.number for row in passed])
             notes.append(Notice("files.text-passed-over", rows=rows, first=first, count=len(passed)))
         return notes
 
-    def number_text(self, row: Row, heading: Heading, *, sentinels: bool = True) -> str | None:
-        """The cell's number as Python writes it, or None where it has none."""
-        cell = row.cells[heading.index]
+    def number_text(
+        self, row: Row, heading: Heading, *, sentinels: bool = True, uncertainty: bool = False
+    ) -> str | None:
+        """The cell's number, or the uncertainty after it, as Python writes it; None where it has none."""
+        cell = cells.split_uncertainty(row.cells[heading.index])[uncertainty]
         if cells.is_missing(cell):
             return None
         if (
@@ -120,6 +138,10 @@ class Table:
             self._marks[index] = given or own or cells.decimal_mark(others) or "."
         return self._marks[index]
 
+    def _own_rows(self) -> Iterator[Row]:
+        rows = takewhile(lambda row: row.number < self.span.stop, self.source.rows())
+        return (row for row in rows if row.number >= self.span.start)
+
     def _is_chosen(self, number: int) -> bool:
         if self._only and not any(number in rows for rows in self._only):
             return False
@@ -135,7 +157,7 @@ class Table:
         above: list[Row] = []
         chosen: list[Row] = []
         after_numbers = False
-        for row in self.source.rows():
+        for row in self._own_rows():
             if not any(row.cells):
                 continue
             if self._is_chosen(row.number) or row.number == header:
@@ -147,6 +169,7 @@ class Table:
                     after_numbers = True
                 else:
                     is_new_header = after_numbers and sum(map(bool, row.cells)) > 1 and not is_comment(row)
+                    is_new_header = is_new_header and not (row.line and _is_label(row))
                     above, after_numbers = (
                         ([row], False) if is_new_header else ([*above[-8:], row], after_numbers)
                     )
@@ -159,38 +182,56 @@ class Table:
         lacking = len(self.headings) - len(row.cells)
         return row._replace(cells=row.cells + [""] * lacking) if lacking > 0 else row
 
+    def _aligner(self) -> Aligner | None:
+        if not self._full_rows:
+            return None
+        return Aligner([h.text for h in self.headings], self._full_rows, halves_alike=not self._has_captions)
+
+    def _aligned(self, row: Row, aligner: Aligner | None) -> Row | None:
+        """None for a short row whose cells cannot be placed. Words at a row's end may simply be absent."""
+        if not row.line or len(row.cells) >= len(self.headings):
+            return row
+        beyond = (cell for full in self._full_rows for cell in full.cells[len(row.cells) :])
+        if len(row.cells) > self._layout.numeric[-1] and not any(map(cells.is_value, beyond)):
+            last = len(row.cells) - 1
+            if cells.is_value(row.cells[last]) or not any(
+                cells.is_value(f.cells[last]) for f in self._full_rows
+            ):
+                return row
+        return aligner.aligned(row) if aligner else None
+
     def _data_rows(self) -> Iterator[Row]:
-        layout = self._layout
-        header_cells = []
-        new_header = None
+        header_cells, new_header, aligner = [], None, self._aligner()
         self.remarks = []
-        for row in self.source.rows():
-            if row.number in self._header_numbers:
+        for row in self._own_rows():
+            if row.number in self.header_numbers:
                 header_cells.append(row.cells)
             elif not any(row.cells):
                 continue
             elif not self._is_chosen(row.number):
                 # "T = 313.15 K" holds for the rows below it, whether or not it is among those chosen.
-                if "=" in "".join(row.cells) and not self._is_skipped(row.number) and not self._is_data(row):
+                if not self._is_skipped(row.number) and not self._is_data(row) and _is_label(row):
                     self.remarks.append(row)
             elif self._is_data(row):
                 if new_header:
-                    raise InputError(
-                        "files.another-table",
-                        file=self.file,
-                        row=new_header.number,
-                        last=new_header.number - 1,
-                    )
+                    raise another_table(self.file, new_header.number)
                 self._check_width(row)
-                yield self._padded(row)
+                if (aligned := self._aligned(row, aligner)) is None:
+                    count, width = len(row.cells), len(self.headings)
+                    raise InputError(
+                        "files.row-too-narrow", file=self.file, row=row.number, count=count, width=width
+                    )
+                yield self._padded(aligned)
             elif row.cells not in header_cells:  # a logger that restarts writes its header again
                 self.remarks.append(row)
-                if row.number > layout.first_row and self._could_be_header(row):
+                if row.number > self._layout.first_row and self._could_be_header(row):
                     new_header = new_header or row
 
     def _could_be_header(self, row: Row) -> bool:
-        if is_comment(row) or any(map(cells.is_value, row.cells)):
+        if is_comment(row) or any(map(cells.is_value, row.cells)) or _is_label(row):
             return False
+        if row.line and not any(split_unit(cell)[1] or variable_in(cell) for cell in row.cells):
+            return False  # a sentence
         return names_columns(row, self._layout.numeric)
 
     def _check_width(self, row: Row) -> None:
@@ -208,7 +249,30 @@ class Table:
                 raise InputError(
                     "files.row-too-wide", file=self.file, row=row.number, count=len(row.cells), width=width
                 )
-        elif row.line and len(row.cells) <= self._layout.numeric[-1]:
-            raise InputError(
-                "files.row-too-narrow", file=self.file, row=row.number, count=len(row.cells), width=width
-            )
+
+
+def another_table(file: str, row: int) -> InputError:
+    return InputError("files.another-table", file=file, row=row, last=row - 1)
+
+
+def _is_label(row: Row) -> bool:
+    """Whether it says something about the rows below."""
+    label = read_label(row.text)
+    return bool(
+        label.system
+        or label.kind
+        or label.calculated is not None
+        or find_conditions(row.text)[0]
+        or label.conditions
+    )
+
+
+def _has_several_captions(row: Row) -> bool:
+    """Whether it may say one thing of the left half of a table, and another of the right."""
+    is_pair = len(row.cells) == 2 and all(map(str.isalpha, row.cells))
+    return is_pair or row.text.count("+") > 1 or len(find_conditions(row.text)[0]) > 1
+
+
+def open_table(path: Path | str, options: ReadOptions | None, progress: Progress | None = None) -> Table:
+    options = options or ReadOptions()
+    return Table(open_source(Path(path), options, progress), options)

@@ -10,7 +10,10 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.options import DELIMITERS, Progress, ReadOptions
+from analysis.files.spelling import find_unit
 from analysis.files.tables.cells import Row, is_value
+from analysis.files.tables.headings import split_unit
+from analysis.files.variables import meaning_of
 from analysis.notices import Notice
 
 _BYTE_ORDER_MARKS = {
@@ -21,6 +24,15 @@ _BYTE_ORDER_MARKS = {
 }
 _SAMPLE_LINES = 300
 _QUOTED = re.compile(r'"[^"]*"?')
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\(?[-+−]?[\d.,]+(?:\s*\(?(?:±|\+/?-)\s*\S+| \([\d.,]+\))|\S+)')
+_LEGACY_ENCODINGS = {
+    "cp1252": "Windows-1252",
+    "cp949": "CP949 (Korean)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "gbk": "GBK (Chinese)",
+    "cp932": "CP932 (Japanese)",
+    "cp950": "Big5 (Chinese)",
+}
 _FORMULA = re.compile(r"'*\s*[=+@-]")
 # What a wrong separator leaves in one cell: two numbers with the right one between them.
 _UNSPLIT = re.compile(r"[-+\d.,eE]*\d(?:[\s;|]+[-+\d.,eE]+)+")
@@ -32,6 +44,7 @@ class TextFile:
         self._size = path.stat().st_size
         limits.check_size(path, self._size, limits.TEXT_BYTES, "a text file")
         self.notes: list[str] = []
+        self.sheet = ""
         self.encoding = options.encoding or self._find_encoding()
         given = options.delimiter
         self.delimiter = DELIMITERS.get(given, given) if given else self._find_delimiter()
@@ -95,8 +108,11 @@ class TextFile:
         # "°C" in Windows-1252 is also a rare Korean syllable; common Korean has two high bytes a letter.
         runs = re.findall(rb"[\x80-\xff]+", start)
         korean = 2 * sum(len(run) % 2 == 0 for run in runs) > len(runs) and self._decodes("cp949")
-        name, title = ("cp949", "CP949 (Korean)") if korean else ("cp1252", "Windows-1252")
-        self.notes.append(Notice("files.encoding-guessed", title=title))
+        # The one in which most headings make sense; the likelier one wins a tie.
+        names = sorted(_LEGACY_ENCODINGS, key=lambda name: name != ("cp949" if korean else "cp1252"))
+        names.sort(key=lambda name: -_headings_understood(start[:4096].decode(name, "replace")))
+        name = next(filter(self._decodes, names), "cp1252")
+        self.notes.append(Notice("files.encoding-guessed", title=_LEGACY_ENCODINGS[name]))
         return name
 
     def _decodes(self, encoding: str) -> bool:
@@ -120,10 +136,16 @@ class TextFile:
         return ","
 
 
+def _headings_understood(text: str) -> int:
+    cells = {cell.strip(' "') for cell in re.split(r"[,;\t|\r\n]|  ", text) if not cell.isascii()}
+    parts = {part for cell in cells for word in (cell, *cell.split()) for part in split_unit(word)}
+    return sum(bool(find_unit(part) or meaning_of(part)) for part in parts if not part.isascii())
+
+
 def _split_at_spaces(line: str) -> list[str]:
-    if '"' not in line:
+    if not re.search(r'["±(+]', line):
         return line.split()
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
 
 
 def _rows_of_values(lines: Iterable[str], mark: str, least: int) -> int:

@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from analysis.errors import InputError, suggest
 from analysis.files import limits
 from analysis.files.options import Progress, ReadOptions
-from analysis.files.tables.cells import Row, is_number
+from analysis.files.tables.cells import Row, is_value
 from analysis.notices import Notice
 
 
@@ -27,10 +27,14 @@ class Workbook:
             # From a file object the format is told by content, not by the name's ending.
             with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
                 self.sheets = book.sheet_names
-                self._sheet = self._named(book, options.sheet) if options.sheet else self._first_table(book)
+                wanted = None if self.is_all(options.sheet) else options.sheet
+                self._sheet = self._named(book, wanted) if wanted else self._first_table(book)
         except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
             raise InputError("files.not-a-workbook", file=path.name, error=error) from None
         self.sheet = self._sheet.name
+
+    def is_all(self, wanted: str | None) -> bool:
+        return wanted == "all" and "all" not in map(str.casefold, self.sheets)
 
     def rows(self) -> Iterator[Row]:
         return _rows(self._sheet, self._progress)
@@ -48,7 +52,7 @@ class Workbook:
     def _first_table(self, book: CalamineWorkbook) -> CalamineSheet:
         for name in self.sheets:
             sheet = book.get_sheet_by_name(name)
-            if any(sum(map(is_number, row.cells)) > 1 for row in islice(_rows(sheet), 300)):
+            if any(sum(map(is_value, row.cells)) > 1 for row in islice(_rows(sheet), 300)):
                 break
         else:
             sheet = book.get_sheet_by_index(0)

@@ -1,10 +1,11 @@
 """One PureOrMixtureData block as rows of our variables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import DecimalException
 from statistics import NormalDist
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -42,6 +43,7 @@ class DataBlock:
     citation: str | None  # None unless the block has its own, as Tieline writes them
     notes: list[str] = field(default_factory=list)
     kind: str = ""  # where the property says it; otherwise the variables do
+    method: str = ""
 
     @property
     def is_density(self) -> bool:
@@ -63,8 +65,11 @@ class _Slot:
 
 
 class BlockReader:
-    def __init__(self, element: Element, name_of: Callable[[Element], str]) -> None:
-        self._element, self._name_of = element, name_of
+    def __init__(
+        self, element: Element, name_of: Callable[[Element], str], constants: Mapping[str, Any]
+    ) -> None:
+        """`constants` has what the file says of the compounds that `name_of` has been asked for."""
+        self._element, self._name_of, self._constants = element, name_of, constants
         self._notes: list[str] = []
         self._as_given = False  # whether compositions stay z1…zN or w1…wN
         self._is_ours = text_of(element, "sCompiler") == terms.COMPILER
@@ -136,8 +141,11 @@ class BlockReader:
                         row |= self._values(found, value, f"n{role}Value", order)
             rows.append(_with_the_rest(row, len(order)))
         simulated = any(slot.declaration.find(".//Prediction") is not None for slot in properties.values())
+        method = text_of(element, ".//eMethodName") or text_of(element, ".//sMethodName")
         citation = text_of(element, "sContributor") if self._is_ours else None
-        return DataBlock(order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)), kind)
+        return DataBlock(
+            order, measured, rows, simulated, citation, list(dict.fromkeys(self._notes)), kind, method
+        )
 
     def _has_phases_of_its_kind(self, phases: set[str]) -> bool:
         if self._kind == "cloud":
@@ -204,7 +212,10 @@ class BlockReader:
             name = f"{'w' if slot.basis == 'mass' else 'z'}{order.index(slot.compound) + 1}"
         elif slot.basis and len(order) == 2:
             shares = np.array([value])
-            fraction, slope = mole_fractions(shares, slot.basis, order, of_second=slot.compound != order[0])
+            own = {name: self._constants[name] for name in order if name in self._constants}
+            fraction, slope = mole_fractions(
+                shares, slot.basis, order, of_second=slot.compound != order[0], constants=own
+            )
             value, uncertainty = float(fraction[0]), uncertainty * float(slope[0])
             if slot.basis != "mole":
                 self._notes.append(Notice("thermoml.converted", basis=slot.basis))

@@ -86,5 +86,20 @@ def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
     return [*names, cas or formula or "unnamed compound"][0]
 
 
+def own_constants(compound: Element, name: str) -> dict[str, object]:
+    """For a substance that the tables lack: the molar mass of the file's formula. Not of a polymer."""
+    from chemicals.elements import molecular_weight, simple_formula_parser
+
+    known, formula = identity_of(name), text_of(compound, "sFormulaMolec")
+    is_polymer = compound.find("polymer") is not None or re.search(r"(?i)poly|\bPE[GO]\b", name)
+    if (known and known.molar_mass) or is_polymer or not re.fullmatch(r"(?:[A-Z][a-z]?\d{0,4})+", formula):
+        return {}
+    try:
+        mass = molecular_weight(simple_formula_parser(formula))
+    except (ValueError, KeyError):
+        return {}
+    return {"molar_mass": f"{mass:.10g} g/mol"} | ({"cas": known.cas} if known else {"own": True})
+
+
 def _atoms(formula: str) -> list[str]:
     return sorted(re.findall(r"[A-Z][a-z]?\d*", formula))

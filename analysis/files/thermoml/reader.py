@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -11,16 +13,29 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.files.options import Progress
 from analysis.files.thermoml.blocks import BlockReader, DataBlock, PassedOver, Values
-from analysis.files.thermoml.document import citation_of, compound_keys, compound_name, parse, text_of
+from analysis.files.thermoml.document import (
+    citation_of,
+    compound_keys,
+    compound_name,
+    own_constants,
+    parse,
+    text_of,
+)
 from analysis.notices import Notice
 from analysis.points import TRANSITIONS, Origin, Points, in_order
 from analysis.points.sets import likely_kind
+from analysis.units import STANDARD_ATMOSPHERE
+
+_SAME_TEMPERATURE = 0.011  # K; a liquid's density changes by 0.01 kg/m³ in this
+_SAME_PRESSURE = 2e4  # Pa
 
 
 def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[str]) -> list[Points]:
     root = parse(path, progress)
     passed = Counter[str]()
-    blocks = _read_blocks(root, path, tuple(components), passed)
+    constants: dict[str, Any] = {}
+    faults: list[str] = []
+    blocks = _read_blocks(root, tuple(components), passed, constants, faults)
     if root.find("ReactionData") is not None:
         passed["reaction data"] += len(root.findall("ReactionData/NumValues"))
     for block in blocks:
@@ -33,20 +48,38 @@ def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[st
             passed["points that lack T, P or the liquid's composition"] += len(block.rows) - len(complete)
         block.rows = complete
     values = [Notice("thermoml.values", what=what, count=count) for what, count in passed.items()]
-    notes: list[str] = [Notice("thermoml.passed-over", values=values)] if passed else []
-    sets = [_points(block, path.name, citation_of(root), notes) for block in blocks if block.rows]
+    notes = faults + ([Notice("thermoml.passed-over", values=values)] if passed else [])
+    for block in blocks:
+        _add_pure_densities(block, blocks)
+    sets = [
+        _with_formulas(_points(block, path.name, citation_of(root), notes), constants)
+        for block in blocks
+        if block.rows
+    ]
     # Release 0.1.0 passed these over. They come last, so that the others keep their numbers.
     sets.sort(key=lambda points: points.component_count > 2 or bool(points.of_kind(*TRANSITIONS[1:]).all()))
     if not sets:
-        raise InputError("thermoml.nothing-usable", file=path.name, notes=notes)
+        raise InputError(
+            "thermoml.nothing-usable", file=path.name, notes=Notice("general.sentences", sentences=notes)
+        )
     return sets
 
 
 def _read_blocks(
-    root: Element, path: Path, preferred: tuple[str, ...], passed: Counter[str]
+    root: Element,
+    preferred: tuple[str, ...],
+    passed: Counter[str],
+    constants: dict[str, Any],
+    faults: list[str],
 ) -> list[DataBlock]:
     compounds = {key: compound for compound in root.findall("Compound") for key in compound_keys(compound)}
-    named = cache(lambda compound: compound_name(compound, preferred))
+
+    @cache
+    def named(compound: Element) -> str:
+        name = compound_name(compound, preferred)
+        if own := own_constants(compound, name):
+            constants[name] = own
+        return name
 
     def name_of(element: Element) -> str:
         for key in compound_keys(element):
@@ -58,12 +91,12 @@ def _read_blocks(
     orders: dict[frozenset[str], tuple[str, ...]] = {}
     for position, element in enumerate(root.findall("PureOrMixtureData"), 1):
         try:
-            block = BlockReader(element, name_of).read(orders)
+            block = BlockReader(element, name_of, constants).read(orders)
         except PassedOver as what:
             passed[str(what)] += len(element.findall("NumValues"))
         except InputError as error:
             number = text_of(element, "nPureOrMixtureDataNumber") or position
-            raise InputError("thermoml.bad-block", file=path.name, number=number, cause=error) from None
+            faults.append(Notice("thermoml.bad-block", number=number, cause=error))
         else:
             if not any(_join(earlier, block) for earlier in reversed(blocks)):
                 blocks.append(block)
@@ -102,6 +135,39 @@ def _join(first: DataBlock, second: DataBlock) -> bool:
     first.measured |= second.measured
     first.notes += [note for note in second.notes if note not in first.notes]
     return True
+
+
+def _add_pure_densities(block: DataBlock, blocks: list[DataBlock]) -> None:
+    """The archive keeps a series' two ends in blocks of their own, and excess volumes need them."""
+    if len(block.components) != 2 or "rho" not in block.measured or "VE" in block.measured:
+        return
+    states = {(row["T"], row.get("P")): row for row in block.rows if 0 < row.get("x1", 0) < 1}.values()
+    for name, x1 in zip(block.components, (1.0, 0.0), strict=True):
+        pure = [b for b in blocks if b.components == (name,) and b.simulated == block.simulated]
+        pure.sort(key=lambda other: other.method != block.method)
+        offered = [row for other in pure for row in other.rows if "rho" in row]
+        ends = [row for row in block.rows if row.get("x1") == x1]
+        count = len(ends)
+        for state in states:
+            found = next((row for row in ends + offered if _same_state(row, state)), None)
+            if found is not None and found not in ends:
+                ends.append({v: state[v] for v in ("P",) if v in state} | found | {"x1": x1})
+        if ends[count:]:
+            block.rows += ends[count:]
+            block.notes.append(Notice("thermoml.pure-added", name=name, count=len(ends) - count))
+
+
+def _same_state(first: Values, second: Values) -> bool:
+    pressures = [row.get("P", STANDARD_ATMOSPHERE) for row in (first, second)]
+    return (
+        abs(first["T"] - second["T"]) < _SAME_TEMPERATURE
+        and abs(pressures[0] - pressures[1]) < _SAME_PRESSURE
+    )
+
+
+def _with_formulas(points: Points, constants: dict[str, Any]) -> Points:
+    own = {name: constants[name] for name in points.components if name in constants}
+    return replace(points, constants=own) if own else points
 
 
 def _points(block: DataBlock, source: str, citation: str, notes: list[str]) -> Points:

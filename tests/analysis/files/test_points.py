@@ -99,7 +99,8 @@ def test_a_mass_fractions_uncertainty_follows_it(saved):
         (HEAD + GOOD + "298.15,0.3,3,03\n", r"row 4 has 4 cells where the table has 3"),
         ("T/K,x1,P/MPa,\n298.15,0.2,2.1,\n298.15,0.3,3,03,\n", r"row 3 has 5 cells"),
         ("T/K,x1,P/MPa,flag\n298.15,0.2,2.1,\n298.15,0.3,3,03,\n", r"row 3 has 5 cells"),
-        ("T/K x1 P/MPa\n298 0.1 2.1\n298 2.6\n298 0.3 3.0\n", r"row 3 has 2 cells"),
+        ("T/K x1 P/MPa\n298 0.1 2.1\n298 2.6\n298 0.3 3.0\n", r"row 3, column 'x1': x1 is missing"),
+        ("x1 y1 T/K\n0.1 0.4 360\n0.3 355\n0.5 0.6 352\n", r"row 3 has 2 cells"),
         (
             HEAD + GOOD + "298.15,45,3.03\n",
             r"row 4, column 'x1': x1 = 45 is not between 0 and 1.*--unit x1=%",
@@ -211,8 +212,8 @@ def test_sheets_and_cells_are_named_as_in_excel(saved):
         xlsx(None, sheets={"About": [["Our data"]], "Mon": table, "Tue": [*table[:3], ["", "", "9", "8"]]})
     )
     points = read_points(path)
-    assert (points["P"][0], points.origins[0].label) == (1.234, "row 4")
-    assert "Read sheet 'Mon'" in points.notes[0]
+    assert (points["P"].tolist(), points.origins[0].label) == ([1.234, 8], "row 4 of 'Mon'")
+    assert points.notes == ("Read the sheets 'Mon', 'Tue', and not About.",)
     assert read_columns(path, ["4"], ReadOptions(sheet="tue"))[0].values.tolist() == [8]
     with pytest.raises(InputError, match="no sheet 'Wed'"):
         read_points(path, ReadOptions(sheet="Wed"))

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from analysis.components.matching import is_substance
+from analysis.files.spelling import find_unit
 from analysis.points import VARIABLES
 
 # V is the volume of an expansion, in any unit.
@@ -12,8 +14,9 @@ QUANTITIES |= {f"{symbol}{number}": "fraction" for symbol in "xwz" for number in
 
 _FRACTION = r"(mole?|molar)?(fraction|frac|percent)?"
 _NAMES = {
-    "T": r"t|θ|temp|temperature|température|temperatur|tb|tsat|tbub(ble)?|boiling(point|temperature)|온도",
-    "P": r"p|press?|pression|druck|ps|psat|pvap|pb|pbub(ble)?|압력|증기압"
+    "T": r"t|θ|temp|temperature|température|temperatur|tb|tsat|tbub(ble)?|boiling(point|temperature)|온도"
+    r"|т|температура|温度|溫度",
+    "P": r"p|press?|pression|druck|ps|psat|pvap|pb|pbub(ble)?|압력|증기압|р|давление|压力|壓力|圧力"
     r"|(total|absolute|gauge|saturation|vapou?r|bubble(point)?|equilibrium)?pressure",
     "x1": rf"(liquid)?{_FRACTION}x[10]?{_FRACTION}|(liquid)?mole?(fraction|frac|percent)1?|몰분율",
     "y1": rf"(vapou?r)?{_FRACTION}y[10]?{_FRACTION}|(vapou?r|gas)mole?(fraction|frac|percent)1?",
@@ -23,12 +26,15 @@ _NAMES = {
     "w2": r"w2",
     "m1": r"m1|molality",
     "m2": r"m2",
-    "rho": r"rho|ρ|d|dens|(liquid|mass)?density|밀도",
+    "rho": r"rho|ρ|d|dens?|(liquid|mass)?density(l|liq|liquid)?|밀도|плотность|密度",
     "VE": r"ve|vme|vem|vex|vexcess|excess(molar)?volume",
     "V": r"v|vr|vrel|vol|(relative|cell|total|pump|sample)?volume|부피",
 }
 _MEASURED = r"(?:out|exp|measured|experimental)?(?:{})(?:exp|expt|exptl|obs|meas|measured)?"
 _NOT_A_COMPONENT = re.compile(r"(?i).*(calc?|fit|model|pred|err|dev|unc|std|diff|min|max|axis).*|\d+")
+_BASIS = re.compile(r"(?i)\b(mole?|molar|mass|weight|wt)\.? ?(fraction|frac\b\.?|percent)")
+_VAPOUR, _LIQUID = re.compile(r"(?i)\b(vapou?r|vap|gas)\b"), re.compile(r"(?i)\b(liquid|liq)\b")
+_LINKING = re.compile(r"(?i)\b(of|in|the|phase|component)\b")
 
 
 class Meaning(NamedTuple):
@@ -61,4 +67,37 @@ def meaning_of(name: str) -> Meaning | None:
     named = re.fullmatch(r"(?i)([xywz])(?:[_ ]+|\s*[(\[]|(?=co2))(.+?)[)\]]?", name)
     if named and not _NOT_A_COMPONENT.fullmatch(named[2]):
         return Meaning(named[1].lower() + "1", named[2])
-    return None
+    return _in_words(name)
+
+
+def _in_words(name: str) -> Meaning | None:
+    """As "Liquid mole fraction ethanol" or "Mass fraction of CO2 in the vapour phase"."""
+    text = re.sub(r"[_()\[\]]|, ", " ", name)
+    basis, vapour, liquid = (words.search(text) for words in (_BASIS, _VAPOUR, _LIQUID))
+    if (vapour and liquid) or _NOT_A_COMPONENT.fullmatch(name):
+        return None
+    for words in (_BASIS, _VAPOUR, _LIQUID, _LINKING):
+        text = words.sub("", text)
+    substance, is_mass = " ".join(text.split()), bool(basis and not basis[0].lower().startswith("mol"))
+    symbol = "y" if vapour else "w" if is_mass else "x"
+    if basis and substance in ("", "1", "2"):
+        return Meaning(symbol + (substance or "1"))
+    is_plain = (basis and (vapour or liquid)) or ((basis or vapour or liquid) and is_substance(substance))
+    return Meaning(symbol + "1", substance) if substance and is_plain else None
+
+
+def meaning_with_unit(name: str, unit: str) -> Meaning | None:
+    """A unit of composition makes one of "Vapour" or "Ethanol" too."""
+    known = find_unit(unit)
+    is_share = known is not None and known.basis in ("mole", "mass")
+    return meaning_of(name) or (_in_words(f"{name} mole fraction") if is_share else None)
+
+
+def is_derived(name: str) -> bool:
+    """Whether a column is calculated, a deviation or the like."""
+    return bool(_NOT_A_COMPONENT.fullmatch(name))
+
+
+def variable_in(name: str) -> str:
+    meaning = meaning_of(name)
+    return meaning.variable if meaning else ""
