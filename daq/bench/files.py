@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 
 from analysis.errors import InputError, suggest
 from analysis.notices import Notice
+from analysis.quantities import parse_toml
 from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench, Channel, bench_model
 
@@ -44,8 +45,7 @@ def template(rig: str, *, manual: bool = False) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        raw = path.read_bytes()
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return parse_toml(path.read_bytes())
     except FileNotFoundError:
         raise InputError("bench.file-absent", path=path) from None
     except UnicodeDecodeError:

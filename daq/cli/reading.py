@@ -24,6 +24,7 @@ _PAIRS: dict[str, Any] = {"multiple": True, "callback": _pairs}
 _FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "sheet": ("--sheet", "NAME", "The workbook's sheet, by name or number, or all.", {}),
     "columns": ("--map", "VARIABLE=COLUMN", "Which column holds T, P, x1, y1, rho, VE, V…", _PAIRS),
+    "meanings": ("--holds", "COLUMN=VARIABLE", "What one column holds, beside any others.", _PAIRS),
     "ignore": ("--ignore", "COLUMN", "Do not read this column.", {"multiple": True}),
     "units": ("--unit", "COLUMN=UNIT", "A column's or variable's unit, such as P=psig.", _PAIRS),
     "values": (

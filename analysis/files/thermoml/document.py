@@ -98,7 +98,7 @@ def own_constants(compound: Element, name: str) -> dict[str, object]:
         mass = molecular_weight(simple_formula_parser(formula))
     except (ValueError, KeyError):
         return {}
-    return {"molar_mass": f"{mass:.10g} g/mol"} | ({"cas": known.cas} if known else {"own": True})
+    return {"molar_mass": f"{mass:.10g} g/mol"} | ({"cas": known.cas} if known else {})
 
 
 def _atoms(formula: str) -> list[str]:
