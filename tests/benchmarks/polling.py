@@ -1,6 +1,7 @@
-"""A poll through driver and emulator, against a bare exchange with the same emulator."""
+"""A poll through driver and emulator, against a bare exchange with such an emulator, in CPU time."""
 
 import socket
+import statistics
 import time
 
 from instruments.emulators import emulate
@@ -11,24 +12,30 @@ from tests.instruments.cases import TRUTH, tcp_port
 REQUESTS = {"heise-dxd": [b"#01PS\r"], "scpi-dmm": [b"READ?\n", b"FUNC?\n"]}
 
 
-def best_ms(action, count=500, rounds=10):
-    times = []
-    for _ in range(rounds):
-        start = time.perf_counter()
-        for _ in range(count):
-            action()
-        times.append(time.perf_counter() - start)
-    return min(times) / count * 1000
+def cpu_ms(action, count=500):
+    start = time.process_time()
+    for _ in range(count):
+        action()
+    return (time.process_time() - start) / count * 1000
 
 
-def compare(driver, requests):
-    with emulate(driver, TRUTH.get) as emulator:
-        with socket.create_connection(("127.0.0.1", tcp_port(emulator))) as connection:
-            bare = best_ms(lambda: [(connection.sendall(sent), connection.recv(100)) for sent in requests])
+def compare(driver, requests, rounds=11):
+    with (
+        emulate(driver, TRUTH.get) as emulator,
+        emulate(driver, TRUTH.get) as other,
+        socket.create_connection(("127.0.0.1", tcp_port(other))) as connection,
+    ):
+
+        def exchange():
+            for request in requests:
+                connection.sendall(request)
+                connection.recv(100)
+
         instrument = Instrument(driver, emulator.port, emulator.options)
         instrument.connect()
-        polled = best_ms(instrument.poll)
+        pairs = [(cpu_ms(instrument.poll), cpu_ms(exchange)) for _ in range(rounds)]
         instrument.close()
+    polled, bare = map(statistics.median, zip(*pairs, strict=True))
     print(f"{driver}: {polled:.3f} ms a poll, {polled / bare:.1f} × a bare exchange ({bare:.3f} ms)")
 
 
