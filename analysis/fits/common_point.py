@@ -12,7 +12,7 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Unknown, distinct_mixtures
 from analysis.fitting.result import Fit
 from analysis.fitting.solution import Solution
-from analysis.models.relative_volatility import vapor_fraction
+from analysis.models.relative_volatility import log_alpha, vapor_fraction
 from analysis.points import Points
 
 
@@ -39,7 +39,6 @@ def fit_common_point(
         line = values["H"] + own * (rows["x1"] + values["L"])
         return {"log_alpha": line, "y1": vapor_fraction(rows["x1"], line)}
 
-    measured = np.concatenate([line.rows["log_alpha"] for line in lines])
     model = replace(
         lines[0].model,
         unknowns=[
@@ -48,7 +47,7 @@ def fit_common_point(
             *(Unknown(name, start) for name, start in slopes.items()),
         ],
         predict=predict,
-        derive=lambda _: {"line": owner.astype(float), "log_alpha": measured},
+        derive=lambda own: {"line": owner.astype(float), "log_alpha": log_alpha(own["x1"], own["y1"])},
         capacity=lambda _: 2 * len(lines) + len(fix),
     )
     (joint,) = fit_groups(model, [({}, points)], lines[0].objective, fix=fix, uncertainties=uncertainties)

@@ -15,6 +15,7 @@ from analysis.models.liquid_volume import liquid_volume, measured_liquid_volume
 from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
 from analysis.points.groups import ISOTHERM_TOLERANCE, group_points, usable_points
+from analysis.points.shared import with_stated_shares
 
 _SAME_PRESSURE = 2e4  # Pa; wider than the weather, and too little to compress a liquid
 _STEADY = 0.05  # K
@@ -80,7 +81,8 @@ def excess_volumes(
     if not direct and not components and points.has("rho"):
         raise InputError("fits.needs-molar-masses")
     usable, warnings = usable_points(points, ("T", "x1", "VE" if direct else "rho"))
-    stated = {f"u_{name}": np.full(len(usable), value) for name, value in (uncertainties or {}).items()}
+    usable, uncertainties = with_stated_shares(usable, uncertainties)
+    stated = {f"u_{name}": np.full(len(usable), value) for name, value in uncertainties.items()}
     if not all(0 <= column[0] < np.inf for column in stated.values()):
         raise InputError("fits.bad-uncertainty")
     usable = replace(usable, columns={**usable.columns, **stated})

@@ -10,7 +10,6 @@ from copy import copy
 import numpy as np
 
 from analysis.fitting.solution import Solution
-from analysis.fitting.statistics import student
 from analysis.models.gamma_phi import GammaPhi
 from analysis.notices import Notice
 from analysis.points import Array, Points
@@ -68,31 +67,35 @@ class PurePoints:
     def widen_errors(self, solution: Solution, groups: Groups) -> None:
         """A pure point that sets a vapour pressure tests nothing, and its error moves the whole curve."""
         points, weights = solution.points, solution.weights.diagonal[:, 0] * solution.solved
-        shifts = []
         if not solution.free_names or not np.isfinite(solution.covariance).all():
             return
-        slopes = _parameter_slopes(solution)
+        shifts, shared = [], solution.shared
         for _, members in groups:
             inside = _among(points, members)
             for index in (0, 1):
                 own = inside & _among(points, self._serving(index, members))
                 if (weights[own] > 0).any():
-                    share = solution.calculated["y1"] if index == 0 else 1 - solution.calculated["y1"]
-                    moved = np.nan_to_num(inside * share * solution.calculated["P"] * weights)
-                    shift = np.linalg.lstsq(slopes * weights[:, None], moved)[0]
-                    shifts.append(shift / np.linalg.norm((weights * points["P"])[own]))
+                    slopes = _slopes_with_ln_vapor_pressure(solution, index) * inside[:, None]
+                    shifts.append(
+                        (solution.response(slopes) / np.linalg.norm((weights * points["P"])[own]), own)
+                    )
+                    # What the pure points share with the others has gone into the vapour pressure.
+                    if shared is not None:
+                        shared = shared - slopes[..., None] * (shared[own, 0] / points["P"][own, None]).mean(
+                            axis=0
+                        )
+        if shared is not None:
+            solution.count_shared(shared)
+        from_pure = sum(solution.own_variance[own].mean() * np.outer(shift, shift) for shift, own in shifts)
+        solution.covariance = solution.covariance + from_pure
         before = solution.degrees_of_freedom
         solution.degrees_of_freedom = freedom = max(before - len(shifts), 0)
-        if solution.objective == "likelihood":
-            variance = max(solution.reduced_chi_square, 1.0)
-        else:
-            widening = before / freedom if freedom else np.nan
-            variance, solution.covariance = (
-                solution.reduced_chi_square * widening,
-                solution.covariance * widening,
+        if solution.objective != "likelihood":
+            from_scatter = solution.covariance - solution.shared_covariance
+            solution.covariance = solution.covariance + from_scatter * (
+                before / freedom - 1 if freedom else np.nan
             )
-            solution.coverage_factor = student(freedom) if freedom else np.nan
-        solution.covariance = solution.covariance + variance * sum(np.outer(own, own) for own in shifts)
+            solution.coverage_factor = solution.student(freedom)
 
     def _serving(self, index: int, group: Points) -> Points:
         """A group's own pure points or, failing those, any that were measured at its temperatures."""
@@ -110,13 +113,9 @@ def _among(points: Points, others: Points) -> np.ndarray:
     return np.array([origin.key in keys for origin in points.origins], dtype=bool)
 
 
-def _parameter_slopes(solution: Solution) -> Array:
-    """Of P, at each point."""
-    columns = []
-    for unknown in solution.model.unknowns:
-        if unknown.name in solution.free_names:
-            step = 1e-6 * unknown.scale
-            values = {**solution.values, unknown.name: solution.values[unknown.name] + step}
-            moved = solution.model.predict(values, solution.rows)["P"]  # type: ignore[arg-type]
-            columns.append(np.nan_to_num(moved - solution.calculated["P"]) / step)
-    return np.stack(columns, axis=1)
+def _slopes_with_ln_vapor_pressure(solution: Solution, index: int) -> Array:
+    """Of each fitted output at each point, for one component's vapour pressure."""
+    P, y1 = solution.calculated["P"], solution.calculated["y1"]
+    share = 1 - y1 if index else y1
+    slopes = {"P": share * P, "y1": share * (1 - index - y1)}
+    return np.nan_to_num(np.stack([slopes[name] for name in solution.weights.names], axis=1))

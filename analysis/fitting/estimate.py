@@ -10,6 +10,7 @@ from analysis.fitting.model import Columns, Model
 from analysis.fitting.objectives import Weights
 from analysis.fitting.result import Parameter
 from analysis.fitting.search import Minimum
+from analysis.fitting.shared import own_covariance, shared_deviations, spread_of
 from analysis.points import Array, Points
 
 
@@ -50,11 +51,47 @@ class Estimate:
         if objective == "likelihood" and not variance > 1:
             # Luck in a few residuals cannot make the instruments better than stated.
             variance, freedom = 1.0, math.inf
-        elif objective == "aad":
-            variance *= math.pi / 2  # the price of least absolute deviations when errors are normal
         self.coverage_factor = statistics.student(freedom) if freedom else math.nan
+        # Least absolute deviations pay this price when errors are normal.
+        self._price = math.pi / 2 if objective == "aad" else 1.0
         # Over `free_names`; NaN when the points leave no degree of freedom.
-        self.covariance = variance * self._unscaled
+        self.covariance = self._price * variance * self._unscaled
+        self.own_variance = np.full(len(points), variance)  # of each weighted deviation, less what is shared
+        self.shared_covariance = np.zeros_like(self._unscaled)  # the part of `covariance` from shared errors
+        self._shape = self._unscaled
+
+        self.shared: Array | None = None  # what each shared error adds, as (row, output, source)
+        if self.free_names and math.isfinite(variance) and self._counted.any():
+            found = shared_deviations(model, minimum.values, points, rows, self.calculated, weights.names)
+            if found is not None:
+                counted = self._counted[:, :, None]
+                stated = counted * np.eye(len(weights.names)) * (objective == "likelihood")
+                self._own = own_covariance((weights.matrix @ found) * counted, stated)
+                self.shared = found.sum(axis=0)
+                self.count_shared(self.shared)
+
+    def response(self, deviations: Array) -> Array:
+        """How far the free parameters move to take up these deviations (row, output)."""
+        weighted = np.einsum("nij,nj->ni", self.weights.matrix, deviations)
+        return self._unscaled @ self._jacobian[self._counted].T @ weighted[self._counted]
+
+    def count_shared(self, deviations: Array) -> None:
+        """Sets the covariance, given what the shared errors add to the deviations in the end."""
+        shared, own = self.weights.matrix @ deviations, self._own
+        spread = spread_of(self._residuals, self._jacobian, self._unscaled, shared, own, self._counted)
+        # An unsolved point counts as the worst, as it does where nothing is shared.
+        unsolved = (~self.solved).sum() * np.square(self._residuals).max() / max(self.degrees_of_freedom, 1)
+        from_points = self._price * (spread.own + unsolved * self._unscaled)
+        self.covariance, self.own_variance = from_points + spread.shared, own[:, 0, 0] + spread.excess
+        self.shared_covariance = spread.shared
+        self._shape = self.covariance if (np.diag(self.covariance) > 0).all() else self._unscaled
+        self.coverage_factor = self.student(self.degrees_of_freedom if spread.excess else math.inf)
+
+    def student(self, freedom: float) -> float:
+        """The coverage factor, by Welch-Satterthwaite for the parameter that rests most on the scatter."""
+        whole, shared = np.diag(self.covariance), np.diag(self.shared_covariance)
+        share = 1 - np.divide(shared, whole, out=np.zeros_like(whole), where=whole > 0).min(initial=1.0)
+        return statistics.student(freedom / max(share, 1e-3) ** 2) if freedom else math.nan
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -68,12 +105,9 @@ class Estimate:
     @cached_property
     def correlation(self) -> dict[str, dict[str, float]]:
         known = {name: i for i, name in enumerate(self.free_names) if not self.unresolved[i]}
-        spread = np.sqrt(np.diag(self._unscaled))
+        spread = np.sqrt(np.diag(self._shape))
         return {
-            a: {
-                b: float(np.clip(self._unscaled[i, j] / spread[i] / spread[j], -1, 1))
-                for b, j in known.items()
-            }
+            a: {b: float(np.clip(self._shape[i, j] / spread[i] / spread[j], -1, 1)) for b, j in known.items()}
             for a, i in known.items()
         }
 

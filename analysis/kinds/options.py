@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError, suggest
 from analysis.points import VARIABLES
+from analysis.points.shared import SHARED
 from analysis.quantities import parse_quantity
+
+_SHARED_VARIABLES = {SHARED + name: quantity for name, quantity in VARIABLES.items()}
 
 
 def parse_fixed(field: str, given: Sequence[str]) -> dict[str, float]:
@@ -22,8 +25,8 @@ def parse_fixed(field: str, given: Sequence[str]) -> dict[str, float]:
 def parse_uncertainties(
     field: str, given: Sequence[str], *, of_calibration: bool = False
 ) -> dict[str, float]:
-    """From "P=0.05 MPa" and "x1=0.001". A calibration's y is in its column's own unit."""
-    variables = {"y": "fraction"} if of_calibration else VARIABLES
+    """From "P=0.05 MPa" and "shared x1=0.001". A calibration's y is in its column's own unit."""
+    variables = {"y": "fraction"} if of_calibration else VARIABLES | _SHARED_VARIABLES
     found = {}
     for name, text in _assignments(field, given).items():
         if name not in variables:

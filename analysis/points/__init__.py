@@ -60,6 +60,9 @@ class Origin:
     # Standard uncertainties by variable and cause, in SI: {"P": {"repeatability": 8e3, "calibration": 5e4}}.
     budget: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     series: int = 0  # points of one series were made from the same batches of the pure liquids
+    # The errors that it shares with other points, by variable and source: what one standard deviation of
+    # the source adds to the variable, with its sign. They are part of the uncertainty. None if not known.
+    shared: Mapping[str, Mapping[str, float]] | None = None
     serial: int = field(default_factory=_serials.__next__, compare=False, repr=False)
 
     @property

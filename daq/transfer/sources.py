@@ -109,7 +109,18 @@ def points_of(
         rows.append(_renumbered(p.values, places, hidden))
         budget = _renumbered(p.budget, places, hidden)
         origins.append(
-            Origin(f"point {p.id}", p.id, p.kind, p.excluded, p.reason, p.note, tuple(p.flags), budget, p.run)
+            Origin(
+                f"point {p.id}",
+                p.id,
+                p.kind,
+                p.excluded,
+                p.reason,
+                p.note,
+                tuple(p.flags),
+                budget,
+                p.run,
+                p.shared,
+            )
         )
     turned = [by_id[p.run].identifiers not in ([], order) for p in found]
     variables, columns = in_order(name for row in rows for name in row), {}
