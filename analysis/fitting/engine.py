@@ -13,6 +13,7 @@ from analysis.fitting.search import Minimum, Search
 from analysis.fitting.slopes import parameter_slopes
 from analysis.fitting.solution import Solution
 from analysis.points import VARIABLES, Array, Points, quantity_of
+from analysis.points.shared import with_stated_shares
 
 _REWEIGHTINGS = 6
 
@@ -34,6 +35,9 @@ def fit_groups(
     fixed |= _checked(fix, [unknown.name for unknown in model.unknowns], "fits.unknown-parameter", model)
     if not groups or not all(len(points) for _, points in groups):
         raise InputError("points.none-to-fit")
+    stated = [with_stated_shares(points, uncertainties) for _, points in groups]
+    groups = [(group, points) for (group, _), (points, _) in zip(groups, stated, strict=True)]
+    uncertainties = stated[0][1]
     tables = [_columns(model, points, uncertainties) for _, points in groups]
     names = dict.fromkeys(name for table in tables for name in table)
     sizes = [len(points) for _, points in groups]
