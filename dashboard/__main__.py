@@ -2,45 +2,31 @@
 
 import os
 import sys
-import threading
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
 from streamlit import net_util
 from streamlit.runtime.state import SafeSessionState
 from streamlit.web import cli
 
-
-def _end_with(pid: int) -> None:
-    """By looking: on Windows, a thread that waits on a pipe hangs the import of NumPy (numpy#24290)."""
-    with suppress(psutil.Error):
-        parent = psutil.Process(pid)
-        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(0)  # a write in progress is a transaction, and is simply not made
+from daq.cli.stopping import when_ended
+from dashboard.widgets.clicks import uninterrupted
 
 
 def _finish_every_click() -> None:
-    """Streamlit abandons a click's callback, at any use of the session's state, if other input has come."""
     run_callbacks = SafeSessionState.on_script_will_rerun
 
-    def uninterrupted(state: SafeSessionState, *arguments: Any, **options: Any) -> None:
-        give_way = state._yield_callback
-        object.__setattr__(state, "_yield_callback", lambda: None)
-        try:
+    def to_their_end(state: SafeSessionState, *arguments: Any, **options: Any) -> None:
+        with uninterrupted(state):
             run_callbacks(state, *arguments, **options)
-        finally:
-            object.__setattr__(state, "_yield_callback", give_way)
 
-    SafeSessionState.on_script_will_rerun = uninterrupted  # type: ignore[assignment,method-assign]
+    SafeSessionState.on_script_will_rerun = to_their_end  # type: ignore[assignment,method-assign]
 
 
 def main() -> None:
     database, address, port, audience, parent = sys.argv[1:]
-    threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
+    # A write in progress is a transaction, and is simply not made.
+    when_ended(int(parent), lambda: os._exit(0))
     _finish_every_click()
     # Streamlit would ask an outside server for this computer's public address.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]

@@ -10,7 +10,9 @@ from daq.transfer.importing import import_sets
 from dashboard import session
 from dashboard.bench.panels import panel_of
 from dashboard.header import show_header
-from dashboard.views import bench, calibrations, files, fits, history, log, samples, substances
+from dashboard.setup import service
+from dashboard.views import bench, calibrations, files, fits, history, log, samples, start, substances
+from dashboard.views import setup as setup_page
 from dashboard.widgets.forms import no_traceback
 
 
@@ -26,8 +28,11 @@ def _import(sets: list[Points]) -> str:
 def _pages() -> dict[str, Callable[[], None]]:
     """Only the pages that this database has a use for; the first is the one that opens."""
     setup = session.setup()
+    can_set_up = not session.is_shared() and (setup is None or service.bench_file() is not None)
+    last = {"Setup": setup_page.show} if can_set_up else {}
     if setup is None:
-        return {"Files": _files, "Fits": fits.show, "History": history.show, "Substances": substances.show}
+        pages = {"Files": _files, "Fits": fits.show, "History": history.show, "Substances": substances.show}
+        return ({"Start": start.show} if can_set_up else {}) | pages | last
     has_samples = panel_of(setup.bench).draws_samples or "density" in setup.bench.channels
     return {
         "Bench": bench.show,
@@ -38,6 +43,7 @@ def _pages() -> dict[str, Callable[[], None]]:
         "Substances": substances.show,
         "Log": log.show,
         "Files": _files,
+        **last,
     }
 
 
@@ -46,7 +52,13 @@ st.html(Path(__file__).with_name("style.css"))
 with no_traceback():
     pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
     page = st.navigation(list(pages.values()), position="top")
+    if (wanted := st.session_state.pop("go-to", None)) in pages:
+        st.switch_page(pages[wanted])
     show_header(with_banner=page.title == "Bench")
+    with st.container():
+        if page.title in ("Bench", "Start") and (path := service.bench_file()):
+            service.show_start(path)
     page.run()
+    st.session_state.pop("asked", None)  # a click whose button has gone must not act when it comes back
     script = Path(__file__).with_name("main_key.js").read_text(encoding="utf-8")
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

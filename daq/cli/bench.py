@@ -1,5 +1,6 @@
 """`tieline init`, `check` and `run`."""
 
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import click
 from analysis.errors import InputError
 from daq.bench.rigs import RIGS
 from daq.cli.metrics import metrics_option, offering_metrics
-from daq.cli.serve import dashboard_options, plan_pages, serving
+from daq.cli.serve import dashboard_options, keep_serving, plan_pages, serving
 from daq.cli.stopping import stop_on_signal
 
 rig_option = click.option("--rig", type=click.Choice(list(RIGS)), default="view-cell", show_default=True)
@@ -66,16 +67,27 @@ def run_command(
     """Log a bench until Ctrl-C, with its dashboard."""
     from daq.bench.files import load_bench
     from daq.cli.terminal import Terminal
+    from daq.service import presence
     from daq.service.core import Service
     from daq.service.realtime import run_in_real_time
 
     source = load_bench(path)
     pages = [] if no_dashboard else plan_pages(port, share)
-    with stop_on_signal() as stop, Terminal() as terminal, ExitStack() as dashboards:
-        with offering_metrics(metrics) as offer, Service(source, connect=not keep_trying) as service:
-            offer(service)
-            terminal.follow(service)
-            print(f"Logging to {source.database}")
-            dashboards.enter_context(serving(source.database, pages))
-            run_in_real_time(service, stop, lambda: terminal.show(service))
-        print(service.stop_message)
+    with stop_on_signal() as stop, ExitStack() as dashboards:
+        with Terminal() as terminal:
+            with offering_metrics(metrics) as offer, Service(source, connect=not keep_trying) as service:
+                offer(service)
+                terminal.follow(service)
+                print(f"Logging to {source.database}")
+                told_to_stop, halt = presence.announce(service.store, path), threading.Event()
+                servers = dashboards.enter_context(serving(source.database, pages))
+
+                def after_commit() -> None:
+                    terminal.show(service)
+                    if stop.is_set() or told_to_stop():
+                        halt.set()
+
+                run_in_real_time(service, halt, after_commit)
+            print(service.stop_message)
+        if servers and not stop.is_set():
+            keep_serving(source.database, servers, stop)

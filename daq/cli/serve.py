@@ -10,12 +10,15 @@ import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from analysis.errors import InputError
 from daq.cli.stopping import stop_on_signal
+
+if TYPE_CHECKING:
+    from daq.store.database import Store
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8501
@@ -145,25 +148,52 @@ def _open_browser(page: Page) -> None:
             return
 
 
+def keep_serving(database: Path, servers: list[PageServer], stop: threading.Event) -> None:
+    """Until Ctrl-C, in a process that does not log."""
+    from daq.service.presence import is_logging
+    from daq.store.database import Store
+
+    click.echo("Ctrl-C closes the dashboard.")
+    while not stop.is_set():
+        if any(server.quick_failures >= _MOST_FAILURES for server in servers):
+            raise click.ClickException("The dashboard keeps stopping. The lines above may say why.")
+        time.sleep(0.2)
+    with Store(database, read_only=True) as store:
+        if is_logging(store):
+            click.echo("Logging goes on. You can stop it on the dashboard's Setup page.")
+
+
+def _resume(store: "Store") -> None:
+    from daq.service.presence import bench_file_of
+    from daq.setup.processes import start_logging
+
+    try:
+        if (bench_file := bench_file_of(store)) is None:
+            raise InputError("setup.no-bench-file", path=store.path)
+        start_logging(store, bench_file, keep_trying=True)
+    except InputError as error:  # the dashboard is where it can be mended
+        click.echo(f"Warning: {error}", err=True)
+
+
 @click.command("dashboard")
 @click.argument("database", metavar="DB", required=False, type=click.Path(dir_okay=False, path_type=Path))
 @dashboard_options
-def dashboard_command(database: Path | None, port: int | None, share: str | None) -> None:
+@click.option("--resume", is_flag=True, help="Also start logging this database's bench, if it has stopped.")
+def dashboard_command(database: Path | None, port: int | None, share: str | None, resume: bool) -> None:
     """Show a database in the browser, live or afterwards.
 
-    Without DB it opens tieline.db in this folder, making it if need be: enough to fit files with no bench.
+    Without DB it opens tieline.db in this folder, making it if need be. There you can see the demo, fit a
+    file, or set up a bench.
     """
     from daq.store.database import Store
     from daq.store.health import location_warning
 
     pages = plan_pages(port, share)
     path = database or Path("tieline.db")
-    Store(path, create=database is None).close()
-    if warning := location_warning(path):
-        click.echo(f"Warning: {warning}", err=True)
+    with Store(path, create=database is None) as store:
+        if warning := location_warning(path):
+            click.echo(f"Warning: {warning}", err=True)
+        if resume:
+            _resume(store)
     with stop_on_signal() as stop, serving(path, pages) as servers:
-        click.echo("Ctrl-C stops.")
-        while not stop.is_set():
-            if any(server.quick_failures >= _MOST_FAILURES for server in servers):
-                raise click.ClickException("The dashboard keeps stopping. The lines above may say why.")
-            time.sleep(0.2)
+        keep_serving(path, servers, stop)

@@ -1,11 +1,13 @@
 """Ctrl-C, a closed window or a request from the system asks a long-running command to finish cleanly."""
 
 import ctypes
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 _CTRL_CLOSE_EVENT = 2  # logging off and shutting down have higher numbers; Ctrl-C and Ctrl-Break, lower
 
@@ -29,7 +31,23 @@ def stop_on_signal() -> Iterator[threading.Event]:
             ctypes.windll.kernel32.SetConsoleCtrlHandler(on_event, True)
             cleanup.callback(ctypes.windll.kernel32.SetConsoleCtrlHandler, on_event, False)
         cleanup.callback(finished.set)
+        if parent := os.environ.pop("TIELINE_END_WITH", None):  # a demo that a dashboard has started
+            when_ended(int(parent), stop.set)
         yield stop
+
+
+def when_ended(pid: int, then: Callable[[], object]) -> None:
+    """By looking: on Windows, a thread that waits on a pipe hangs the import of NumPy (numpy#24290)."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(pid)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        then()
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def on_console_event(event: int, stop: threading.Event, finished: threading.Event) -> bool:

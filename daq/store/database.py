@@ -72,6 +72,12 @@ class Store:
         except Timeout:
             raise InputError(refusal, path=self.path) from None
 
+    def has_service(self) -> bool:
+        """Whether one holds the file, even if it has stopped committing. Not for that service to ask."""
+        with suppress(Timeout), self._service_lock.acquire(timeout=0):
+            return False
+        return True
+
     def _connect_reader(self) -> None:
         self._reader = health.connect_read_only(self.path)
         self._format = self._stored_format()

@@ -110,6 +110,12 @@ class Visitor:
                 return self.page.get_by_role("option", name=option, exact=True).first.click(timeout=2000)
         raise AssertionError(f"{label} does not offer {option}")
 
+    def type_choice(self, label, text):
+        box = self.page.get_by_role("combobox", name=label).locator("visible=true").first
+        box.click()
+        box.fill(text)
+        self.page.get_by_role("option", name=text).first.click()
+
     def fits_on_screen(self, label):
         box = self.button(label).bounding_box()
         return box["y"] + box["height"] <= 768 and self.page.evaluate("window.scrollY") == 0

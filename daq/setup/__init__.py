@@ -1,0 +1,1 @@
+"""Setting a bench up, and starting it, from the dashboard."""

@@ -1,0 +1,93 @@
+"""Fields that stand for keys of the bench file, and buttons that act after all of them are read."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from analysis.errors import InputError
+from daq.setup.draft import Draft
+from daq.setup.toml_edits import Keys
+from dashboard import session
+from dashboard.widgets.clicks import uninterrupted
+from dashboard.widgets.forms import as_label, perform, show_outcome
+
+
+def key_of(*parts: str) -> str:
+    return "-".join(["setup", str(st.session_state.get("setup-edition", 0)), *parts])
+
+
+def redraw() -> None:
+    """After a change that the fields did not make themselves, so that they show the draft afresh."""
+    st.session_state["setup-edition"] = st.session_state.get("setup-edition", 0) + 1
+    st.rerun()
+
+
+def text(draft: Draft, keys: Keys, label: str, *, bare: bool = False, **options: Any) -> None:
+    """An empty field takes the key out. With `bare`, a number is written without quotes."""
+    value = draft.get(keys)
+    shown = ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
+    typed = st.text_input(as_label(label), shown, key=key_of(*keys), autocomplete="off", **options).strip()
+    if typed == shown:
+        return
+    if isinstance(value, list) or keys[-1] in ("range", "inputs", "invalid"):
+        members = [member.strip() for member in typed.split(",") if member.strip()]
+        draft.set(keys, members if members or keys[0] == "equilibrium" else None)
+    else:
+        draft.set(keys, (_number(typed) if bare else typed) if typed else None)
+
+
+def _number(typed: str) -> object:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(typed)
+    return typed
+
+
+def choice(draft: Draft, keys: Keys, label: str, titles: Mapping[Any, str], **options: Any) -> None:
+    """Nothing is chosen until the user or the file has."""
+    value = draft.get(keys)
+    offered = list(dict.fromkeys([*titles, *([] if value is None else [value])]))
+    chosen = st.selectbox(
+        as_label(label),
+        offered,
+        None if value is None else offered.index(value),
+        format_func=lambda each: titles.get(each, str(each)),
+        key=key_of(*keys),
+        **options,
+    )
+    draft.set(keys, chosen)
+
+
+def action(label: str, name: str, work: Callable[[], object], waiting: str = "", **style: Any) -> bool:
+    """Whether it was pressed. A callback would run before the field that was just typed in is read."""
+    st.button(
+        label, key=f"setup-{name}", on_click=st.session_state.__setitem__, args=("asked", name), **style
+    )
+    if st.session_state.get("asked") != name:
+        return False
+
+    def on_the_bench_computer() -> object:
+        if session.is_shared():
+            raise InputError("setup.bench-computer")
+        return work()
+
+    context = get_script_run_ctx()
+    assert context is not None
+    with st.spinner(waiting), uninterrupted(context.session_state):
+        del st.session_state["asked"]
+        st.session_state["last-asked"] = name
+        perform(f"setup-{name}", on_the_bench_computer)
+    return True
+
+
+def outcome(name: str) -> None:
+    """Only of the latest action, so that old messages go away."""
+    if st.session_state.get("last-asked") == name:
+        show_outcome(f"setup-{name}")
+
+
+def failed(name: str) -> bool:
+    return bool((st.session_state.get(f"setup-{name}-message") or ("",))[0] == "error")
