@@ -25,6 +25,7 @@ def stalled(process):
 def test_a_click_outlasts_later_input_and_save_never_gives_the_format_before(tmp_path, visit, examples):
     with served(tmp_path, "dashboard") as (process, port):
         me = visit(port)
+        me.button("Fit a file").click()
         me.page.locator("input[type=file]").first.set_input_files(examples / "mtbe_mek_density.csv")
         me.field("Components").fill("MTBE + MEK")
         me.field("Components").press("Enter")

@@ -87,7 +87,7 @@ def test_a_student_sets_up_a_view_cell_and_records_a_point(tmp_path, visit):
         with Store(tmp_path / "tieline.db", read_only=True) as store:
             assert is_logging(store)
             (point,) = Point.where(store)
-    assert (point.T, point.P) == pytest.approx((313.15, 4.9e6))
+    assert pytest.approx((313.15, 4.9e6)) == (point.T, point.P)
     assert "Logging goes on" in (tmp_path / "output.txt").read_text(encoding="utf-8")
     text = (tmp_path / "bench.toml").read_text(encoding="utf-8")
     assert "# the instrument's standard uncertainty" in text
