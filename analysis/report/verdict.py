@@ -43,6 +43,8 @@ def verdict_of(result: FitResult) -> Verdict | None:
         return None
     everywhere = [level for levels, _ in judged for level in levels]
     shared = merged(replace(suspect, levels=levels) for levels, found in judged for suspect in found.suspects)
+    if any(suspect.cause not in ("point", "model") for suspect in shared):  # no model fits faulty data
+        shared = [suspect for suspect in shared if suspect.cause != "model"]
     # The warning that names a better model says more than the suspect does.
     better = next((own for own in map(Notice.of, result.warnings) if own.code in BETTER_MODEL), None)
     suspects = [

@@ -97,11 +97,13 @@ def show_fit(
 def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, key: str) -> int | None:
     """For a narrow column beside the live traces: one diagram, and the fit that has the latest point."""
     panel = _panel(result, units, key, points, ())
-    chosen = _choose(panel, list(panel.charts), key)
-    clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
-    st.markdown(panel.badges)
     with st.container():
         _show_verdict(panel, brief=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chosen = _choose(panel, list(panel.charts), key, width=170)
+        st.markdown(panel.badges)
+    clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
+    with st.container():
         if panel.unsolved:
             st.error(panel.unsolved[0], icon=":material/cancel:")
     latest = max(result.fits, key=lambda fit: max(outcome.origin.id or 0 for outcome in fit.table.outcomes))
@@ -159,13 +161,13 @@ def _compare(kind: str, points: Points | Pairs, options: dict[str, Any]) -> Comp
         bar.empty()
 
 
-def _choose(panel: _Panel, names: list[str], key: str) -> str:
+def _choose(panel: _Panel, names: list[str], key: str, width: int = 260) -> str:
     widget = f"{key}-figure"
     if st.session_state.get(widget) not in names:
         st.session_state[widget] = names[0]
     titles = {name: panel.charts[name].figure.title for name in names}
     chosen = st.selectbox(
-        "Figure", names, format_func=titles.__getitem__, key=widget, label_visibility="collapsed", width=260
+        "Figure", names, format_func=titles.__getitem__, key=widget, label_visibility="collapsed", width=width
     )
     return chosen or names[0]
 
