@@ -8,6 +8,11 @@ from analysis.notices import Notice
 
 BETTER_MODEL = ("fits.better-in-vapour", "fits.better-in-pressure")
 _MOST_IN_VIEW = 3
+_TITLES = {
+    "sound": "assessment.title-sound",
+    "suspect": "assessment.title-suspect",
+    "unknown": "assessment.title-unknown",
+}
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,7 @@ class Verdict:
 
     @property
     def title(self) -> Notice:
-        return Notice(f"assessment.title-{self.word}")
+        return Notice(_TITLES[self.word])
 
     @property
     def in_view(self) -> list[Notice]:
