@@ -5,8 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from analysis.errors import InputError, suggest
-from analysis.export.journal import Journal
-from analysis.export.markup import Latex, Word
+from analysis.export.journal import journal_of
 from analysis.export.replacing import replacing
 from analysis.export.sheets import Reading, Sheet, budget_sheet, fit_sheets, points_sheet, readings_sheet
 from analysis.export.spreadsheets import write_csv, write_xlsx
@@ -15,12 +14,11 @@ from analysis.files.options import Progress
 from analysis.fitting.result import FitResult
 from analysis.notices import Notice
 from analysis.points import Points
-from analysis.points.sets import by_family, by_kind, with_kinds
-from analysis.templates import render
+from analysis.points.sets import by_kind, with_kinds
 from analysis.units import DisplayUnits
 
 SPREADSHEETS = ("csv", "xlsx")
-FORMATS = (*SPREADSHEETS, "thermoml", "latex", "word")
+FORMATS = (*SPREADSHEETS, "thermoml", "latex", "word", "docx")
 _DEFAULT_UNITS = DisplayUnits()
 
 
@@ -33,10 +31,13 @@ def write_points(
     units: DisplayUnits = _DEFAULT_UNITS,
     readings: Iterable[Reading] | None = None,
     progress: Progress | None = None,
+    methods: Sequence[str] = (),
+    overlay: Sequence[Points] = (),
 ) -> list[str]:
     """Returns notes for the user: further files written, and what the format could not hold.
 
     A CSV file holds one table, so fits and readings go into files beside it, such as NAME-fits.csv.
+    `methods` (paragraphs) and `overlay` (other people's points) are for a journal's tables.
     """
     path, sets = Path(path), [with_kinds(points) for points in sets if len(points)]
     _check_format(format, FORMATS, path)
@@ -49,26 +50,24 @@ def write_points(
             sheets.append(readings_sheet(readings, units, any(points.simulated for points in sets)))
         return _write_sheets(sheets, path, format, progress)
 
+    notes = journal_notes(sets, format)
+    if format == "thermoml":
+        content = thermoml_document(by_kind([points.included() for points in sets]))
+        with replacing(path) as scratch:
+            scratch.write_bytes(content)
+        return notes
+    format = "docx" if format == "word" and path.suffix.lower() == ".docx" else format
+    return notes + journal_of(sets, fits, units, methods, overlay).write(path, format)
+
+
+def journal_notes(sets: Sequence[Points], format: str) -> list[str]:
+    """For a format that takes only the included points. Refuses sets that have none."""
+    if not sets:
+        raise InputError("export.no-points")
     excluded = sum(origin.excluded for points in sets for origin in points.origins)
     if excluded == sum(map(len, sets)):
         raise InputError("export.all-excluded", format=format)
-    notes: list[str] = [Notice("export.excluded-left-out", count=excluded)] if excluded else []
-    if format == "thermoml":
-        content = thermoml_document(by_kind([points.included() for points in sets]))
-    else:
-        journal = Journal(Latex() if format == "latex" else Word(), units)
-        for points in by_family(sets):
-            journal.add_points(points, fits)
-        for result in fits:
-            journal.add_fits(result)
-        text = render(journal.markup.template, tables=journal.tables)
-        notes += journal.notes
-        if format == "latex" and max(set(text) - set("–—‘’“”…")) > "\u017f":
-            notes.append(Notice("export.needs-xelatex"))
-        content = text.encode("utf-8")
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
-    return notes
+    return [Notice("export.excluded-left-out", count=excluded)] if excluded else []
 
 
 def write_readings(
@@ -88,7 +87,7 @@ def write_readings(
 def _check_format(format: str, known: Sequence[str], path: Path) -> None:
     if format not in known:
         raise InputError("export.unknown-format", format=format, suggestion=suggest(format, known))
-    if format == "word" and path.suffix.lower() in (".docx", ".rtf"):
+    if path.suffix.lower() in {"word": (".rtf",), "docx": (".rtf", ".doc", ".html")}.get(format, ()):
         raise InputError("export.word-suffix", stem=path.stem)
 
 

@@ -9,10 +9,11 @@ from functools import cache
 from analysis.budget import budget_rows
 from analysis.files.spelling import FileUnit, table_unit
 from analysis.fitting.result import Fit, FitResult
+from analysis.models.notation import equation_text
 from analysis.notices import Voice
 from analysis.points import Points, in_order, quantity_of
 from analysis.points.sets import by_family, family_of, system_of
-from analysis.units import FACTORS, DisplayUnits
+from analysis.units import FACTORS, SIGNALS, DisplayUnits
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +91,7 @@ def fit_sheets(results: Sequence[FitResult], units: DisplayUnits) -> list[Sheet]
         ]
         group = [_variable(name, fit.group.get(name), units) for name in ("T", "P")]
         summary += [[*start, *group, *row] for row in _fit_rows(result, fit, units)]
-        for index, (origin, unsolved, outlier) in enumerate(fit.table.outcomes):
+        for index, (origin, unsolved, outlier) in enumerate(fit.marked_table.outcomes):
             values = [_variable(name, fit.table[name][index], units) for name in names]
             kind = origin.kind if origin.kind in family_of(result.kind) else result.kind
             calculated.append([start[0], kind, *start[2:], origin.label, *values, _yes(outlier), unsolved])
@@ -142,6 +143,8 @@ def _fit_rows(result: FitResult, fit: Fit, units: DisplayUnits) -> Iterator[list
     for name, parameter in fit.parameters.items():
         remark = "fixed" if parameter.fixed else ""
         yield [name, _plain(parameter.value), _plain(parameter.stderr), parameter.unit, remark]
+    if equation := fit.details.get("equation") or equation_text(result):
+        yield ["equation", None, None, "", equation]
     yield ["n", _plain(len(fit.table)), None, "", f"objective: {fit.objective}" if fit.objective else ""]
     for name, value in fit.statistics.items():
         quantity = quantity_of(name.removeprefix("aad_").removeprefix("sigma_"))
@@ -174,6 +177,8 @@ def _title(name: str, variable: str, units: DisplayUnits) -> str:
 
 @cache
 def _unit(quantity: str, units: DisplayUnits) -> FileUnit:
+    if quantity in SIGNALS:  # always in volts or amperes
+        return FileUnit(units.unit(quantity), quantity)
     return table_unit(units.unit(quantity), quantity if quantity in FACTORS else "fraction")
 
 

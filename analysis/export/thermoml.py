@@ -85,7 +85,7 @@ def _identity(name: str, points: Points) -> Identity | None:
 
 def _compound(compound: Element, name: str, identity: Identity | None, number: int) -> None:
     registry = _add(compound, "RegNum")
-    if identity:
+    if identity and identity.cas:
         _add(registry, "nCASRNum", identity.cas.replace("-", ""))
     _add(registry, "nOrgNum", number)
     for known_as in dict.fromkeys([name, identity.name if identity else name]):

@@ -5,7 +5,8 @@ import re
 import textwrap
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -55,9 +56,7 @@ def render_image(figures: Sequence[Figure], units: DisplayUnits, format: str) ->
     """One sheet holding the figures, two to a row."""
     columns = min(len(figures), 2)
     rows = -(-len(figures) // columns)
-    with _DRAWING, matplotlib.rc_context(_settings()), warnings.catch_warnings():
-        # A letter that no installed font has is drawn as a box, which says so plainly enough.
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+    with drawing("DejaVu Sans"):
         sheet = Sheet(figsize=(7.2 * columns, 4.6 * rows), layout="constrained")
         for place, figure in enumerate(figures, start=1):
             _draw(sheet.add_subplot(rows, columns, place), figure, units)
@@ -66,17 +65,30 @@ def render_image(figures: Sequence[Figure], units: DisplayUnits, format: str) ->
     return buffer.getvalue()
 
 
+@contextmanager
+def drawing(font: str, settings: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Matplotlib to oneself, with these settings over the usual ones."""
+    with _DRAWING, matplotlib.rc_context(_settings(font) | dict(settings or {})), warnings.catch_warnings():
+        # A letter that no installed font has is drawn as a box, which says so plainly enough.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
 @cache
-def _settings() -> Any:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
+def _settings(font: str) -> Any:
+    installed = {own.name for own in font_manager.fontManager.ttflist}
     return {
-        "font.family": ["DejaVu Sans", *[name for name in _KOREAN_FONTS if name in installed][:1]],
+        "font.family": [
+            *dict.fromkeys([font, "DejaVu Sans"]),
+            *[name for name in _KOREAN_FONTS if name in installed][:1],
+        ],
         "font.size": 9,
         "text.parse_math": False,
         "text.usetex": False,
         "axes.formatter.useoffset": False,
         "axes.formatter.use_mathtext": False,
         "figure.constrained_layout.hspace": 0.06,
+        "pdf.fonttype": 42,  # TrueType; publishers refuse Type 3
         "svg.fonttype": "path",
         "svg.hashsalt": "tieline",
         "xtick.direction": "in",
@@ -86,9 +98,23 @@ def _settings() -> Any:
     }
 
 
+def one_line(text: str) -> str:
+    """Without the control characters that an SVG file may not hold."""
+    return re.sub(r"[\x00-\x1f]", " ", text)
+
+
 def _text(text: str, width: int) -> str:
-    """Wrapped, and without the control characters that an SVG file may not hold."""
-    return textwrap.fill(re.sub(r"[\x00-\x1f]", " ", text), width)
+    return textwrap.fill(one_line(text), width)
+
+
+def set_logarithmic(axes: Axes, letter: str) -> None:
+    """With plain numbers at the ticks of the axis "x" or "y"."""
+    axes.set(**{f"{letter}scale": "log"})
+    drawn = getattr(axes, f"{letter}axis")
+    low, high = drawn.get_data_interval()
+    drawn.set_major_locator(ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    drawn.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    drawn.set_minor_formatter(ticker.StrMethodFormatter("{x:g}" if high < 3 * low else ""))
 
 
 def _draw(axes: Axes, figure: Figure, units: DisplayUnits) -> None:
@@ -97,17 +123,10 @@ def _draw(axes: Axes, figure: Figure, units: DisplayUnits) -> None:
     handles = {id(one): _plot(axes, one, shown, figure) for one in shown}
     if figure.y.difference:
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
-    for axis, drawn, set_scale in (
-        (figure.x, axes.xaxis, axes.set_xscale),
-        (figure.y, axes.yaxis, axes.set_yscale),
-    ):
+    for axis, drawn, letter in ((figure.x, axes.xaxis, "x"), (figure.y, axes.yaxis, "y")):
         drawn.set_label_text(_text(axis_title(axis, units), 60))
         if axis.log:
-            set_scale("log")
-            low, high = drawn.get_data_interval()
-            drawn.set_major_locator(ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
-            drawn.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-            drawn.set_minor_formatter(ticker.StrMethodFormatter("{x:g}" if high < 3 * low else ""))
+            set_logarithmic(axes, letter)
         elif axis.quantity == "clock":
             local = datetime.now().astimezone().tzinfo
             locator = dates.AutoDateLocator(tz=local)

@@ -21,6 +21,7 @@ from analysis.models.eos.bubble_model import bubble_model, fluid_at
 from analysis.models.eos.diagram import Features, closed_curves, survey
 from analysis.models.eos.isobar import isobar
 from analysis.models.eos.mixture import Fluid, Mixture
+from analysis.models.notation import with_equation
 from analysis.notices import Amount, Notice
 from analysis.points import VARIABLES, Array, Points
 from analysis.points.groups import are_isobars, group_points
@@ -96,7 +97,7 @@ def fit_bubble(
     attach_assessments(fits, series, pair)
     if isobaric and points.kinds_inferred and not usable.has("y1") and all(map(_far_from_boiling, fits)):
         warnings.append(Notice("transitions.maybe-cloud"))
-    return FitResult(
+    result = FitResult(
         "bubble",
         fits,
         [component.to_dict(mixture.constant_names) for component in pair],
@@ -106,6 +107,7 @@ def fit_bubble(
         points,
         findings=transitions.counted(usable),
     )
+    return with_equation(result)
 
 
 def _fluid(mixture: Mixture, solution: Solution, T: Array) -> Fluid:

@@ -12,6 +12,7 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.result import Curve, Fit, FitResult, Parameter
 from analysis.fitting.solution import Solution
+from analysis.models.notation import with_equation
 from analysis.notices import Notice
 from analysis.points import Array, Origin, Points
 
@@ -60,7 +61,7 @@ def fit_calibration(
     fit.details["range"] = list(curve.range)
     fit.curve = partial(_curve, solution, np.linspace(*curve.range, 101), not is_exact)
     fit.predict = lambda others: {"y_calc": solution.predict({"x": others["x1"]})["y"]}
-    return FitResult("calibration", [fit])
+    return with_equation(FitResult("calibration", [fit]))
 
 
 def _curve(solution: Solution, x: Array, with_band: bool) -> Curve:

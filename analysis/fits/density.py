@@ -15,6 +15,7 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import distinct_mixtures
 from analysis.fitting.result import Fit, FitResult
 from analysis.fitting.solution import Solution
+from analysis.models.notation import with_equation
 from analysis.models.redlich_kister import redlich_kister
 from analysis.notices import Notice
 from analysis.points import Points
@@ -61,7 +62,7 @@ def fit_density(
         for isotherm in isotherms
     ]
     used = [component.to_dict(eos_volume.CONSTANTS if by_eos else ["molar_mass"]) for component in pair]
-    return FitResult("density", fits, used, points.simulated, warnings, points=points)
+    return with_equation(FitResult("density", fits, used, points.simulated, warnings, points=points))
 
 
 def _redlich_kister(isotherm: Isotherm, objective: str, fix: Mapping[str, float], terms: int | None) -> Fit:

@@ -34,7 +34,7 @@ def _steps(fit: Fit) -> dict[str, float]:
     """
     free = {name: own for name, own in fit.parameters.items() if not own.fixed}
     errors = {name: own.stderr for name, own in free.items() if own.stderr and math.isfinite(own.stderr)}
-    if not (names := list(fit.correlation)):
+    if not (names := [name for name in fit.correlation if name in errors]):
         return errors
     if len(errors) < len(free):
         return {}

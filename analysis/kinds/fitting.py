@@ -11,7 +11,6 @@ from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, FitResult
 from analysis.kinds import KINDS, PAIR_KINDS
 from analysis.kinds.kind import Kind
-from analysis.kinds.notation import equation_text
 from analysis.notices import Notice
 from analysis.points import Points
 from analysis.points.pairs import Pairs
@@ -62,8 +61,6 @@ def fit(kind: str, points: Points | Pairs, **options: Any) -> FitResult:
         result.kind = kind  # dew points share the bubble points' fit
     for one in result.fits:
         one.curve = one.curve and cache(one.curve)
-        if equation := equation_text(result):
-            one.details.setdefault("equation", equation)
     return result
 
 

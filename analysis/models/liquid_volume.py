@@ -4,11 +4,13 @@ from chemicals import miscdata
 from chemicals import volume as tables
 from chemicals.dippr import EQ105
 
+from analysis.calibration.reference_fluids import water_density
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.quantities import parse_quantity
 
 _ROOM = 298.15
+_WATER = "7732-18-5"
 
 
 def liquid_volume(component: Component) -> float:
@@ -41,4 +43,21 @@ def measured_liquid_volume(component: Component) -> float | None:
         # The handbook's density is that of whatever phase is met in a room.
         if row.rho > 0 and row.Tm < _ROOM < row.Tb and (mass := component.get("molar_mass")):
             return mass / float(row.rho)
+    return None
+
+
+def tabulated_density(component: Component, T: float) -> tuple[float, str] | None:
+    """The liquid's density in kg/m³ at `T` in K and a low pressure, with its source. Never an estimate."""
+    if component.cas == _WATER:
+        return water_density(T), "IAPWS-95"
+    if component.cas in tables.rho_data_VDI_PPDS_2.index:
+        row = tables.rho_data_VDI_PPDS_2.loc[component.cas]
+        if 0.3 * row.Tc < T < row.Tc:
+            volume = tables.volume_VDI_PPDS(T, row.Tc, row.rhoc, row.A, row.B, row.C, row.D, row.MW)
+            return float(row.MW / 1e3 / volume), "PPDS equation, VDI Heat Atlas"
+    if component.cas in tables.rho_data_Perry_8E_105_l.index:
+        row = tables.rho_data_Perry_8E_105_l.loc[component.cas]
+        if row.Tmin <= T <= row.Tmax:
+            moles = float(EQ105(T, row.C1, row.C2, row.C3, row.C4))
+            return moles * component.molar_mass, "DIPPR 105, Perry's Handbook"
     return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from analysis.budget import budget_rows
 from analysis.export.replacing import replacing
@@ -16,6 +16,7 @@ from analysis.points import Points
 from analysis.points.sets import by_family, describe, leading_kind, with_kinds
 from analysis.report import findings, tables
 from analysis.report.blocks import Block, detail_blocks, result_blocks
+from analysis.report.verdict import verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
 
@@ -56,12 +57,14 @@ def write_report(
 
 
 def _fit(result: FitResult, units: DisplayUnits, overlay: Sequence[Points]) -> _Part:
-    failures = [summary.in_full for summary in findings.verdicts(result, units) if summary.failed]
     title = _stamped(findings.title_of(result), result.simulated)
-    lead = [
-        Block(title, paragraphs=[findings.method_of(result)], level=2),
-        Block(paragraphs=failures, style="alert"),
-    ]
+    lead = [Block(title, paragraphs=[findings.method_of(result)], level=2)]
+    if verdict := verdict_of(result):
+        style: Literal["alert", ""] = "alert" if verdict.word == "suspect" else ""
+        lead += [
+            Block(verdict.title, paragraphs=[*verdict.summary, *verdict.in_view], style=style),
+            Block(items=verdict.further),
+        ]
     blocks = [
         *result_blocks(result, overlay, units, "Parameters"),
         Block("Warnings", items=findings.warnings_of(result, units)),
@@ -70,12 +73,17 @@ def _fit(result: FitResult, units: DisplayUnits, overlay: Sequence[Points]) -> _
     return _Part(lead, _images(result, units, overlay), blocks + detail_blocks(result, units))
 
 
-def _unfitted(sets: Sequence[Points], results: Sequence[FitResult], units: DisplayUnits) -> Iterator[_Part]:
-    """The figures of the points that no fit has drawn."""
+def unfitted_results(sets: Sequence[Points], results: Sequence[FitResult]) -> Iterator[FitResult]:
+    """The points that no fit draws, in the shape that figures take."""
     drawn = {origin.key for result in results if result.points for origin in result.points.origins}
     for points in by_family([with_kinds(points) for points in sets]):
-        points = points.take([origin.key not in drawn for origin in points.origins])
-        if len(points) and (images := _images(bare := unfitted(leading_kind(points), points), units)):
+        if len(points := points.take([origin.key not in drawn for origin in points.origins])):
+            yield unfitted(leading_kind(points), points)
+
+
+def _unfitted(sets: Sequence[Points], results: Sequence[FitResult], units: DisplayUnits) -> Iterator[_Part]:
+    for bare in unfitted_results(sets, results):
+        if images := _images(bare, units):
             yield _Part([Block(_stamped(findings.title_of(bare), bare.simulated), level=2)], images, [])
 
 

@@ -9,7 +9,7 @@ from analysis.figures.display import condition_number, conditions_text
 from analysis.figures.layers import literature_deviations
 from analysis.fitting.digits import parameter_texts
 from analysis.fitting.point_table import PointTable
-from analysis.fitting.result import Fit, FitResult, Parameter
+from analysis.fitting.result import Fit, FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
 from analysis.notices import Voice
@@ -50,15 +50,9 @@ def parameter_cells(fit: Fit, units: DisplayUnits) -> dict[str, str]:
     cells = {}
     for name, text in parameter_texts(fit, units).items():
         shown = fit.parameters[name].shown_in(units)
-        remark = " (fixed)" if shown.fixed else " ± ?" if shown.stderr is None else ""
+        remark = " (fixed)" if shown.fixed else " (no error estimate)" if shown.stderr is None else ""
         cells[f"{name} [{shown.unit}]" if shown.unit else name] = text + remark
     return cells
-
-
-def parameter_cell(name: str, parameter: Parameter, units: DisplayUnits) -> tuple[str, str]:
-    shown = parameter.shown_in(units)
-    remark = " (fixed)" if shown.fixed else " ± ?" if shown.stderr is None else ""
-    return f"{name} [{shown.unit}]" if shown.unit else name, with_error(shown.value, shown.stderr) + remark
 
 
 def _statistic_cells(
@@ -150,7 +144,7 @@ def _measured_cells(
 
 def point_rows(result: FitResult, units: DisplayUnits) -> Rows:
     """Each fitted point with its deviations, measured less calculated."""
-    rows, table = [], PointTable.stacked([fit.table for fit in result.fits])
+    rows, table = [], PointTable.stacked([fit.marked_table for fit in result.fits])
     leads = _point_cells(table.to_points())
     for index, (_, unsolved, outlier) in enumerate(table.outcomes):
         row = leads[index] | _measured_cells(table, index, units, units.number)

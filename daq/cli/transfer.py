@@ -1,6 +1,6 @@
 """`tieline import` and `tieline export`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ import click
 from analysis.errors import InputError
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Voice
+from daq.cli.printing import PrintFlags, print_options
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
@@ -68,9 +69,14 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
     "--format",
     "file_format",
     required=True,
-    type=click.Choice(["csv", "xlsx", "thermoml", "latex", "word", "html"]),
+    type=click.Choice(["csv", "xlsx", "thermoml", "latex", "docx", "word", "html", "paper"]),
 )
-@click.option("--output", required=True, type=_FILE, help="The file to write.")
+@click.option(
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="The file to write; paper: a new folder, or NAME.zip.",
+)
 @_components_option
 @click.option(
     "--kind",
@@ -86,8 +92,17 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
 @click.option("--model", metavar="NAME", help="The fit's model.")
 @click.option("--objective", metavar="NAME", help="The fit's objective.")
 @click.option("--constants", type=_FILE, help="Your own constants, as TOML.")
+@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter at this SI value.")
+@click.option("--temperatures", metavar="HOW", help="each, or one fit with constant or linear parameters.")
+@click.option("--vapor", metavar="HOW", help="ideal, virial or dimer.")
+@click.option("--fit-alpha", is_flag=True, default=None, help="Fit NRTL's alpha too.")
+@click.option("--terms", type=int, metavar="N", help="The number of Redlich-Kister terms.")
+@click.option(
+    "--overlay", type=_FILE, multiple=True, metavar="FILE", help="Other data, to set against the fit."
+)
 @click.option("--readings", is_flag=True, help="csv and xlsx: also every raw reading and gap.")
 @click.option("--display-units", metavar="UNITS", help="Such as C,bar,kg/m3.")
+@print_options
 @read_options
 def export_command(
     source: Path,
@@ -98,23 +113,35 @@ def export_command(
     with_fit: bool | None,
     readings: bool,
     display_units: str | None,
+    fix: Sequence[str],
+    overlay: Sequence[Path],
+    printing: PrintFlags,
     options: "ReadOptions",
     **flags: Any,
 ) -> None:
-    """Write points as a spreadsheet, ThermoML, a journal table or a report."""
+    """Write points as a spreadsheet, ThermoML, a journal's tables, a report, or everything for a paper."""
     from analysis.files import read_point_sets
     from analysis.files.formats import is_database
+    from analysis.kinds.options import parse_fixed
     from analysis.points import Points
+    from analysis.report.paper import paper_figures
     from daq.cli import fit_request
     from daq.store.database import Store
     from daq.transfer import exporting
     from daq.transfer.sources import load_points, refuse_file_options
 
-    if is_database(output) or (output.exists() and source.exists() and output.samefile(source)):
+    if is_database(output) or (
+        output.exists() and any(own.exists() and output.samefile(own) for own in (source, *overlay))
+    ):
         raise InputError(f"Writing to {output} would destroy data. Name another --output.")
     if readings and not (is_database(source) and file_format in ("csv", "xlsx")):
         raise InputError("--readings needs a Tieline database as the source, and the format csv or xlsx.")
-    settings = {name: value for name, value in flags.items() if value is not None}
+    if printing and file_format != "paper":
+        raise InputError("--columns, --monochrome and --range lay out the figures of --format paper.")
+    if overlay and file_format in ("csv", "xlsx", "thermoml"):
+        raise InputError(f"--overlay does not apply to the format {file_format}. Leave it out.")
+    settings = {name: value for name, value in flags.items() if value is not None and value is not False}
+    settings |= {"fix": parse_fixed("--fix", fix)} if fix else {}
     if with_fit is None:
         with_fit = file_format not in ("csv", "thermoml") or "model" in settings
     with ExitStack() as cleanup:
@@ -131,13 +158,27 @@ def export_command(
             sets, left_out = exporting.stored_sets(store, kind)
         if not sets and not readings:
             raise InputError(f"{source} holds no such points. For its raw readings, add --readings.")
+        if "constants" in settings:
+            sets = [exporting.with_constants(points, settings["constants"]) for points in sets]
         units = fit_request.display_units(display_units, sets[0] if sets else Points({}))
         results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
+        named = (sets[0].components if len(sets) == 1 else ()) or None
+        others = [load_points(path, kind=kind, components=named) for path in overlay]
+        style = printing.style_for([own for _, own in paper_figures(sets, results)]) if printing else None
         progress = cleanup.enter_context(_progress("Writing"))
         notes += exporting.write(
-            output, file_format, sets, results, units, store, with_readings=readings, progress=progress
+            output,
+            file_format,
+            sets,
+            results,
+            units,
+            store,
+            with_readings=readings,
+            progress=progress,
+            overlay=others,
+            style=style,
         )
-    read_notes = [note for points in sets for note in points.notes]
+    read_notes = [note for points in (*sets, *others) for note in points.notes]
     for note in dict.fromkeys(left_out + read_notes + notes):
         click.echo(Voice(units).say(note))
     click.echo(f"Wrote {output}.")

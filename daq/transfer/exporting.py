@@ -1,22 +1,37 @@
 """Points, with their fits and provenance, into a file of any format."""
 
 import heapq
+import tomllib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from analysis.components.constants_file import SAMPLE_KEYS, read_entries
 from analysis.errors import InputError
 from analysis.export.formats import write_points, write_readings
 from analysis.export.sheets import Reading
+from analysis.figures.printing import PrintStyle
 from analysis.files.options import Progress
 from analysis.fitting.result import FitResult
 from analysis.kinds import POINT_KINDS
 from analysis.kinds.fitting import fit
 from analysis.notices import Notice
-from analysis.points import Points
-from analysis.points.sets import by_family, describe, family_of, leading_kind, with_flags_noted, with_kinds
+from analysis.points import TRANSITIONS, Points
+from analysis.points.sets import (
+    as_system,
+    by_family,
+    describe,
+    family_of,
+    joined,
+    kinds_of,
+    leading_kind,
+    with_flags_noted,
+    with_kinds,
+)
 from analysis.report import write_report
 from analysis.report.document import Appendix
+from analysis.report.paper import write_paper
 from analysis.units import DisplayUnits
 from daq.display.equations import equation_of
 from daq.display.status import local_time
@@ -24,6 +39,7 @@ from daq.procedures.calibrations import curve_of
 from daq.store import events, queries, readings
 from daq.store.database import Store
 from daq.store.records import Calibration, Point, Setup
+from daq.transfer.methods import methods_of
 from daq.transfer.sources import left_out, points_of, systems
 
 
@@ -46,11 +62,24 @@ def of_one_kind(sets: Sequence[Points], kind: str | None) -> list[Points]:
     return [with_flags_noted(part) for points in sets if len(part := points.take(points.of_kind(kind, "")))]
 
 
+def with_constants(points: Points, path: Path) -> Points:
+    """With this file's tables in place of the bench's. Where the bench has a sample's details, they stay."""
+    keys = {entry.key: entry.name for entry in read_entries(path)}
+    tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    for entry in read_entries(points.constants):
+        if entry.key in keys:
+            sample = {key: entry.extras[key] for key in SAMPLE_KEYS if key in entry.extras}
+            tables[keys[entry.key]] = sample | tables[keys[entry.key]]
+        else:
+            tables[entry.name] = (points.constants or {})[entry.name]
+    return replace(points, constants=tables)
+
+
 def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitResult], list[str]]:
     """The fits, and notes on the sets that cannot be fitted. That is an error only if a fit was specified."""
     results: list[FitResult] = []
     notes: list[str] = []
-    for points in by_family([with_kinds(points) for points in sets]):
+    for points in _cells_joined(by_family([with_kinds(points) for points in sets])):
         if points.origins[0].kind == "density" and not points.has("x1"):
             continue  # a pure fluid has no excess volume
         own = POINT_KINDS[leading_kind(points)]
@@ -70,6 +99,24 @@ def fit_sets(sets: Sequence[Points], options: dict[str, Any]) -> tuple[list[FitR
     return results, notes
 
 
+def _cells_joined(families: Sequence[Points]) -> list[Points]:
+    """A file may give a system's bubble, dew and critical points as separate sets. They are one curve."""
+    systems: list[list[Points]] = []
+    for points in families:
+        for own in systems if points.components and points.of_kind(*TRANSITIONS).all() else ():
+            first = own[0]
+            if (first.source, first.citation) != (points.source, points.citation):
+                continue
+            if first.of_kind(*TRANSITIONS).all() and (
+                same := as_system(points, first.components, by_name=True)
+            ):
+                own.append(same)
+                break
+        else:
+            systems.append([points])
+    return [part for own in systems for part in ([joined(own)] if len(kinds_of(joined(own))) > 1 else own)]
+
+
 def write(
     path: Path,
     file_format: str,
@@ -80,18 +127,34 @@ def write(
     *,
     with_readings: bool = False,
     progress: Progress | None = None,
+    overlay: Sequence[Points] = (),
+    style: PrintStyle | None = None,
 ) -> list[str]:
     """Returns notes for the user."""
+    sections = provenance(store, sets, units) if store and file_format in ("html", "paper") else ()
+    methods = methods_of(store, sets) if store and file_format in ("latex", "word", "docx", "paper") else ()
     if file_format == "html":
-        write_report(
-            path, sets, results, units=units, sections=provenance(store, sets, units) if store else ()
-        )
+        write_report(path, sets, results, units=units, sections=sections, overlay=overlay)
         return []
+    if file_format == "paper":
+        return write_paper(
+            path, sets, results, units=units, style=style, methods=methods, sections=sections, overlay=overlay
+        )
     rows = reading_rows(store) if store and with_readings else None
     if store and rows is not None and not sets:
         simulated = Setup.last(store, simulated=True) is not None
         return write_readings(rows, path, file_format, units=units, simulated=simulated, progress=progress)
-    return write_points(sets, path, file_format, fits=results, units=units, readings=rows, progress=progress)
+    return write_points(
+        sets,
+        path,
+        file_format,
+        fits=results,
+        units=units,
+        readings=rows,
+        progress=progress,
+        methods=methods,
+        overlay=overlay,
+    )
 
 
 def reading_rows(store: Store) -> Iterator[Reading]:

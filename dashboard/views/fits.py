@@ -1,5 +1,7 @@
 """The Fits page: any model on any choice of a system's runs."""
 
+from functools import partial
+
 import streamlit as st
 
 from analysis.components import split_names
@@ -8,6 +10,7 @@ from analysis.points import TRANSITIONS
 from daq.display.status import local_time
 from daq.store.records import Run
 from daq.transfer.exporting import provenance
+from daq.transfer.methods import methods_of
 from daq.transfer.sources import points_of, systems
 from dashboard import session
 from dashboard.refits import fit_if_possible, kind_to_fit
@@ -54,9 +57,7 @@ def show() -> None:
     with row:
         point_chooser(points)
 
-    options = model_choice(kind, "fits") if with_fit else {}
-    st.session_state[f"options-{kind}"] = options  # the Bench page follows this choice
-    options = dict(options)
+    options = model_choice(kind, "fits", points) if with_fit else {}
     if not points.components:
         names = st.text_input("Components", placeholder="CO2 + DMF", key="fits-components")
         options["components"] = names or None
@@ -76,8 +77,10 @@ def show() -> None:
         else:
             shown, clicked = result, show_fit(result, units, "fits", excluded=points, overlay=others)
             show_comparison(kind, points, options, units, "fits")
-        sections = provenance(store, [points], units)
-        show_downloads(shown, points, units, store.path.stem, "fits", sections=sections, overlay=others)
+        sections, methods = provenance(store, [points], units), partial(methods_of, store, [points])
+        show_downloads(
+            shown, points, units, store.path.stem, "fits", sections=sections, overlay=others, methods=methods
+        )
     inspect(clicked, points, result)
 
 

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,26 +10,32 @@ import streamlit as st
 
 from analysis.errors import InputError
 from analysis.export.formats import write_points
+from analysis.figures.printing import PrintStyle
+from analysis.figures.spec import Figure
 from analysis.fitting.result import FitResult
 from analysis.kinds.fitting import figures_for
 from analysis.notices import Voice
 from analysis.points import Points
 from analysis.report.document import Appendix, write_report
+from analysis.report.paper import write_paper
 from analysis.units import DisplayUnits
 from dashboard.widgets.memory import fingerprint, remembered
+from dashboard.widgets.print_style import print_style
 from dashboard.widgets.text import plain
 
 # What is offered: its format, and its file's ending.
 _OF_POINTS = {
     "Journal table (LaTeX)": ("latex", "tex"),
-    "Journal table (Word)": ("word", "doc"),
+    "Journal table (Word)": ("docx", "docx"),
     "Points and fits (Excel)": ("xlsx", "xlsx"),
     "ThermoML": ("thermoml", "xml"),
 }
+_PAPER = {"Everything for a paper (ZIP)": ("paper", "zip")}
 _OF_ANY_FIT = {
     "Fit (JSON, in SI)": ("json", "json"),
     "Report (HTML)": ("report", "html"),
     **{f"Figure ({ending.upper()})": ("figure", ending) for ending in ("png", "svg", "pdf")},
+    **{f"Figure for print ({ending.upper()})": ("print", ending) for ending in ("pdf", "png", "svg")},
 }
 
 
@@ -53,9 +59,10 @@ def show_downloads(
     *,
     sections: Sequence[Appendix] = (),
     overlay: Sequence[Points] = (),
+    methods: Callable[[], Sequence[str]] = list,
 ) -> None:
     """Only the chosen file is made, and what its format could not hold is said before it is taken."""
-    offers = (_OF_POINTS if points else {}) | _OF_ANY_FIT
+    offers = (_OF_POINTS | _PAPER if points else {}) | _OF_ANY_FIT
     if not result.fits[0].model:  # points with no fit
         offers = {name: offer for name, offer in offers.items() if offer[0] != "json"}
     fits = [result] if result.fits[0].model else []
@@ -67,14 +74,16 @@ def show_downloads(
     st.html(_hide_stale_button(key, [*offers, *chosen]))
     offer = row.selectbox("Download", list(offers), key=f"{key}-download", width=240)
     format, ending = offers[offer]
-    title = row.selectbox("Figure", list(chosen), key=f"{key}-drawn", width=240) if format == "figure" else ""
+    is_figure = format in ("figure", "print")
+    title = row.selectbox("Figure", list(chosen), key=f"{key}-drawn", width=240) if is_figure else ""
+    style = None
+    if format in ("print", "paper"):
+        style = print_style(chosen[title] if title else figures[0], units, key)
     name = f"{stem}-{chosen[title].key if title else format}.{ending}"
 
     def make() -> tuple[FitResult, bytes, list[str]]:
         if title:
-            from analysis.figures.images import render_image  # slow to load, and seldom needed
-
-            return result, render_image([chosen[title]], units, ending), []
+            return result, _image(chosen[title], units, ending, style), []
         if format == "json":
             return result, json.dumps(result.to_dict(Voice(units)), indent=1).encode(), []
         sets, notes = [points] if points else [], []
@@ -82,13 +91,26 @@ def show_downloads(
             path = Path(folder, f"fit.{ending}")
             if format == "report":
                 write_report(path, sets, fits, units=units, sections=sections, overlay=overlay)
+            elif format == "paper":
+                notes = write_paper(
+                    path,
+                    sets,
+                    fits,
+                    units=units,
+                    style=style,
+                    methods=methods(),
+                    sections=sections,
+                    overlay=overlay,
+                )
             else:
-                notes = write_points(sets, path, format, fits=fits, units=units)
+                notes = write_points(
+                    sets, path, format, fits=fits, units=units, methods=methods(), overlay=overlay
+                )
             return result, path.read_bytes(), notes
 
     try:
         with st.spinner("Writing the file…"):
-            _, content, notes = remembered(f"{key}-file", (inputs, units, name), make)
+            _, content, notes = remembered(f"{key}-file", (inputs, units, name, format, style), make)
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         return
@@ -100,5 +122,21 @@ def show_downloads(
         icon=":material/download:",
         key=f"{key}-save-{_tag(offer)}-{_tag(title)}",
     )
+    if format == "print" and style:
+        st.image(
+            remembered(
+                f"{key}-preview",
+                (inputs, units, title, style),
+                lambda: _image(chosen[title], units, "png", style),
+            ),
+            width=400 * style.columns,
+        )
     for note in notes:
         st.caption(plain(note))
+
+
+def _image(figure: Figure, units: DisplayUnits, ending: str, style: PrintStyle | None) -> bytes:
+    from analysis.figures.images import render_image  # slow to load, and seldom needed
+    from analysis.figures.print_images import render_for_print
+
+    return render_for_print(figure, units, ending, style) if style else render_image([figure], units, ending)

@@ -1,8 +1,9 @@
 """The vapour pressure used for a component: the lab's own, else a published one, else an estimate."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
@@ -36,6 +37,8 @@ class VaporPressure:
     function: Callable[[Array], Array]
     estimated: bool = False
     missed_boiling_point: float | None = None  # K; set where the tables contradict each other
+    formula: str = ""  # as an `Equation` writes it
+    coefficients: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def __call__(self, T: ArrayLike) -> Any:
         with np.errstate(all="ignore"):
@@ -72,7 +75,10 @@ class VaporPressure:
         )
 
     def to_dict(self) -> CorrelationUsed:
-        return {"component": self.component, "name": self.name, "range": list(self.range)}
+        used: CorrelationUsed = {"component": self.component, "name": self.name, "range": list(self.range)}
+        if self.formula:
+            used["equation"], used["coefficients"] = self.formula, dict(self.coefficients)
+        return used
 
 
 def vapor_pressure_of(component: Component, T: ArrayLike = ()) -> VaporPressure:
@@ -112,7 +118,8 @@ def _candidates(component: Component) -> Iterator[VaporPressure]:
     if row.get("eqno") == 101:
         terms = {f"C{k}": row.get(letter, 0.0) for k, letter in enumerate("ABCDE", 1)}
         name, limits = f"DIPPR 101, {chemsep.SOURCE}", (row["Tmin"], row["Tmax"])
-        yield from filter(_is_possible, [VaporPressure(component.name, name, limits, partial(_dippr, terms))])
+        found = VaporPressure(component.name, name, limits, partial(_dippr, terms))
+        yield from filter(_is_possible, [_written_out(found, _DIPPR, terms)])
 
 
 def _is_possible(correlation: VaporPressure) -> bool:
@@ -155,7 +162,17 @@ def _own(component: Component, table: Any) -> VaporPressure:
         critical = values.get("Tc") or component.require("Tc"), values.get("Pc") or component.require("Pc")
     limits = values.get("T_min", 0.0), values.get("T_max", critical[0] if critical else math.inf)
     name = f"{table['model']}, from the constants file"
-    return VaporPressure(component.name, name, limits, lambda T: equation.pressure(T, values, critical))
+    found = VaporPressure(component.name, name, limits, lambda T: equation.pressure(T, values, critical))
+    return _written_out(
+        found, equation.formula, values | dict(zip(("Tc", "Pc"), critical or (), strict=False))
+    )
+
+
+def _written_out(correlation: VaporPressure, formula: str, row: Mapping[str, Any]) -> VaporPressure:
+    """With its formula, and those numbers of a table's row that the formula needs."""
+    row = {**row, **{letter: row[f"C{k}"] for k, letter in enumerate("ABCDE", 1) if f"C{k}" in row}}
+    names = [*sorted(set(re.findall(r"\b[A-En]\b", formula))), *(("Tc", "Pc") if "Tr" in formula else ())]
+    return replace(correlation, formula=formula, coefficients={name: float(row[name]) for name in names})
 
 
 def _wagner(row: Mapping[str, float], T: Array, powers: tuple[float, float] = (2.5, 5)) -> Array:
@@ -170,6 +187,16 @@ def _antoine(row: Mapping[str, float], T: Array, ln_base: float = 1.0) -> Array:
     return equation_named("antoine").pressure(T, row) ** ln_base
 
 
+_DIPPR = "ln P = A + B/T + C ln T + D T^E"
+_WAGNER, _ANTOINE = equation_named("wagner").formula, equation_named("antoine").formula
+_FORMULAS = {
+    "Psat_data_WagnerPoling": _WAGNER,
+    "Psat_data_WagnerMcGarry": _WAGNER.replace("^2.5", "^3").replace("^5", "^6"),
+    "Psat_data_VDI_PPDS_3": _WAGNER,
+    "Psat_data_Perrys2_8": _DIPPR,
+    "Psat_data_AntoinePoling": _ANTOINE.replace("ln", "log10"),
+    "Psat_data_Landolt_Antoine": _ANTOINE,
+}
 # Tables of the `chemicals` package, best first: name, table, the columns of its range, equation.
 _SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]], ...] = (
     ("Wagner, Poling et al. 2001", "Psat_data_WagnerPoling", ("Tmin", "Tmax"), _wagner),
@@ -201,7 +228,8 @@ def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
         if cas in table.index:
             row = table.loc[cas].to_dict()
             if math.isfinite(row[low] + row[high]):
-                yield VaporPressure(component, name, (row[low], row[high]), partial(function, row))
+                found = VaporPressure(component, name, (row[low], row[high]), partial(function, row))
+                yield _written_out(found, _FORMULAS[table_name], row)
 
 
 def _over_arrays(function: Callable[[float], float], Tc: float) -> Callable[[Array], Array]:

@@ -215,7 +215,8 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(format, tmp_path):
         ("lab.db", "csv", "is a database"),
         ("no/a", "csv", "no folder"),
         (".", "csv", "is a folder"),
-        ("a.docx", "word", r"a\.html"),
+        ("a.rtf", "word", r"a\.docx"),
+        ("a.doc", "docx", r"a\.docx"),
     ],
 )
 def test_a_wrong_destination_is_refused(name, format, message, tmp_path):
@@ -228,39 +229,42 @@ def test_the_latex_table_has_digits_to_match_and_no_excluded_point(tmp_path):
     write_points([CELL], tmp_path / "out.tex", "latex", fits=[RESULT])
     text = (tmp_path / "out.tex").read_text(encoding="utf-8")
     assert "$T$/K & $x_1$ & $p$/MPa" in text
-    assert r"313.15 & 0.33333 & 3.110 \\" in text
-    assert "$u$($T$) = 0.10 K, $u$($x_1$) = 0.00010, $u$($p$) = 0.050 MPa. 1 excluded point is" in text
+    assert r"313.15 & 0.33333 & 3.110 & a,b \\" in text
+    assert r"$^{\mathrm{a}}$Typed. $^{\mathrm{b}}$Early." in text
+    assert "$u$($T$) = 0.10 K, $u$($x_1$) = 0.00010, $u$($p$) = 0.050 MPa." in text
+    assert "1 excluded point is not listed" in text
     assert r"Jung \& Lee \textless{}2011\textgreater{}, 100\% of\_it" in text
     assert r"0.0242 $\pm$ 0.0045 & $-$0.04 (fixed) & 3.5" in text
     assert "9.99" not in text
-    assert text.count(r"\caption{SIMULATED DATA") == text.count(r"\caption") == 3
+    assert text.count(r"\caption{SIMULATED DATA") == text.count(r"\caption") == 5
 
 
 def test_many_parameters_are_split_over_tables_in_the_users_units(tmp_path):
-    terms = {f"A{n}": Parameter(1.4562e-6, 1.2e-8, unit="m³/mol") for n in range(5)}
-    result = FitResult("density", [replace(FITTED, parameters=terms, statistics={})])
+    terms = {f"A{n}": Parameter(1.4562e-6, 1.2e-8, unit="m³/mol") for n in range(7)}
+    result = FitResult("density", [replace(FITTED, parameters=terms, statistics={})] * 2)
     write_points([CELL], tmp_path / "out.tex", "latex", fits=[result])
     text = (tmp_path / "out.tex").read_text(encoding="utf-8")
-    assert text.count(r"1.456 $\pm$ 0.012") == 5
-    assert "points & A4/(cm$^3$/mol)" in text.partition("continued")[2]
+    assert text.count(r"1.456 $\pm$ 0.012") == 14
+    assert "points & $A_5$/(cm$^3$/mol)" in text.partition("continued")[2]
 
 
 def test_the_word_table_gives_differing_uncertainties_a_column_and_owns_up_to_unknown_ones(tmp_path):
     points = replace(CELL, columns={**CELL.columns, "u_P": [5e4, 5e4, 5e4, 2e5], "u_T": [np.nan] * 4})
     notes = write_points([points], tmp_path / "out.html", "word", units=DisplayUnits(pressure="bar"))
     page = html.fromstring((tmp_path / "out.html").read_bytes())
-    data, budget = (
+    _, data, budget = (
         [[cell.text_content() for cell in row] for row in table.iter("tr")] for table in page.iter("table")
     )
     assert data == [
-        ["T/K", "x1", "p/bar", "u(p)/bar"],
-        ["313.15", "0.15090", "22.60", "0.50"],
-        ["313.15", "0.33333", "31.10", "0.50"],
-        ["313.15", "0.44620", "44.4", "2.0"],
+        ["T/K", "x1", "p/bar", "u(p)/bar", "note"],
+        ["313.15", "0.15090", "22.60", "0.50", ""],
+        ["313.15", "0.33333", "31.10", "0.50", "a,b"],
+        ["313.15", "0.44620", "44.4", "2.0", ""],
     ]
-    assert budget[0][3:] == ["repeatability", "calibration", "other", "u(x1): weighing", "uc(p)/bar"]
+    assert budget[0][3:] == ["repeatability", "calibration", "other", "u(x1)a", "uc(p)/bar"]
+    assert "aFrom weighing." in page.text_content()
     assert all(words in page.text_content() for words in ("Not known: u(T)", "SIMULATED", "Lee <2011>"))
-    assert "u(T)" in notes[1]
+    assert any(note.startswith("Not known") and "u(T)" in note for note in notes)
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -73,7 +73,10 @@ def test_the_thermoml_is_valid_and_identifies_only_what_was_resolved(tmp_path, r
 def test_a_journal_table_names_each_kind_beside_one_column_of_compositions(form, tmp_path):
     write_points(SETS[:2], tmp_path / "a.txt", form)
     text = (tmp_path / "a.txt").read_text(encoding="utf-8")
-    assert "Bubble, dew, critical, cloud and solid points of my polymer (1) + CO2 (2) + ethanol (3)" in text
+    CO2 = "CO$_2$" if form == "latex" else "CO<sub>2</sub>"
+    assert (
+        f"Bubble, dew, critical, cloud and solid points of my polymer (1) + {CO2} (2) + ethanol (3)" in text
+    )
     assert "overall mole fraction" in text and "overall mass fraction" in text
     if form == "latex":
         assert r"313.15 & 0.99500 & 8.000 & dew \\" in text

@@ -71,7 +71,12 @@ def test_parameters_take_the_users_units_and_say_when_they_have_no_error():
     }
     result = FitResult("density", [Fit("model", {}, parameters, {}, PointTable())])
     cells = {row["quantity"]: row["value"] for row in parameter_rows(result, DisplayUnits("°C"))}
-    assert cells == {"n": "0", "A0 [cm³/mol]": "1.456 ± 0.012", "C [K]": "-35 (fixed)", "D": "2 ± ?"}
+    assert cells == {
+        "n": "0",
+        "A0 [cm³/mol]": "1.456 ± 0.012",
+        "C [K]": "-35 (fixed)",
+        "D": "2 (no error estimate)",
+    }
 
 
 def test_a_failure_in_one_group_is_not_lost_among_the_others():

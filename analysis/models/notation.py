@@ -58,6 +58,14 @@ MIXING = {
         (_HURON_VIDAL, _NRTL, "$τ_{ij} = C_{ij}/(R T)$, $G_{ij} = (b_i/b_j) exp(−α τ_{ij})$"),
     ),
     "hv-uniquac": Notation("Huron–Vidal (UNIQUAC)", (_HURON_VIDAL, *_UNIQUAC)),
+    "ws-nrtl": Notation(
+        "Wong–Sandler (NRTL)",
+        (
+            "$a/b = Σ_i x_i a_i/b_i − G^E/<packed>$, $b − a/(R T) = Σ_i Σ_j x_i x_j B_{ij}$",
+            "$B_{ii} = b_i − a_i/(R T)$, $B_{12} = (B_{11} + B_{22}) (1 − k_{12})/2$",
+            *LIQUIDS["nrtl"].equations,
+        ),
+    ),
 }
 _OTHERS = {
     "log-alpha": Notation(
@@ -135,7 +143,7 @@ def vapour_pressure_equation(formula: str) -> str:
 
 
 def symbol_of(parameter: str) -> str:
-    """ "k12" as "$k_{12}$"."""
+    """Gives "k12" as "$k_{12}$"."""
     if parameter.endswith("_T"):
         return symbol_of(parameter[:-2]).removesuffix("}$") + ",T}$"
     if parts := re.fullmatch(r"([A-Za-z])(?:_(\w+)|(\d+))?", parameter):
@@ -161,3 +169,10 @@ def plain(written: str) -> str:
 def equation_text(result: FitResult) -> str:
     """All of the model's equations in one line. Empty for a model that has none."""
     return "; ".join(map(plain, notation_of(result).equations))
+
+
+def with_equation(result: FitResult) -> FitResult:
+    """The same result, with its equation in each fit's details, and so in its JSON."""
+    for fit in result.fits:
+        fit.details["equation"] = equation_text(result)
+    return result
