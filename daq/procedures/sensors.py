@@ -4,8 +4,10 @@ A sensor is known by what its setup says of it. Where any of that changes, only 
 is still the same one.
 """
 
+import json
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.notices import Notice
@@ -60,26 +62,38 @@ def channel_of(calibration: Calibration) -> str:
 def sensor_at(store: Store, channel: str, time: float = math.inf) -> Sensor:
     """Empty if the bench had no such channel."""
     setup = queries.setup_at(store, time) or next(iter(Setup.where(store)), None)
-    if setup is None or (table := (bench := setup.bench).channels.get(channel)) is None:
+    if setup is None:
         return {}
+    facts, instrument = _in_bench_file(json.dumps(setup.document), channel)
+    identity = _identity(store, setup, instrument, channel) if instrument else ""
+    return facts | ({"identity": identity} if identity else {})
+
+
+@lru_cache(maxsize=256)
+def _in_bench_file(text: str, channel: str) -> tuple[Sensor, str]:
+    """What a setup's document says of the sensor, and the name of its instrument unless it is typed."""
+    document = json.loads(text)
+    bench = Setup.model_construct(document=document).bench
+    if (table := bench.channels.get(channel)) is None:
+        return {}, ""
     entry = bench.instruments.get(table.instrument)
     options = entry.options if entry else {}
     inputs = options.get("inputs")
     facts = {
         "label": table.sensor.strip(),
         "driver": entry.driver if entry else MANUAL,
-        "identity": "" if bench.is_manual(channel) else _identity(store, setup, table.instrument, channel),
         "input": table.input or (inputs[0] if isinstance(inputs, list) and inputs else inputs),
         "range": table.range and " to ".join(f"{end:.9g}" for end in table.range),
-        "signal": table.signal and setup.document["channels"][channel].get("signal"),
+        "signal": table.signal and document["channels"][channel].get("signal"),
         "gauge": "true" if table.gauge else "",
         **{key: options.get(key) for key in _SETTINGS},
     }
     # A DXD answers in psi, but release 0.1.0 took its numbers to be in the bench file's unit.
-    if facts["driver"] == "heise-dxd" and (unit := facts.pop("unit")) and "version" not in setup.document:
+    if facts["driver"] == "heise-dxd" and (unit := facts.pop("unit")) and "version" not in document:
         is_psi = unit_named(unit, "pressure", rare=True) == unit_named("psi", "pressure")
         facts[_MISREAD] = "" if is_psi else unit
-    return {key: str(value) for key, value in facts.items() if value not in (None, "")}
+    known = {key: str(value) for key, value in facts.items() if value not in (None, "")}
+    return known, "" if bench.is_manual(channel) else table.instrument
 
 
 def _identity(store: Store, setup: Setup, instrument: str, channel: str) -> str:
@@ -107,7 +121,8 @@ def first_known_as(store: Store, channel: str, sensor: Sensor) -> Sensor:
 
 def key_at(store: Store, channel: str, time: float) -> str:
     """The same for all of one sensor's readings."""
-    return " ".join([channel, *first_known_as(store, channel, sensor_at(store, channel, time)).values()])
+    sensor = first_known_as(store, channel, sensor_at(store, channel, time))
+    return " ".join([channel, *sorted(sensor.values())])
 
 
 def holds(store: Store, calibration: Calibration, time: float = math.inf) -> bool:
