@@ -11,7 +11,8 @@ from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from daq.procedures import samples, sensors
-from daq.procedures.derivation import SAME_SAMPLE_TEMPERATURE, Reader, in_force, system_target, through_tube
+from daq.procedures.curves import SAME_SAMPLE_TEMPERATURE, through_tube
+from daq.procedures.derivation import Reader, in_force, system_target
 from daq.procedures.runs import AlreadyRecorded
 from daq.procedures.workbench import Workbench
 from daq.store.records import Basis, Calibration, Run, Sample

@@ -5,16 +5,22 @@ import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from analysis.calibration import Corrected, OutOfRange, PlatinumCurve, PolynomialCurve, Root, TubeCurve
+from analysis.calibration import OutOfRange, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
-from analysis.notices import Amount, Notice
+from analysis.notices import Notice
 from analysis.points import is_share
 from daq.procedures import sensors
+from daq.procedures.curves import (
+    period_of,
+    same_temperature,
+    temperature_of,
+    through_curve,
+    through_tube,
+    with_curves_errors,
+)
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
-from daq.store.records import Basis, Calibration, Evidence, Observation, Run
-
-SAME_SAMPLE_TEMPERATURE = 0.05  # K; about 0.05 kg/m³ in an organic liquid
+from daq.store.records import Calibration, Evidence, Observation, Run
 
 
 class TwoRoots(InputError):
@@ -100,14 +106,14 @@ class Reader:
         if calibration is None:
             return self._with_ambient(self._uncalibrated(raw))
         try:
-            corrected = _through_curve(raw, calibration)
+            corrected = through_curve(raw, calibration)
         except OutOfRange:
             self.used[calibration.target] = calibration.id
             self.flags.append(Notice("flags.uncalibrated", channel=raw.channel, label=calibration.label))
             return self._with_ambient(raw)
         self._use(calibration)
         # A curve between absolute pressures has corrected the gauge and its barometer together.
-        return self._with_ambient(_corrected(raw, calibration, corrected), calibration.basis.gauge)
+        return self._with_ambient(with_curves_errors(raw, calibration, corrected), calibration.basis.gauge)
 
     def _with_ambient(self, read: Observation, to_correct: bool = True) -> Observation:
         if read.ambient is None:
@@ -126,12 +132,12 @@ class Reader:
         """A bare period says nothing by itself, so it may take the first calibration that came after it."""
         if raw.quantity != "period" and raw.period is None:
             return None
-        tubes = [one for one in self._for(raw) if one.kind == "tube" and _same_temperature(one, raw)]
+        tubes = [one for one in self._for(raw) if one.kind == "tube" and same_temperature(one, raw)]
         if tubes or raw.quantity != "period":
             return next(iter(tubes), None)
         kept = filter(None, map(self._calibration, self.calibrations))
         known = [*kept, *Calibration.where(self.store, kind="tube", withdrawn=None)]
-        fitting = (one for one in known if one.kind == "tube" and _same_temperature(one, raw))
+        fitting = (one for one in known if one.kind == "tube" and same_temperature(one, raw))
         return next((one for one in fitting if sensors.holds(self.store, one, sensors.time_of(raw))), None)
 
     def density(self, raw: Observation) -> Observation:
@@ -140,7 +146,7 @@ class Reader:
         if (tube := self.tube_for(raw)) is None:
             return through_tube(raw if raw.period is None else self._uncalibrated(raw), None)
         self._use(tube)
-        if TubeCurve.from_dict(tube.curve).correct(_period_of(raw) or 0.0).leverage > 1:
+        if TubeCurve.from_dict(tube.curve).correct(period_of(raw) or 0.0).leverage > 1:
             self.flags.append(Notice("sensors.extrapolated", label=tube.label))
         return through_tube(raw, tube)
 
@@ -156,12 +162,12 @@ class Reader:
         if raw.standing is not None and not sensors.holds(self.store, calibration, sensors.time_of(raw)):
             raise InputError("sensors.other-densitometer", label=calibration.label)
         basis = calibration.basis
-        if not _same_temperature(calibration, raw):
+        if not same_temperature(calibration, raw):
             raise InputError(
                 "procedures.other-temperature",
-                measured=_temperature_of(raw),
+                measured=temperature_of(raw),
                 label=calibration.label,
-                held=_temperature_of(basis),
+                held=temperature_of(basis),
             )
         # The sample is compared with the standards, so it takes the tube calibration that they took.
         read = through_tube(raw, Calibration.get(self.store, basis.tube) if basis.tube else None)
@@ -194,60 +200,6 @@ class Reader:
                 f"calibration {calibration.id}: {term}": scale * float(m) for term, m in enumerate(moves)
             }
         return Observation(quantity="fraction", value=root.x, parts=parts, shared=errors)
-
-
-def _through_curve(raw: Observation, calibration: Calibration) -> Corrected:
-    if calibration.kind == "rtd":
-        ohms = PlatinumCurve.standard(calibration.basis.nominal_r0).resistance(raw.value)
-        return PlatinumCurve.from_dict(calibration.curve).correct(ohms)
-    if calibration.basis.gauge and raw.ambient is None:
-        raise OutOfRange("sensors.no-ambient")
-    ambient = raw.ambient.value if raw.ambient and calibration.basis.gauge else 0.0
-    corrected = PolynomialCurve.from_dict(calibration.curve).correct(raw.value - ambient)
-    return corrected._replace(value=corrected.value + ambient)
-
-
-def _period_of(raw: Observation) -> float | None:
-    return raw.value if raw.quantity == "period" else raw.period
-
-
-def through_tube(raw: Observation, tube: Calibration | None) -> Observation:
-    if tube is None or (period := _period_of(raw)) is None:
-        if raw.quantity == "period":
-            raise InputError("procedures.no-tube-calibration", measured=_temperature_of(raw))
-        return raw
-    curve = TubeCurve.from_dict(tube.curve)
-    slope = 2 * curve.coefficients["A"] * period if raw.quantity == "period" else 1.0
-    parts, shared = ({name: part * slope for name, part in own.items()} for own in (raw.parts, raw.shared))
-    as_density = raw.model_copy(update={"quantity": "density", "parts": parts, "shared": shared})
-    return _corrected(as_density, tube, curve.correct(period))
-
-
-def _temperature_of(measured: Observation | Basis) -> Amount | Notice:
-    if measured.temperature is None:
-        return Notice("procedures.no-temperature")
-    return Amount(measured.temperature, "temperature")
-
-
-def _same_temperature(calibration: Calibration, raw: Observation) -> bool:
-    held, measured = calibration.basis.temperature, raw.temperature
-    return (
-        held is not None and measured is not None and abs(held - measured) <= SAME_SAMPLE_TEMPERATURE + 1e-9
-    )
-
-
-def _corrected(raw: Observation, calibration: Calibration, corrected: Corrected) -> Observation:
-    """The curve's uncertainty replaces the bench file's, which stands only if the curve has none."""
-    parts = dict(raw.parts)
-    errors = {"reference": calibration.basis.reference_uncertainty * corrected.leverage}
-    if corrected.scatter is None:
-        errors["stated"] = parts.get("calibration", 0.0) * corrected.leverage
-    else:
-        errors |= {str(term): float(error) for term, error in enumerate(corrected.errors)}
-        parts["repeatability"] = math.hypot(parts.get("repeatability", 0.0), corrected.scatter)
-    parts["calibration"] = math.hypot(*errors.values())
-    shared = {f"calibration {calibration.id}: {name}": error for name, error in errors.items() if error}
-    return raw.model_copy(update={"value": corrected.value, "parts": parts, "shared": shared})
 
 
 def _mean_of(tables: list[dict[str, float]]) -> dict[str, float]:
