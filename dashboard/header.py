@@ -16,6 +16,7 @@ from dashboard import refits, session
 from dashboard.bench.demo import takeover_button
 from dashboard.bench.status import banner_and_tiles
 from dashboard.widgets.forms import button, no_traceback, perform
+from dashboard.widgets.sensors import ask_about_sensors
 from dashboard.widgets.text import say, tag
 
 _ALARMS_SHOWN = 3
@@ -40,10 +41,16 @@ def show_header(*, with_banner: bool) -> None:
         with st.popover("Settings", icon=":material/tune:"):
             _settings()
     _watch(with_banner)
+    if session.setup() is not None:
+        with st.container(), no_traceback():
+            ask_about_sensors(session.workbench())
 
 
 def _alarms() -> list[Alarm]:
-    return [alarm for alarm in events.standing_alarms(session.store()) if alarm.kind != "equilibrium"]
+    standing = events.standing_alarms(session.store())
+    is_asked = any(alarm.kind == "sensor" and alarm.cleared is None for alarm in standing)
+    # A question about a sensor stands in for its alarm.
+    return [alarm for alarm in standing if alarm.kind not in ("equilibrium", "sensor" if is_asked else "")]
 
 
 def _what_the_page_shows() -> tuple[object, ...]:

@@ -23,7 +23,7 @@ from dashboard.widgets.calibration_versions import show_versions
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import as_label, button, no_traceback, parse_number, show_outcome, with_unit
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
-from dashboard.widgets.sensors import ask_about_sensors, show_ambient
+from dashboard.widgets.sensors import show_ambient
 from dashboard.widgets.text import plain
 
 
@@ -43,8 +43,6 @@ def show() -> None:
     if "density" in bench.channels:
         parts["Vibrating tube"] = _tube
     parts = (parts if session.can_change() else {}) | {"Versions and old points": show_versions}
-    with st.container():
-        ask_about_sensors(workbench)
     for tab, part in zip(st.tabs(list(parts)), parts.values(), strict=True):
         with tab, no_traceback():
             part(workbench)

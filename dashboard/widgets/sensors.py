@@ -13,15 +13,14 @@ from dashboard.widgets.forms import Form, button, show_outcome
 from dashboard.widgets.text import counted, plain, say
 
 _USES_OFFERED = 200
+_ASKED = "**Is it the same sensor?** Until you answer, the calibration is not applied."
 
 
 def ask_about_sensors(workbench: Workbench) -> None:
     for question in sensors.questions(workbench.store):
         answers = {"It is the same sensor": True, "It is another sensor": False}
         text = plain(say(question.notice))
-        st.warning(
-            f"{text} **Is it the same sensor?**" if question.may_be_same else text, icon=":material/help:"
-        )
+        st.warning(f"{text} {_ASKED}" if question.may_be_same else text, icon=":material/help:")
         with st.container(horizontal=True):
             for label, same in (answers if question.may_be_same else {"Go on without it": False}).items():
                 act = partial(_answer, workbench, question, same)

@@ -37,11 +37,11 @@ def test_it_asks_after_a_swap_and_takes_a_new_calibration_and_ambient(tmp_path, 
         with served(tmp_path, "run", "bench.toml") as (_, port):
             me = visit(port)
             me.sees("Pressure, uncalibrated")
-            me.open("Calibrations")
             me.sees("Is it the same sensor?")
             me.button("It is another sensor").click()
             me.sees("The pressure sensor is uncalibrated until you calibrate it. Recomputed 1 point.")
 
+            me.open("Calibrations")
             me.sees("Tieline's reading, before any calibration")
             me.fill({"Standard uncertainty of the reference / MPa": 0.002})
             pairs = me.field("Tieline's reading and the reference, both gauge, in MPa")
