@@ -45,6 +45,6 @@ def test_the_methods_state_what_the_points_record_and_nothing_else(bench):
     assert "for 1 of the 2 points" in methods()
     points.exclude(cell.workbench, 1, "leak")
     text = methods()
-    assert "3 reference values of 1.0100 to 9.0200 MPa, whose standard uncertainty was 0.0020 MPa." in text
+    assert "3 reference values of 1.01 to 9.02 MPa, whose standard uncertainty was 0.0020 MPa." in text
     assert "0.050 MPa" not in text
     assert methods_of(cell.store, [Points({"T": [300.0]})]) == []
