@@ -63,11 +63,11 @@ def with_stated_shares(
     columns = dict(points.columns)
     for name, size in stated.items():
         if name not in VARIABLES:
-            raise InputError("shared.not-a-variable", name=name, suggestion=suggest(name, VARIABLES))
+            raise InputError("shared-errors.not-a-variable", name=name, suggestion=suggest(name, VARIABLES))
         if not 0 <= size < math.inf:
             raise InputError("fits.bad-uncertainty")
         if size > rest.get(name, math.inf):
-            raise InputError("shared.above-total", name=name)
+            raise InputError("shared-errors.above-total", name=name)
         columns[f"u_{name}"] = np.fmax(points[f"u_{name}"], size * ~is_pure(points, name))
     errors = {name: {_source(name, "stated"): size} for name, size in stated.items()}
     origins = tuple(replace(origin, shared={**shared_by(origin), **errors}) for origin in points.origins)

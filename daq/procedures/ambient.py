@@ -26,7 +26,7 @@ class AmbientUse(NamedTuple):
 def uses(workbench: Workbench) -> list[AmbientUse]:
     """Oldest first."""
     store = workbench.store
-    users = [*Mark.where(store, discarded=""), *queries.measured_points(store, "density")]
+    users: list[Mark | Point] = [*Mark.where(store, discarded=""), *queries.measured_points(store, "density")]
     found: dict[object, AmbientUse] = {}
     for user in sorted(users, key=lambda user: user.time):
         if (pressure := _pressure_of(user)) and (ambient := workbench.ambient_in(pressure)):

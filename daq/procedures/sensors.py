@@ -36,15 +36,16 @@ class Question(NamedTuple):
 
     @property
     def notice(self) -> Notice:
-        named = {"channel": self.channel, "label": self.calibration.label}
+        channel, label = self.channel, self.calibration.label
         if not self.may_be_same:
-            return Notice("sensors.misread", unit=self.then.get(_MISREAD) or self.now[_MISREAD], **named)
+            unit = self.then.get(_MISREAD) or self.now[_MISREAD]
+            return Notice("sensors.misread", channel=channel, label=label, unit=unit)
         changed = [key for key in self.then | self.now if self.then.get(key) != self.now.get(key)]
         changes = [
             Notice("sensors.change", key=key, then=_shown(self.then, key), now=_shown(self.now, key))
             for key in changed
         ]
-        return Notice("sensors.changed", changes=changes, **named)
+        return Notice("sensors.changed", channel=channel, label=label, changes=changes)
 
 
 def _shown(sensor: Sensor, key: str) -> Notice:

@@ -50,7 +50,7 @@ class Observation(Document):
     vessels: list[Vessel] = []  # the same in full, for a sample
     ambient: "Observation | None" = None  # the barometer's reading or the fixed pressure that is in `value`
     standing: list[int] | None = None  # its channel's calibrations at that moment; None in release 0.1.0
-    shared: dict[str, float] = Field({}, exclude=True)  # once it is calibrated; as in `Origin.shared`
+    shared: dict[str, float] = Field(default={}, exclude=True)  # once calibrated; see `Origin.shared`
 
     @property
     def uncertainty(self) -> float:
