@@ -5,8 +5,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from analysis.points import Points
-from daq.transfer.importing import import_sets
 from dashboard import session
 from dashboard.bench.panels import panel_of
 from dashboard.header import show_header
@@ -16,22 +14,18 @@ from dashboard.views import setup as setup_page
 from dashboard.widgets.forms import no_traceback
 
 
-def _files() -> None:
-    files.show(session.units(), _import if session.can_change() else None)
-
-
-def _import(sets: list[Points]) -> str:
-    apart = " To fit them together with the points measured here, mark their run as your own under History."
-    return str(import_sets(session.store(), sets)) + (apart if session.setup() else "")
-
-
 def _pages() -> dict[str, Callable[[], None]]:
     """Only the pages that this database has a use for; the first is the one that opens."""
     setup = session.setup()
     can_set_up = not session.is_shared() and (setup is None or service.bench_file() is not None)
     last = {"Setup": setup_page.show} if can_set_up else {}
     if setup is None:
-        pages = {"Files": _files, "Fits": fits.show, "History": history.show, "Substances": substances.show}
+        pages = {
+            "Files": files.show,
+            "Fits": fits.show,
+            "History": history.show,
+            "Substances": substances.show,
+        }
         return ({"Start": start.show} if can_set_up else {}) | pages | last
     has_samples = panel_of(setup.bench).draws_samples or "density" in setup.bench.channels
     return {
@@ -42,7 +36,7 @@ def _pages() -> dict[str, Callable[[], None]]:
         "History": history.show,
         "Substances": substances.show,
         "Log": log.show,
-        "Files": _files,
+        "Files": files.show,
         **last,
     }
 

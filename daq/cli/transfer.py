@@ -38,8 +38,15 @@ def _progress(title: str) -> Iterator["Progress"]:
 @click.option("--db", required=True, type=_FILE, help="The database to add to; made if need be.")
 @_components_option
 @click.option("--own", is_flag=True, help="Our own data: fit it together with the points measured here.")
+@click.option(
+    "--update/--no-update",
+    default=None,
+    help="For a corrected file: make its stored points follow it, or add its rows beside them.",
+)
 @read_options
-def import_command(file: Path, db: Path, components: str | None, own: bool, options: "ReadOptions") -> None:
+def import_command(
+    file: Path, db: Path, components: str | None, own: bool, update: bool | None, options: "ReadOptions"
+) -> None:
     """Add a data file's points to a database.
 
     Unless --own is given they are shown beside the lab's own points, and not fitted with them.
@@ -48,19 +55,22 @@ def import_command(file: Path, db: Path, components: str | None, own: bool, opti
     from analysis.points.sets import describe
     from daq.procedures.runs import constants_of
     from daq.store.database import Store
-    from daq.transfer.importing import check_names, import_sets
+    from daq.transfer.importing import check_names
+    from daq.transfer.updating import import_file
 
     with _progress("Reading") as progress:
         sets = read_point_sets(file, options, progress, components=components)
+    if update is None and (options.where or options.rows or options.sheet or options.dataset):
+        update = False  # another part of a file is no correction of the first
     if components and not db.exists():
         check_names(components, None)
     with Store(db, create=True) as store, _progress("Storing") as progress:
         if components:
             check_names(components, constants_of(store))
-        outcome = import_sets(store, sets, own=own, progress=progress)
+        outcome = import_file(store, sets, update, own=own, progress=progress)
     for line in dict.fromkeys(line for points in sets for line in (describe(points), *points.notes)):
         click.echo(line)
-    click.echo(outcome)
+    click.echo("\n".join(outcome))
 
 
 @click.command("export")

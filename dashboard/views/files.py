@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import streamlit as st
 
 from analysis.components import split_names
+from analysis.components.matching import is_substance
 from analysis.errors import InputError
 from analysis.files import ReadOptions, preview
 from analysis.files.columns import read_pairs
-from analysis.files.preview import Preview
+from analysis.files.preview import Preview, PreviewColumn
 from analysis.kinds import KINDS, PAIR_KINDS
 from analysis.kinds.fitting import fit
 from analysis.points import Points
@@ -21,18 +22,23 @@ from analysis.points.pairs import Pairs
 from analysis.points.sets import describe, kinds_of, with_kinds
 from analysis.report.tables import data_rows
 from analysis.units import DisplayUnits
+from daq.procedures.runs import constants_of
+from dashboard import session
 from dashboard.widgets.downloads import show_downloads
-from dashboard.widgets.file_options import choose_column, column_options, layout_options
+from dashboard.widgets.file_import import import_buttons
+from dashboard.widgets.file_options import choose_column, layout_options, values_for_all_rows
+from dashboard.widgets.file_table import column_choices, show_rows, unticked
 from dashboard.widgets.fit_panel import show_comparison, show_fit
-from dashboard.widgets.forms import no_traceback, perform, show_outcome
+from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.model_choice import model_choice
+from dashboard.widgets.substances import show_resolved
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import READING_SECTION, plain
 
 _EMPTY = (
-    "Upload a table of measurements to fit it: CSV, text, Excel or ThermoML. Headers such as T/K, P (bar), "
-    "x1, y1 and rho/(g/cm3) are understood; for any other file you can say what the columns hold."
+    "Upload a table of measurements to fit it: CSV, text, Excel or ThermoML. Or paste one. "
+    "You will see how it was understood, and can correct that."
 )
 _POINTS_SHOWN = 500
 
@@ -46,53 +52,74 @@ class _Upload:
     folder: TemporaryDirectory[str]
 
 
-def show(units: DisplayUnits, on_import: Callable[[list[Points]], str] | None) -> None:
+def show() -> None:
+    units = session.units()
     with no_traceback():
         left, middle, right = st.columns([4, 3, 4])
-        data_file = _upload(left.file_uploader("Data file", key="files-data"), "data")
+        with left:
+            data_file = _data_file()
         if data_file is None:
             st.info(plain(_EMPTY), icon=":material/upload_file:")
             return
-        key = f"files-{data_file.id}"
+        # A file that is corrected and uploaded again keeps its name, and so its components.
+        key, named = f"files-{data_file.id}", f"files-{data_file.path.name}"
         with middle:
             typed = st.text_input(
                 "Components",
                 placeholder="such as CO2 + DMF",
                 help="x1 counts the first.",
-                key=f"{key}-components",
+                key=f"{named}-components",
             )
+            resolved = st.container(gap="xsmall")
             kind = st.selectbox(
                 "Kind of data",
                 list(KINDS),
                 None,
                 lambda name: KINDS[name].title,
                 placeholder="as the file shows",
-                key=f"{key}-kind",
+                key=f"{named}-kind",
             )
         label = "Your own constants (optional, TOML)"
-        constants = _upload(right.file_uploader(label, "toml", key="files-constants"), "constants")
+        constants = None
+        if own := right.file_uploader(label, "toml", key="files-constants"):
+            constants = _saved("constants", own.file_id, own.name, own.getvalue)
         names = split_names(typed) if typed.strip() else []
-        data = _read(data_file, kind, names, key)
+        with resolved:
+            for name in names:
+                if constants is None or is_substance(name):  # else it may be the constants file's own
+                    show_resolved(name)
+        data = _read(data_file, kind, names, units, key)
         if isinstance(data, list):
-            _fit(*_choose_set(data, kind, units, on_import, key), data_file, constants, names, units)
+            _fit(*_choose_set(data, kind, units, key), data_file, constants, names, units)
         elif data is not None and kind is not None:
             _fit(data, kind, data_file, constants, names, units)
 
 
-def _upload(uploaded: Any, role: str) -> _Upload | None:
+def _data_file() -> _Upload | None:
+    if uploaded := st.file_uploader("Data file", key="files-data"):
+        return _saved("data", uploaded.file_id, uploaded.name, uploaded.getvalue)
+    hint = "Copy the cells with their headers, paste them here, and press Ctrl+Enter."
+    text = st.text_area("Or paste a table", placeholder=hint, key="files-pasted")
+    content = text.encode("utf-8", "replace")
+    return (
+        _saved("data", sha256(content).hexdigest(), "pasted table", lambda: content) if text.strip() else None
+    )
+
+
+def _saved(role: str, identity: str, name: str, content: Callable[[], bytes]) -> _Upload:
     def save() -> _Upload:
         folder = TemporaryDirectory(prefix="tieline-", ignore_cleanup_errors=True)
-        path = Path(
-            folder.name, re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", uploaded.name)[-80:].strip(". ") or role
-        )
-        path.write_bytes(uploaded.getvalue())
-        return _Upload(uploaded.file_id, path, folder)
+        path = Path(folder.name, re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name)[-80:].strip(". ") or role)
+        path.write_bytes(content())
+        return _Upload(identity, path, folder)
 
-    return remembered(f"files-{role}", uploaded and uploaded.file_id, lambda: uploaded and save())
+    return remembered(f"files-{role}", identity, save)
 
 
-def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> list[Points] | Pairs | None:
-    """Shows the file and the reader's options. The widgets for columns depend on those for the layout."""
+def _read(
+    file: _Upload, kind: str | None, names: Sequence[str], units: DisplayUnits, key: str
+) -> list[Points] | Pairs | None:
+    """Shows the table and the reader's options. The widgets for columns depend on those for the layout."""
     in_pairs = kind in PAIR_KINDS
 
     def look(stage: str, options: ReadOptions) -> Preview:
@@ -107,20 +134,42 @@ def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> li
     shown, options = look("plain", ReadOptions()), ReadOptions()
     try:
         if shown.format in ("text", "workbook"):
-            # Once open it stays so, or it would close under the user at the moment the file reads.
-            opened = st.session_state[f"{key}-open"] = st.session_state.get(f"{key}-open") or bool(
-                shown.error
-            )
-            with st.expander(READING_SECTION, expanded=opened):
-                cells, meanings = st.container(), st.container()
-                options = layout_options(shown.sheets, key)
+            with st.container(border=True):
+                above = st.container(horizontal=True, vertical_alignment="bottom")
+                columns, rows = st.container(), st.container()
+                with st.expander(READING_SECTION):
+                    options = layout_options(key, is_text=not shown.sheets)
+                if len(shown.sheets) > 1:
+                    sheet = above.selectbox(
+                        "Sheet",
+                        [*shown.sheets, "all"],
+                        None,
+                        placeholder="as found",
+                        key=f"{key}-sheet",
+                        width=175,
+                    )
+                    options = replace(options, sheet=sheet)
                 shown = look("layout", options) if options != ReadOptions() else shown
-                with cells:
-                    table([_file_row(*row, shown) for row in shown.rows.items()], "No cells could be read.")
+                layout, own = options, f"{key}-{shown.sheet}"
                 if kind != "calibration":
-                    with meanings:
-                        layout, options = options, column_options(options, shown.columns, kind, key)
-                    shown = look("columns", options) if options != layout else shown
+                    with columns, st.container(horizontal=True):
+                        options = column_choices(
+                            options, shown.columns, f"files-{file.path.name}-{shown.sheet}"
+                        )
+                        if not in_pairs:
+                            meant = [replace(c, variable=_meant(c, options)) for c in shown.columns]
+                            options = replace(
+                                options, values=values_for_all_rows(meant, key, asks_cp=_has_cp(shown))
+                            )
+                options = replace(options, skip_rows=",".join(map(str, sorted(unticked(own)))) or None)
+                if len(shown.sheets) > 1 and replace(options, values={}) != layout:
+                    options = replace(options, sheet=shown.sheet)
+                    above.caption(
+                        plain(f"Your corrections are for sheet '{shown.sheet}', so only that one is read.")
+                    )
+                shown = look("columns", options) if options != layout else shown
+                with rows:
+                    show_rows(shown, units, own, as_points=not in_pairs)
         if in_pairs:
             return _pairs(file, options, shown, kind == "calibration", key)
         if shown.error:
@@ -131,9 +180,13 @@ def _read(file: _Upload, kind: str | None, names: Sequence[str], key: str) -> li
     return shown.sets
 
 
-def _file_row(number: int, cells: Sequence[str], shown: Preview) -> dict[str, str]:
-    width = max(map(len, shown.rows.values()))
-    return {"row": str(number)} | {str(i + 1): cells[i] if i < len(cells) else "" for i in range(width)}
+def _meant(column: PreviewColumn, options: ReadOptions) -> str:
+    number = str(column.number)
+    return "" if number in options.ignore else options.meanings.get(number, column.variable)
+
+
+def _has_cp(shown: Preview) -> bool:
+    return any(cell.upper() == "CP" for cells in shown.rows.values() for cell in cells)
 
 
 def _pairs(file: _Upload, options: ReadOptions, shown: Preview, calibration: bool, key: str) -> Pairs | None:
@@ -156,10 +209,9 @@ def _choose_set(
     sets: list[Points],
     kind: str | None,
     units: DisplayUnits,
-    on_import: Callable[[list[Points]], str] | None,
     key: str,
 ) -> tuple[Points, str]:
-    row, below, index = st.container(horizontal=True, vertical_alignment="bottom"), st.container(), 0
+    row, index = st.container(horizontal=True, vertical_alignment="center"), 0
     titles = [f"{number}. {describe(points)}" for number, points in enumerate(sets, start=1)]
     if len(sets) > 1:
         index = titles.index(row.selectbox(f"The file holds {len(sets)} sets", titles, key=f"{key}-set"))
@@ -168,17 +220,12 @@ def _choose_set(
     points = sets[index]
     with row.popover("Points as read"):
         table(data_rows(points.take(range(min(len(points), _POINTS_SHOWN))), units), "")
-        for text in filter(None, (points.citation, *points.notes)):
-            st.caption(plain(text))
         if len(points) > _POINTS_SHOWN:
             st.caption(f"These are the first {_POINTS_SHOWN} of {len(points)}.")
-    label = "Import" if len(sets) == 1 else f"Import all {len(sets)} sets"
-    if on_import is not None:
-        row.button(
-            label, key="files-import", on_click=perform, args=(f"{key}-import", lambda: on_import(sets))
-        )
-        with below:
-            show_outcome(f"{key}-import")
+    if notes := list(filter(None, (points.citation, *points.notes))):
+        st.caption("  \n".join(map(plain, notes)))
+    if session.can_change():
+        import_buttons(sets, f"{key}-import")
     return points, kind or kinds_of(with_kinds(points))[0]
 
 
@@ -190,9 +237,13 @@ def _fit(
     names: Sequence[str],
     units: DisplayUnits,
 ) -> None:
-    options, points = model_choice(kind, "files"), data if isinstance(data, Points) else None
+    points = data if isinstance(data, Points) else None
+    # The bench's own constants count here too, and before those of a ThermoML file.
+    known = dict((points and points.constants) or {}) | (constants_of(session.store()) or {})
+    about = {"components": names or None, "constants": constants.path if constants else known or None}
+    options = model_choice(kind, "files", points, **about)
     if points is not None:
-        options |= {"components": names or None, "constants": constants and constants.path}
+        options |= about
     elif names or constants:
         st.caption(f"{KINDS[kind].title} fits use no components and no constants.")
     try:

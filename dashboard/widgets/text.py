@@ -7,24 +7,51 @@ import streamlit as st
 
 from analysis.errors import NoticeError
 from analysis.notices import Notice, Voice
+from analysis.report.model_names import model_name
 from analysis.units import DisplayUnits
 
 # Streamlit also rewrites ":smile:", and a lone "->" or "--", after Markdown's escapes are gone.
 # An invisible word joiner keeps them as typed. Flags and times get none, so they can still be copied.
 _REWRITTEN = re.compile(r"(:(?!\d\d:)(?=[\w+/-]+:)|(?<!\S)(?=(?:<->|<-|->|--|[<>~]=)(?!\S)).)")
 _WORD_JOINER = "\u2060"
-READING_SECTION = "The file, and how to read it"
+READING_SECTION = "More about how to read it"
 # The labels of the boxes that are not simply their option's name.
-BOXES = {"header-row": "Header", "rows": "Only rows", "skip-rows": "Skip", "where": "Only where"}
+BOXES = {"header-row": "Header", "rows": "Only rows", "where": "Only where"}
 BOXES |= {"decimal": "Decimals", "delimiter": "Separator", "fill-down": "Repeat", "missing": "No reading"}
-BOXES |= {"ambient": "Air pressure", "map": "Column", "value": "For all rows", "fix": "Fixed parameters"}
-BOXES |= {"dataset": "of sets"}
+BOXES |= {"ambient": "Air pressure", "value": "for all rows", "fix": "Fixed parameters"}
+BOXES |= {"dataset": "of sets", "vapor": "Vapour"}
+# What is done in the file's table itself, where the terminal has a flag.
+_IN_THE_TABLE = {
+    "map": "the meaning “{name}” to its column, above the table",
+    "unit": "the unit {value}in the box above its column",
+    "skip-rows": "the tick box of row {argument}",
+    "value": "{value}in the box “{name} for all rows”",
+}
 
 
 def as_box(option: str, argument: str) -> str:
     """What the terminal has a flag for, a page has a box for."""
+    if option == "ignore":
+        return f"“ignore it” in the box above {argument}"
+    name, _, value = argument.strip('"').partition("=")
+    if option in _IN_THE_TABLE and argument:
+        return _IN_THE_TABLE[option].format(
+            name=name, argument=argument, value="" if value in ("", "UNIT") else f"{value} "
+        )
+    if option == "model" and argument:
+        argument = model_name(argument)
     box = f"the box {BOXES.get(option, option.capitalize())}"
-    if option not in ("components", "model", "temperatures", "objective", "fix", "dataset"):
+    if option not in (
+        "components",
+        "model",
+        "temperatures",
+        "objective",
+        "fix",
+        "dataset",
+        "vapor",
+        "sheet",
+        "value",
+    ):
         box += f" (under “{READING_SECTION}”)"
     return f"{argument} in {box}" if argument else box
 

@@ -1,13 +1,27 @@
 import json
+import re
+import sys
+from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import analysis
+from daq.store.database import Store
+from daq.store.records import Point, Substance
 from dashboard.widgets import downloads
+from dashboard.widgets.text import as_box
 from tests.analysis.figures.isotherms import EXAMPLES
 
 # Jung & Lee's 313.15 K isotherm in part, as someone might have kept it.
 NOTEBOOK = "Run 3 <b>\nbath;dial;loading\n40;22,6;15,09\n40;31,0;26,05\n40;40,0;36,57\n40;48,0;44,62\n"
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    with Store(tmp_path / "tieline.db", create=True) as store:
+        monkeypatch.setattr(sys, "argv", ["app.py", str(store.path), "bench"])
+        yield store
 
 
 def page():
@@ -16,11 +30,8 @@ def page():
     from analysis.units import DisplayUnits
     from dashboard.views import files
 
-    def keep(sets):
-        st.session_state["imported"] = sets
-        return "Imported."
-
-    files.show(DisplayUnits("°C", "bar"), None if st.session_state.get("viewer") else keep)
+    st.session_state["units"] = DisplayUnits("°C", "bar")
+    files.show()
 
 
 def opened(name, content):
@@ -42,12 +53,12 @@ def drawn(app):
     return json.loads(app.get("echarts_chart")[0].proto.spec)
 
 
-def test_a_file_that_says_nothing_is_made_to_read_then_fitted_and_imported():
+def test_a_file_that_says_nothing_is_made_to_read_then_fitted_and_imported(store):
     app = opened("옛 자료.csv", NOTEBOOK.encode("cp949"))
-    assert "how to read it" in errors(app)
+    assert "the meaning “T” to its column" in errors(app)
     for variable, column, unit in (("T", "1", "°C"), ("P", "2", "bar"), ("x1", "3", "mol%")):
-        box(app.selectbox, f"{variable}: column").select(column)
-        box(app.selectbox, f"{variable}: unit").select(unit)
+        box(app.selectbox, f"Column {column}").select(variable).run()
+        box(app.selectbox, f"Unit of column {column}").select(unit).run()
     assert "the box Components" in errors(app.run())
     box(app.text_input, "Components").input("CO2 + DMF").run()
     (points,) = (
@@ -56,13 +67,37 @@ def test_a_file_that_says_nothing_is_made_to_read_then_fitted_and_imported():
     assert points["data"][0]["value"] == pytest.approx([0.1509, 22.6])
 
     app.button("files-import").click().run()
-    (imported,) = app.session_state["imported"]
-    assert (imported.components, imported["P"][0]) == (("CO2", "DMF"), pytest.approx(2.26e6))
-    app.session_state["viewer"] = True
+    assert [point.P for point in Point.where(store)] == pytest.approx([2.26e6, 3.1e6, 4e6, 4.8e6])
+    sys.argv[2] = "shared"
     assert "Import" not in [button.label for button in app.run().button]
 
     box(app.text_input, "Only rows").input("three").run()
     assert "does not name rows" in errors(app)
+
+
+def test_a_pasted_table_is_fitted_with_the_benchs_own_constants_and_a_correction_is_offered(store):
+    Substance.add(store, time=0, name="our oil", constants={"molar_mass": "200 g/mol", "own": True})
+    text = "t/°C\tx1\trho/(g/cm3)\n25\t0\t0.9\n25\t0.3\t0.89\n25\t0.6\t0.87\n25\t0.8\t0.84\n25\t1\t0.785\n"
+    app = AppTest.from_function(page, default_timeout=120).run()
+    app.text_area("files-pasted").input(text).run()
+    box(app.text_input, "Components").input("ethanol + our oil").run()
+    assert not errors(app) and drawn(app)
+    assert any("your own" in caption.value for caption in app.caption)
+    app.button("files-import").click().run()
+    app.text_area("files-pasted").input(text.replace("0.87", "0.869")).run()
+    assert "row 4" in app.info[0].value
+    app.button("files-update").click().run()
+    assert [point.rho for point in Point.where(store)] == pytest.approx([900, 890, 869, 840, 785])
+
+
+def test_no_message_of_the_reader_speaks_of_a_flag():
+    words = (Path(analysis.__file__).parent / "notices/words/files.toml").read_text(encoding="utf-8")
+    options = re.findall(r"\[\[([a-z-]+) ?(.*?)\]\]", words)
+    assert len(options) > 50
+    assert not re.search(
+        r"--|COLUMN|UNIT\b(?!\")|`tieline",
+        " ".join(as_box(*option) for option in options).replace("1e-N UNIT", ""),
+    )
 
 
 def test_a_calibration_is_fitted_compared_and_downloaded():
@@ -85,7 +120,9 @@ def test_every_table_can_be_downloaded():
     app = opened("d.csv", (EXAMPLES / "mtbe_mek_density.csv").read_bytes())
     box(app.text_input, "Components").input("MTBE, MEK").run()
     for offer, start in zip(
-        downloads._OF_POINTS, (b"\\begin{longtable}", b"<table", b"PK", b"<DataReport"), strict=True
+        downloads._OF_POINTS,
+        (b"\\begin{longtable}", b"word/document.xml", b"PK", b"<DataReport"),
+        strict=True,
     ):
         box(app.selectbox, "Download").select(offer).run()
         assert not errors(app)

@@ -55,7 +55,8 @@ class Blocks:
             return ["" if is_data else row.text] * len(panes)
         if row.line:
             return self._divided(row)
-        captions, last = [], ""
+        captions: list[str] = []
+        last = ""
         for pane in panes:
             start = pane.own[0] if captions or is_data else 0
             cells = [cell for cell in row.cells[start : pane.own[-1] + 1] if not is_missing(cell)]

@@ -154,6 +154,7 @@ class _Reader:
             if (
                 block.pane.condition
                 or len(self.panes) > 1
+                or not self.alone
                 or len({b.conditions.get(variable) for b in blocks}) > 1
             ):
                 column = f"'{block.conditions[variable]}'"

@@ -36,9 +36,10 @@ class Dividers:
         self._numbered: list[Heading] = []
         self._labels: dict[Heading, dict[str, Label]] = {}
         self._table = table
+        self._spellings: dict[str, str] = {}
         for heading in headings:
             self._consider(heading, rows)
-        if all(len(self._labels[heading]) == 1 for heading in self._numbered):
+        if all(len(set(map(folded, self._labels[heading]))) == 1 for heading in self._numbered):
             self._numbered = []  # the user's own names for the one system stand
         self.headings = [
             h for h in self._labels if h in self._numbered or not re.fullmatch(_NAMING, folded(h.text))
@@ -79,6 +80,9 @@ class Dividers:
         elif is_filled and len(counts) < len(rows) and any(v.rest or len(c) < 3 for c, v in labels.items()):
             raise self.refusal(heading, list(counts))  # a few words that recur, and no count such as "run 2"
 
+    def _as_first_spelled(self, name: str) -> str:
+        return self._spellings.setdefault(folded(name), name)
+
     def refusal(self, heading: Heading, values: Sequence[str]) -> InputError:
         shown = [f"'{shortened(value, 20)}'" for value in values]
         return InputError(
@@ -94,7 +98,9 @@ class Dividers:
         """A system of one name is a substance that the row holds, among others."""
         labels = [self._labels[h].get(cell := row.cells[h.index]) or read_label(cell) for h in self.headings]
         whole = next((label.system for label in labels if len(label.system) > 1), ())
-        names = whole or tuple(name for label in labels for name in label.system)
+        names = tuple(
+            map(self._as_first_spelled, whole or (name for label in labels for name in label.system))
+        )
         merged = Label(system=names, is_numbered=bool(whole or self._numbered))
         return replace(merged, calculated=any(label.calculated for label in labels))
 

@@ -17,6 +17,7 @@ from analysis.files.tables.table import Source, Table, another_table, open_sourc
 from analysis.files.tables.workbook import Workbook
 from analysis.notices import Notice
 from analysis.points import Points
+from analysis.points.sets import family_of, joined
 
 _HOLDS_NO_POINTS = (
     "files.no-numbers",
@@ -64,9 +65,20 @@ def table_sets(
         )
     if others := [name for name in source.sheets if name not in taken and name not in faults]:
         code = "files.sheets-chosen" if taken[1:] else "files.sheet-chosen"
-        notes.insert(0, Notice(code, sheet="', '".join(taken), others=others))
-    sets = [(name, points) for name in taken for points in read[name].sets]
-    return [_noted(_from_sheet(points, name) if taken[1:] else points, notes) for name, points in sets]
+        notes.insert(0, Notice(code, sheets=taken, others=others))
+    sets: dict[object, list[Points]] = {}
+    for name in taken:
+        is_plain = read[name].names_system or not read_label(name).rest
+        for number, points in enumerate(read[name].sets):
+            alike = (
+                points.components,
+                points.counted,
+                points.kinds_inferred,
+                family_of(points.origins[0].kind),
+            )
+            key = alike if is_plain and len(read[name].sets) == 1 else (name, number)
+            sets.setdefault(key, []).append(_from_sheet(points, name) if taken[1:] else points)
+    return [_noted(joined(own), notes) for own in sets.values()]
 
 
 def _reads_every_sheet(book: Workbook, options: ReadOptions) -> bool:

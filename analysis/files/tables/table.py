@@ -42,6 +42,7 @@ class Table:
         sample = self._sample()
         self._layout = find_layout(sample, self.options.header_row, self.file)
         self.headings = self._layout.headings
+        self.header = self._layout.header_rows
         self.header_numbers = {row.number for row in self._layout.header_rows}
         self.ignored = [
             h for column in options.ignore for h in matching(self.headings, column) or [self.find(column)]

@@ -58,7 +58,7 @@ class Workbook:
             sheet = book.get_sheet_by_index(0)
         others = [name for name in self.sheets if name != sheet.name]
         if others and sheet.name != "points":  # our own exports keep their points there
-            self.notes.append(Notice("files.sheet-chosen", sheet=sheet.name, others=others))
+            self.notes.append(Notice("files.sheet-chosen", sheets=[sheet.name], others=others))
         return sheet
 
 

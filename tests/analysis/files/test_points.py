@@ -213,7 +213,7 @@ def test_sheets_and_cells_are_named_as_in_excel(saved):
     )
     points = read_points(path)
     assert (points["P"].tolist(), points.origins[0].label) == ([1.234, 8], "row 4 of 'Mon'")
-    assert points.notes == ("Read the sheets 'Mon', 'Tue', and not About.",)
+    assert points.notes == ("Read the sheets Mon and Tue, and not About.",)
     assert read_columns(path, ["4"], ReadOptions(sheet="tue"))[0].values.tolist() == [8]
     with pytest.raises(InputError, match="no sheet 'Wed'"):
         read_points(path, ReadOptions(sheet="Wed"))

@@ -104,3 +104,18 @@ def test_what_cannot_be_read_gets_a_message(content, message, saved):
 def test_options_for_tables_are_refused_rather_than_ignored(saved):
     with pytest.raises(InputError, match="only to tables"):
         read_points(saved(report(pressures())), ReadOptions(where=("T=350",)))
+
+
+def test_a_bad_block_costs_only_itself(saved):
+    points = read_points(saved(report(pressures([(0.1, "7O")]), pressures([(0.2, 80)]))))
+    assert (points["P"].tolist(), points.notes[0].code) == ([80e3], "thermoml.bad-block")
+
+
+def test_the_files_formula_gives_the_molar_mass_of_an_unknown_name_but_not_of_a_polymer(saved):
+    second = "<sCommonName>{}</sCommonName><sFormulaMolec>H2O</sFormulaMolec>".format
+    by_mass = pressures([(0.956, 95)], basis="Mass fraction")
+    assert read_points(saved(report(by_mass, second=second("our solvent"))))["x1"][0] == pytest.approx(
+        0.8947, abs=1e-4
+    )
+    with pytest.raises(InputError, match="molar mass of 'our polymer'"):
+        read_points(saved(report(by_mass, second=second("our polymer"))))
