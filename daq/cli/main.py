@@ -21,6 +21,7 @@ COMMANDS = {
     "dashboard": "serve",
     "backup": "backup",
     "probe": "probe",
+    "set": "set_point",
     "ports": "probe",
     "drivers": "probe",
     "detect": "detect",

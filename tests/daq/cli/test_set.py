@@ -1,0 +1,73 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+from instruments.emulators import emulate
+
+TRUTH = {"temperature": 298.15, "pressure": 9e4}
+
+
+def command(driver, emulator, to, lowest="10 C", highest="60 C"):
+    limits = ["--to", to, "--min", lowest, "--max", highest]
+    patient = ["-o", "timeout=10", "-o", "pause=0"]
+    if driver not in ("fluke-1502", "isco"):
+        patient += ["-o", "confirm_within=0"]
+    return ["set", "--driver", driver, "--port", emulator.port, *limits, *patient]
+
+
+def test_it_changes_the_set_point_and_nothing_else(tieline_json):
+    with emulate("lauda", TRUTH.get) as bath:
+        document = tieline_json(*command("lauda", bath, "104 F"))
+    assert document == {
+        "quantity": "temperature",
+        "target": pytest.approx(313.15),
+        "confirmed": True,
+        "set_point": pytest.approx(313.15),
+        "resolution": pytest.approx(0.01),
+        "running": False,
+        "fault": None,
+        "error": None,
+    }
+    assert (bath.device.written, bath.device.writes) == ([pytest.approx(313.15)], 1)
+
+
+def test_it_says_what_was_rounded_and_which_unit_was_taken(tieline):
+    with emulate("julabo", TRUTH.get, mode="one-decimal") as bath:
+        shown = tieline(*command("julabo", bath, "40.27 C")).stdout
+    for part in ("reads back as 40.3 °C", "step is 0.1", "not running", "display shows °C"):
+        assert part in shown
+
+
+@pytest.mark.parametrize(
+    ("driver", "values", "cause"),
+    [
+        ("huber", ["60.01 C"], "60.01 C is outside the limits, 10 C to 60 C"),
+        ("huber", ["40 K"], "outside the limits"),
+        ("huber", ["40"], "--to"),
+        ("huber", ["40 C", "1 bar"], "--min"),
+        ("huber", ["40 C", "60 C", "10 C"], "is above --max"),
+        ("julabo", ["104 F"], "does not report its unit"),
+        ("fluke-1502", ["40 C"], "cannot be set"),
+        ("isco", ["1 bar", "0 bar", "2 bar"], "cannot be set"),
+    ],
+)
+def test_bad_input_writes_nothing(driver, values, cause, tieline):
+    with emulate("huber", TRUTH.get) as bath:
+        assert cause in tieline(*command(driver, bath, *values), code=2).stderr
+    assert bath.device.writes == 0
+
+
+def test_a_read_back_that_differs_is_a_failure(tieline):
+    with emulate("huber", TRUTH.get) as bath:
+        bath.device.clips_to = (273.15, 308.15)
+        bath.inject("clipping")
+        result = tieline(*command("huber", bath, "40 C"), "--json", code=1)
+    assert "reads back as 35 °C, not 40 °C" in result.stderr
+    assert json.loads(result.stdout)["confirmed"] is False
+
+
+def test_a_set_point_that_goes_back_is_a_failure(tieline, monkeypatch):
+    with emulate("huber", TRUTH.get) as bath:
+        monkeypatch.setattr("daq.cli.set_point.time", SimpleNamespace(sleep=lambda _: bath.inject("restart")))
+        assert "then changed it" in tieline(*command("huber", bath, "40 C"), code=1).stderr
