@@ -75,8 +75,8 @@ def _looks(shown: list[Shown], style: PrintStyle) -> dict[str, dict[str, Any]]:
         if style.monochrome:
             look["color"] = "black"
         if one.name in with_points:
-            is_key = one.symbol is not None and not len(one.x)
-            look["marker"] = "o" if is_key else next(ours if one.series.source is None else theirs)
+            is_key = one.symbol is not None and not len(one.x)  # it shows a filling, on a shape of no series
+            look["marker"] = "p" if is_key else next(ours if one.series.source is None else theirs)
         elif style.monochrome and one.name:  # lines alone
             look["linewidth"] = 0.4 + 0.5 * (index or 0)
     return looks

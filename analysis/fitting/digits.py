@@ -51,8 +51,10 @@ def _steps(fit: Fit) -> dict[str, float]:
 
 def _text(value: float, error: float, step: float) -> str:
     """The error has two digits, or three if it then ends where the value does."""
+    if step > 10 * abs(value):  # the data hardly see it here, but may well see it at zero
+        return f"{value:.3g} ± {error:.2g}"
     floor = 10.0 ** (1 - _MOST_DIGITS) * abs(value)
-    error, step = max(error, floor), max(step, floor)
+    error, step = max(error, floor), max(min(step, abs(value)), floor)
     power = math.floor(math.log10(max(abs(value), error)))
     if power not in _PLAIN_POWERS:
         return f"({_text(*(number / 10.0**power for number in (value, error, step)))})e{power}"

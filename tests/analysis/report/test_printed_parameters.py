@@ -118,6 +118,14 @@ def test_so_do_those_of_a_fit_with_one_point_to_spare(data):
     )
 
 
+def test_so_does_a_parameter_that_is_too_large_to_matter(reference):
+    points = read_points(reference / "tables" / "pxy_ethane_propane_matschke1962.csv")
+    points = points.take(np.isclose(points["T"], 344.26))
+    assert_printed_parameters_give_the_fit(
+        "bubble", points, components="ethane,propane", model="pr-hv-uniquac"
+    )
+
+
 def test_so_do_parameters_with_slopes(examples):
     points = read_points(
         examples / "propanol_propylacetate_vle.csv", components=["1-propanol", "propyl acetate"]
