@@ -1,9 +1,12 @@
 """Parameters as text, with enough digits that the printed values give the fitted curve."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, Parameter
 from analysis.units import DisplayUnits, decimals_for
 
@@ -24,6 +27,14 @@ def parameter_texts(fit: Fit, units: DisplayUnits) -> dict[str, str]:
             texts[name] = f"{shown.value:.{12 if shown.fixed else min(max(6, 3 * free), _MOST_DIGITS)}g}"
             texts[name] += f" ± {shown.stderr:.2g}" if shown.stderr else ""
     return texts
+
+
+def common_point_texts(joint: Mapping[str, Any]) -> tuple[str, str]:
+    """H and L, of a result's "common_point"."""
+    pair, r = {name: Parameter(**joint[name]) for name in "HL"}, joint["correlation"]
+    correlation = {} if r is None else {"H": {"H": 1.0, "L": r}, "L": {"H": r, "L": 1.0}}
+    texts = parameter_texts(Fit("", {}, pair, {}, PointTable(), correlation=correlation), DisplayUnits())
+    return texts["H"], texts["L"]
 
 
 def _steps(fit: Fit) -> dict[str, float]:

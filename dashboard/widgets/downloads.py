@@ -108,13 +108,15 @@ def show_downloads(
                 )
             return result, path.read_bytes(), notes
 
+    # While a new layout is drawn, the button must not offer the old one.
+    place = row.empty() if style else row
     try:
         with st.spinner("Writing the file…"):
             _, content, notes = remembered(f"{key}-file", (inputs, units, name, format, style), make)
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         return
-    row.download_button(
+    place.download_button(
         "Save",
         content,
         name,

@@ -20,7 +20,7 @@ from analysis.export.tables.table import (
     value_column,
 )
 from analysis.figures.layers import literature_deviations
-from analysis.fitting.digits import parameter_texts
+from analysis.fitting.digits import common_point_texts, parameter_texts
 from analysis.fitting.result import Check, Fit, FitResult, Parameter
 from analysis.kinds import KINDS
 from analysis.models.notation import notation_of, symbol_of
@@ -91,7 +91,7 @@ def _further_terms(result: FitResult, units: DisplayUnits) -> list[str]:
             written("The molar volumes $v$ are the liquid's, at ") + f"{', '.join(sorted(pressures))}."
         )
     if joint := result.details.get("common_point"):
-        H, L = (number(with_error(joint[name]["value"], joint[name]["stderr"])) for name in "HL")
+        H, L = map(number, common_point_texts(joint))
         found.append(
             written("One fit of all lines to $log_{10} α = H + m (x_1 + L)$ gives ")
             + f"{symbol('H')} = {H} and {symbol('L')} = {L}."
