@@ -22,6 +22,7 @@ from dashboard import session
 from dashboard.widgets.calibration_versions import show_versions
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import as_label, button, no_traceback, parse_number, show_outcome, with_unit
+from dashboard.widgets.pasted_standards import paste_standards
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
 from dashboard.widgets.sensors import show_ambient
 from dashboard.widgets.text import plain
@@ -64,6 +65,7 @@ def _composition(workbench: Workbench) -> None:
             )
         with st.expander("Add a standard", expanded=True):
             add_mixture(workbench, "standard")
+        paste_standards(workbench, run)
         measured = {standard.id: standard for standard in standards if standard.reading is not None}
         texts = {number: describe_sample(standard) for number, standard in measured.items()}
         chosen = st.selectbox(

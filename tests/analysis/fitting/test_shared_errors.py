@@ -10,7 +10,6 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Model, Unknown
 from analysis.kinds.options import parse_uncertainties
 from analysis.points import Origin, Points
-from analysis.points.shared import with_stated_shares
 
 GTC = pytest.importorskip("GTC")
 X = np.linspace(0.1, 0.9, 9)
@@ -49,8 +48,8 @@ def test_a_gauges_zero_and_span_and_an_analysis_reach_the_parameters(objective):
 
 
 def test_where_all_that_is_stated_is_shared_the_scatter_comes_from_the_points():
-    points, rest = with_stated_shares(Points({"x1": X, "P": P + 2e4 * SCATTER}), {"shared P": 5e4})
-    assert errors_of(fit(points, **rest)) == pytest.approx([one.u for one in by_gtc(2e4, 5e4)], rel=1e-3)
+    solution = fit(Points({"x1": X, "P": P + 2e4 * SCATTER}), **{"shared P": 5e4})
+    assert errors_of(solution) == pytest.approx([one.u for one in by_gtc(2e4, 5e4)], rel=1e-3)
 
 
 def test_a_file_states_them_in_a_column(tmp_path):
@@ -63,7 +62,7 @@ def test_a_file_states_them_in_a_column(tmp_path):
 def test_a_stated_part_cannot_exceed_the_stated_whole():
     stated = parse_uncertainties("--uncertainty", ["P=0.01 MPa", "shared P=0.05 MPa"])
     with pytest.raises(InputError, match="cannot be larger"):
-        with_stated_shares(Points({"x1": X, "P": P}), stated)
+        fit(Points({"x1": X, "P": P}), **stated)
 
 
 def test_an_error_that_the_pure_points_share_cancels_in_an_activity_fit():
