@@ -2,6 +2,8 @@
 
 Run `python -m tests.benchmarks.assessment [held-out|tuning]`. The assessment's constants were chosen on the
 systems of the tuning part; one rule, for involatile solvents, came from false alarms in the other.
+Above 1 MPa the twins are cubic equations, like one of the assessment's two curves, which flatters its share of
+errors found. So wrong values are also put into the published sets that it calls sound.
 Noise is 0.001 or 0.003 in x1 and y1, and 0.1 % in P or 0.02 K in T.
 
 A value's standard deviation is its scatter about the true curve, which includes what the noise of the point's
@@ -67,6 +69,17 @@ def wrong_value(series, rng, name, own=False, times=8):
     return named, named and first.variable == name
 
 
+def typing_error(series, rng):
+    """Whether a published point is named first, once its P is 5 % off or its y1 0.03."""
+    columns = {name: column.copy() for name, column in series.columns.items()}
+    index, sign = rng.choice(np.flatnonzero((columns["x1"] > 0) & (columns["x1"] < 1))), rng.choice([-1, 1])
+    if rng.random() < 0.5 and 0 < columns["y1"][index] < 1:
+        columns["y1"][index] += 0.03 * (sign if 0 < columns["y1"][index] + 0.03 * sign < 1 else -sign)
+    else:
+        columns["P"][index] *= 1 + 0.05 * sign
+    return [suspect.label for suspect in judged(series, columns).suspects[:1]] == [f"point {index + 1}"]
+
+
 def wrong_gauge(series, rng):
     columns = noisy(series, rng.choice([0.001, 0.003]), rng)
     columns["P"] *= rng.choice([0.96, 1.04])
@@ -108,6 +121,8 @@ def main(part="held-out"):
         report(f"{title} off by 8 deviations: point / and variable first", twins, wrong_value, name)
         report(f"{title} off by 8 of its own noise", twins, wrong_value, name, True)
         report(f"{title} off by 20 deviations", twins, wrong_value, name, False, 20)
+    sound = [series for series in real if judged(series, series.columns).verdict == "sound"]
+    report("published and sound, P off by 5 % or y1 by 0.03: first", sound, typing_error)
     report("gauge 4 % off: among the suspects", twins, wrong_gauge)
     report("the same, with both components subcritical", list(filter(is_subcritical, twins)), wrong_gauge)
     report("components in the wrong order: named first", twins, wrong_order)

@@ -18,7 +18,7 @@ SCATTERS = np.geomspace(1.5e-4, 0.1, 18)
 class Linear:
     """`values` = `design` · coefficients + scatter, with a row for each measured value."""
 
-    values: Array
+    values: Array  # the same for every roughness, or a row for each
     design: Array
     widths: Array  # the coefficients' standard deviations, a row for each roughness
     noises: Array  # the rows' covariance at a scatter of 1, for each way in which it may be shared out
@@ -38,11 +38,12 @@ class Evidence:
         whiten = np.linalg.inv(np.linalg.cholesky(linear.noises))
         design = (whiten @ linear.design)[:, None] * linear.widths[:, None, :]
         spread, axes = np.linalg.eigh(design @ design.swapaxes(-1, -2))
-        rows = len(linear.values)
+        rows = len(linear.design)
         # The first axis runs over noises and roughnesses; along these axes the rows are independent.
         self._axes = (axes.swapaxes(-1, -2) @ whiten[:, None]).reshape(-1, rows, rows)
         self._precision = 1 / (np.maximum(spread, 0).reshape(-1, 1, rows) + SCATTERS[:, None] ** 2)
-        self._values = self._axes @ linear.values
+        values = np.broadcast_to(linear.values, (len(linear.noises), len(linear.widths), rows))
+        self._values = (self._axes @ values.reshape(-1, rows, 1))[..., 0]
         volume = np.log(np.diagonal(whiten, axis1=1, axis2=2)).sum(axis=1).repeat(len(linear.widths))
         fits = (np.log(self._precision) - self._precision * self._values[:, None] ** 2).sum(axis=2)
         odds = 0.5 * fits + volume[:, None] + linear.usual.repeat(len(linear.widths), axis=0)

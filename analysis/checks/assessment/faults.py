@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.checks.assessment.cubic import fit_cubic
 from analysis.checks.assessment.evidence import Evidence, median
 from analysis.checks.assessment.hypotheses import Fault, Hypotheses
 from analysis.checks.assessment.surface import Surface
@@ -17,6 +18,7 @@ _WORTH_A_TRIAL = -1.5  # ln of the odds
 _RIVAL = 3.5  # how far ln of a cause's odds may fall short of the best, for it to be named too
 _AGAINST_A_MISSED_END = 1.0
 _WIDE_SCATTER = 0.02
+_DENSE = 0.1  # 1 − Z of the vapour, from which an equation of state is worth its time
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     credit, scatter, on_trial = 0.0, 0.0, False
     fewest = max(FEWEST_POINTS - 1, len(points) - 1 - len(points) // 6)
     surface = Surface(points, components)
+    if components and surface.form.compression > _DENSE and surface.measured[0].all():
+        surface.cubic = fit_cubic(points, components, surface.pures, surface.observed, surface.measured)
     given = Hypotheses(surface, surface.tangent())
     for step in range(_MOST_FAULTS):
         scatter = scatter if on_trial else given.evidence.scatter
@@ -63,7 +67,7 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
         if best.origin:
             trial += [best] if best.matters else []
             points = points.take([origin is not best.origin for origin in points.origins])
-            surface = Surface(points, components)
+            surface = Surface(points, components, surface.cubic)
             given = Hypotheses(surface, surface.tangent(), given.allowed)
         else:
             trial += [

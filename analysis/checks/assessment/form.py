@@ -25,6 +25,7 @@ _LAMBDAS = np.array([0.008, 0.07, 0.2])  # Wilson's, for a liquid that turns sha
 # Smooth to rough: the first Redlich-Kister term, each further one against the last, Wilson's terms, and each
 # term that is free of Gibbs-Duhem against the last.
 _ROUGHNESS = np.array([(0.4, 0.14, 0.01, 0.12), (0.65, 0.23, 0.09, 0.3), (0.65, 0.32, 0.6, 0.5)])
+_BEYOND_A_CUBIC = np.array([0.01, 0.1])  # as shares of the middle roughness
 _GIBBS, _OWN = len(_ORDERS) + 2 * len(_LAMBDAS), len(_ORDERS) + 7
 
 
@@ -58,6 +59,15 @@ class Form:
             widths += [np.tile(sizes, (len(first), 1)), free * free_decay**_ORDERS]
             widths += [0.25 * free * free_decay * self.compression]
         return np.hstack(widths)
+
+    def widths_about_a_cubic(self, pures: Sequence[Pure]) -> Array:
+        """As `widths`, for what a cubic equation of state leaves unexplained: little, or a little more."""
+        widths = _BEYOND_A_CUBIC[:, None] * self.widths[1]
+        for i, pure in enumerate(pures):
+            end = _GIBBS + i * _OWN  # its vapour pressure, and then that one's slope, are no better known
+            widths[:, end] = self.widths[1, end] if pure.known else 0.02
+            widths[:, end + 1] = pure.slope_doubt if pure.known else 0.3
+        return widths
 
     def terms(self, x1: Array, warmth: Array) -> Array:
         """The terms of a1 and a2, of shape (2, points, coefficients). `warmth` is 1 − (median T)/T."""

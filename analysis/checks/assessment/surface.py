@@ -1,10 +1,11 @@
 """Fits the flexible form roughly, and gives its tangent: a linear model that is good near the points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.checks.assessment.cubic import Cubic
 from analysis.checks.assessment.evidence import Linear, median
 from analysis.checks.assessment.form import Form, bubble, carried
 from analysis.checks.assessment.pure import pure_along
@@ -29,7 +30,8 @@ class Tangent:
 
 
 class Surface:
-    def __init__(self, points: Points, components: Sequence[Component]) -> None:
+    def __init__(self, points: Points, components: Sequence[Component], cubic: Cubic | None = None) -> None:
+        self.cubic = cubic
         self.points, self.x1, y1 = points, points["x1"], points["y1"]
         # Where T or P was not recorded, a boiling liquid's stands in: y1 hardly depends on it.
         self.T, self.P = _filled(points["T"], 330.0), _filled(points["P"], 1e5)
@@ -86,7 +88,23 @@ class Surface:
             noises(x1, fitted[1], self.P, by_x1, self.measured),
             USUAL,
         )
-        return Tangent(linear, self.measured, coefficients, fitted, by_x1, by_T)
+        return Tangent(self._with_cubic(linear), self.measured, coefficients, fitted, by_x1, by_T)
+
+    def _with_cubic(self, linear: Linear) -> Linear:
+        """With further roughnesses, in which the form only mends what the cubic equation misses."""
+        if self.cubic is None:
+            return linear
+        curve, design = self.cubic.at(self.points)
+        small, usual, own = self.form.widths_about_a_cubic(self.pures), linear.widths, design.shape[2]
+        small = np.pad(small, [(0, 0), (0, usual.shape[1] - small.shape[1])], constant_values=0.02)
+        return replace(
+            linear,
+            values=np.array(
+                [linear.values] * len(usual) + [(self.observed - curve)[self.measured]] * len(small)
+            ),
+            design=np.hstack([linear.design, design[self.measured]]),
+            widths=np.block([[usual, np.zeros((len(usual), own))], [small, np.ones((len(small), own))]]),
+        )
 
     def _first_guess(self, x1: Array, terms: Array, says: Array) -> Array:
         """With y1 as measured, or else as Raoult's law has it, the equations are linear."""
