@@ -15,6 +15,7 @@ from analysis.fitting.result import Check, Fit, FitResult
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.dimers import is_carboxylic_acid
 from analysis.models.gamma_phi import check_vapor
+from analysis.models.notation import with_equation
 from analysis.notices import Amount, Notice
 from analysis.points import VARIABLES, Points
 from analysis.points.groups import group_points, held_variable, usable_points
@@ -96,7 +97,7 @@ def fit_vle(
     result.components = result.components or [component.to_dict(()) for component in pair]
     result.warnings[:0] = warnings
     result.simulated, result.points = points.simulated, points
-    return result
+    return with_equation(result)
 
 
 def _worst(name: str, parts: Sequence[Fit]) -> Check:

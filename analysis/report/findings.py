@@ -42,10 +42,6 @@ class CheckSummary:
     def __str__(self) -> str:
         return f"{self.check}: {self.verdict}" + (f" ({self.scope})" if self.scope else "")
 
-    @property
-    def in_full(self) -> Notice:
-        return Notice("general.sentences", sentences=[f"{self}.", self.message])
-
 
 def title_of(result: FitResult) -> str:
     names, title = result.names, KINDS[result.kind].title

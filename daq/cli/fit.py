@@ -13,6 +13,7 @@ import click
 from analysis.errors import InputError, suggest
 from analysis.kinds import PAIR_KINDS
 from analysis.notices import Notice, Voice
+from daq.cli.printing import PrintFlags, print_options
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ def _shared(command: Callable[..., None]) -> Callable[..., None]:
 @click.option(
     "--details", is_flag=True, help="Also print every point, correlation and check; in JSON, the curves."
 )
+@print_options
 @read_options
 def fit_command(
     kind: str,
@@ -99,6 +101,7 @@ def fit_command(
     figures: Sequence[str],
     report: Path | None,
     details: bool,
+    printing: PrintFlags,
     **flags: Any,
 ) -> None:
     """Fit a model to a database or a data file.
@@ -112,6 +115,8 @@ def fit_command(
 
     settings = fit_request.fit_options(kind, flags)
     _check_outputs(plot, figures, report, [source, *overlay])
+    if printing and not plot:
+        raise InputError("--columns, --monochrome and --range lay out what --plot draws. Add --plot FILE.")
     if overlay and kind in PAIR_KINDS:
         raise InputError(f"--overlay does not apply to {kind} fits. Leave it out.")
     data = fit_request.load(kind, source, options, (x, y), settings)
@@ -126,7 +131,7 @@ def fit_command(
         Notice("general.at", place=other.source, cause=note) for other in others for note in other.notes
     ]
     if plot:
-        draw(plot, figures_for(result, points, others), figures, units)
+        draw(plot, figures_for(result, points, others), figures, units, printing)
     if report:
         from analysis.report import write_report
 
@@ -210,7 +215,13 @@ def _check_outputs(
             raise InputError(f"{output} holds the data, and would be overwritten. Choose another name.")
 
 
-def draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: "DisplayUnits") -> None:
+def draw(
+    path: Path,
+    figures: Sequence["Figure"],
+    wanted: Sequence[str],
+    units: "DisplayUnits",
+    printing: PrintFlags | None = None,
+) -> None:
     from analysis.export.replacing import replacing
     from analysis.figures.images import image_format, render_image
 
@@ -218,10 +229,14 @@ def draw(path: Path, figures: Sequence["Figure"], wanted: Sequence[str], units: 
     for name in wanted:
         if name not in named:
             raise InputError(f"This fit has no figure '{name}'. {suggest(name, named)}")
+    chosen, form = [named[name] for name in wanted], image_format(path)
+    image = (
+        printing.image(chosen or figures[:1], units, form)
+        if printing
+        else render_image(chosen or figures, units, form)
+    )
     with replacing(path) as scratch:
-        scratch.write_bytes(
-            render_image([named[name] for name in wanted] or figures, units, image_format(path))
-        )
+        scratch.write_bytes(image)
 
 
 def _document(

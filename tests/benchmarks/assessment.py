@@ -2,8 +2,8 @@
 
 Run `python -m tests.benchmarks.assessment [held-out|tuning]`. The assessment's constants were chosen on the
 systems of the tuning part; one rule, for involatile solvents, came from false alarms in the other.
-Above 1 MPa the twins are cubic equations, like one of the assessment's two curves, which flatters its share of
-errors found. So wrong values are also put into the published sets that it calls sound.
+Above 1 MPa the twins are cubic equations, like one of the assessment's two curves, which flatters its share
+of errors found. So wrong values are also put into the published sets that it calls sound.
 Noise is 0.001 or 0.003 in x1 and y1, and 0.1 % in P or 0.02 K in T.
 
 A value's standard deviation is its scatter about the true curve, which includes what the noise of the point's

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -6,6 +7,7 @@ from markdown_it import MarkdownIt
 from streamlit.testing.v1 import AppTest
 
 from analysis.figures.spec import Axis, Figure, Series
+from analysis.files import read_points
 from analysis.units import DisplayUnits
 from dashboard.widgets import chart, fit_panel
 from dashboard.widgets.text import plain
@@ -69,6 +71,31 @@ def test_the_choices_become_options_and_a_slip_is_named(app):
     app.session_state["kind"] = "density"
     app.run().selectbox("choice-density-terms").select(3).run()
     assert app.session_state["options"] == {"model": "redlich-kister", "terms": 3}
+
+
+def choosing():
+    import streamlit as st
+
+    from dashboard.widgets.model_choice import model_choice, own_choices
+
+    points = st.session_state["points"]
+    st.session_state["options"] = model_choice("vle", "choice", points)
+    st.session_state["own"] = own_choices("vle", "choice", points)
+
+
+def test_the_page_opens_on_a_model_that_suits_until_one_is_picked_for_that_system(reference):
+    def read(name, *components):
+        return replace(read_points(reference.parent / "cases" / "fits" / name), components=components)
+
+    app = AppTest.from_function(choosing, default_timeout=120)
+    app.session_state["points"] = read("acid_chloroform_isotherm.csv", "chloroform", "acetic acid")
+    assert app.run().session_state["options"]["vapor"] == "dimer"
+    app.session_state["points"] = read("logalpha_methanol_hexane.csv", "methanol", "hexane")
+    assert app.run().session_state["options"] == {"model": "wilson", "temperatures": "each", "vapor": "ideal"}
+    assert "model" not in app.session_state["own"]
+    app.selectbox("choice-vle-model").select("log-alpha").run()
+    assert app.run().session_state["options"] == {"model": "log-alpha", "vapor": "ideal"}
+    assert app.session_state["own"] == {"model": "log-alpha"}
 
 
 def test_a_click_gives_its_point_once(monkeypatch):

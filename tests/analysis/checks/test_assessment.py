@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaeos
 from chemicals.dippr import EQ101
 from chemicals.vapor_pressure import Psat_data_Perrys2_8
 from scipy.optimize import brentq
@@ -208,3 +209,16 @@ def test_published_cases(reference, file, components, expected, with_names):
     pair = resolve_pair(components, None) if with_names else ()
     found = assess(points, pair, fit_vle(points).fits[0])
     assert [(suspect.label, suspect.variable) for suspect in found.suspects[:1]] == expected
+
+
+def test_the_last_of_a_few_dense_points_is_checked_too():
+    pair, x1 = resolve_pair("CO2,pentane", None), np.linspace(0.1, 0.7, 7)
+    Tc, Pc, omega = (np.array([one.get(key) for one in pair]) for key in ("Tc", "Pc", "omega"))
+    fluid = yaeos.SoaveRedlichKwong(Tc, Pc / 1e5, omega, yaeos.QMR(0.12 - 0.12 * np.eye(2), np.zeros((2, 2))))
+    states = [fluid.saturation_pressure([x, 1 - x], 344.0, "bubble", p0=110 * x) for x in x1]
+    P, y1 = np.transpose([(1e5 * state["P"], state["y"][0]) for state in states])
+    noise = 0.001 * np.random.default_rng(1).normal(size=(3, 7))
+    columns = {"T": np.full(7, 344.0), "P": P * (1 + noise[0]), "x1": x1 + noise[1], "y1": y1 + noise[2]}
+    assert named(columns, pair) == []
+    columns["P"][-1] *= 1.03
+    assert [label for _, label, _ in named(columns, pair)] == ["point 7"]

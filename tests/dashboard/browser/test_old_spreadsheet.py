@@ -20,6 +20,7 @@ def test_upload_fit_import_and_table(tmp_path, visit, examples):
 
     with served(tmp_path, "dashboard") as (_, port):
         me = visit(port)
+        me.button("Fit a file").click()
         me.sees("Upload a table of measurements")
         me.page.locator("input[type=file]").first.set_input_files(tmp_path / "실험 2011.xlsx")
         me.field("Components").fill("CO2 + N,N-dimethylformamide")
