@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 from analysis.figures.display import conditions_text
+from analysis.fitting.digits import common_point_texts
 from analysis.fitting.result import Fit, FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
@@ -174,7 +175,7 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
     if result.kind == "calibration" and details.get("columns", {}).get("x", "x") != "x":
         yield f"y = c0 + c1·x + …, where y is {details['columns']['y']} and x is {details['columns']['x']}."
     if joint := details.get("common_point"):
-        H, L = (with_error(joint[name]["value"], joint[name]["stderr"]) for name in "HL")
+        H, L = common_point_texts(joint)
         yield f"Common point of log10 α = H + m·(x1 + L): H = {H}, L = {L}."
     if shift := (details.get("azeotrope_shift") or {}).get("dx1_dlnP"):
         yield f"The azeotrope moves with pressure: dx1/dlnP = {with_error(shift['value'], shift['stderr'])}."

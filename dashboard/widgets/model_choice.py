@@ -38,9 +38,9 @@ def model_choice(kind: str, key: str, points: Points | None = None, **about: Any
     system = points and (points.components or about.get("components") or points.source)
     options: dict[str, Any] = {}
 
-    def select(name: str, label: str, choices: Any, **more: Any) -> None:
+    def select(name: str, label: str, choices: Any, width: int = 210, **more: Any) -> None:
         options[name] = st.selectbox(
-            label, list(choices), key=f"{key}-{name}", persist_state="session", **{"width": 210} | more
+            label, list(choices), key=f"{key}-{name}", persist_state="session", width=width, **more
         )
 
     def suggest(name: str, label: str, choices: Any, usual: str, **more: Any) -> None:

@@ -19,6 +19,8 @@ from analysis.points import Array, Points
 _USUAL = np.array([0.1, 0.03])  # the sizes of k12 and l12
 _STARTS = np.array([-0.06, 0.0, 0.06, 0.12, 0.2])  # of k12
 _STEPS = 3
+_NEAR_ENOUGH = 0.003  # in k12 and l12, for the slopes to do the rest
+_HOPELESS = 0.015  # a median miss in ln P and y1, beyond which it is not worth its time
 _TINY = 1e-5
 _UNSOLVED = 0.1  # how far ln P and y1 are left free at a point that has no solution
 
@@ -43,7 +45,7 @@ def fit_cubic(
     observed: Array,
     measured: np.ndarray,
 ) -> Cubic | None:
-    """`observed` and `measured` are a `Surface`'s. None without critical constants, or with no solution."""
+    """`observed` and `measured` are a `Surface`'s. None without critical constants, or if it cannot fit."""
     try:
         mixture = Mixture("pr-vdw2", (components[0], components[1]))
     except InputError:
@@ -55,7 +57,7 @@ def fit_cubic(
     shift = _to_known_ends(mixture, points["T"], pures)
     for step in range(_STEPS + 1):
         curves, found = solve(values + _TINY * np.eye(3, 2, -1), near)
-        near, solved = take(found, np.arange(count)), np.isfinite(curves).all(axis=(0, 1))
+        near, solved = take(found, np.arange(count)), np.isfinite(curves.sum(axis=(0, 1)))
         if solved.sum() < 0.7 * count:
             return None
         slopes = np.where(solved[:, None], np.moveaxis(curves[1:] - curves[0], 0, 2) / _TINY, 0.0)
@@ -67,6 +69,10 @@ def fit_cubic(
         rows = slopes[measured]
         stiffness = rows.T * weights @ rows + np.diag(_USUAL**-2)
         change = np.linalg.solve(stiffness, rows.T @ (weights * misses) - values / _USUAL**2)
+        if median(np.abs(misses - rows @ change)) > _HOPELESS:
+            return None
+        if np.abs(change).max() < _NEAR_ENOUGH:
+            break
         values = values + change / max(1.0, np.abs(change).max() / 0.06)
     free = _UNSOLVED * np.eye(2 * count).reshape(2, count, -1)[..., np.tile(~solved, 2)]
     design = np.concatenate([slopes * _USUAL, free], axis=2)
