@@ -58,6 +58,8 @@ def read_trace(
         if own
     ]
     unit = table.given_unit(heading) or plain(heading.unit or _labview(table, "Y_Unit_Label", heading))
+    if (known := find_unit(unit)) and known.name == "°C":
+        unit = known.name  # loggers write a bare C
     return Trace(times, readings, unit, tuple(notes))
 
 

@@ -31,10 +31,12 @@ _NAMES = {
     "V": r"v|vr|vrel|vol|(relative|cell|total|pump|sample)?volume|부피",
 }
 _MEASURED = r"(?:out|exp|measured|experimental)?(?:{})(?:exp|expt|exptl|obs|meas|measured)?"
-_NOT_A_COMPONENT = re.compile(r"(?i).*(calc?|fit|model|pred|err|dev|unc|std|diff|min|max|axis).*|\d+")
+_NOT_A_COMPONENT = re.compile(
+    r"(?i).*(calc|(?<![a-z])(cal|fit|model|pred|err|dev|unc|std|diff|min|max|axis)).*|\d+"
+)
 _BASIS = re.compile(r"(?i)\b(mole?|molar|mass|weight|wt)\.? ?(fraction|frac\b\.?|percent)")
 _VAPOUR, _LIQUID = re.compile(r"(?i)\b(vapou?r|vap|gas)\b"), re.compile(r"(?i)\b(liquid|liq)\b")
-_LINKING = re.compile(r"(?i)\b(of|in|the|phase|component)\b")
+_LINKING = re.compile(r"(?i)\b(of|in|the|phase|component|composition|content)\b")
 
 
 class Meaning(NamedTuple):
@@ -90,7 +92,11 @@ def meaning_with_unit(name: str, unit: str) -> Meaning | None:
     """A unit of composition makes one of "Vapour" or "Ethanol" too."""
     known = find_unit(unit)
     is_share = known is not None and known.basis in ("mole", "mass")
-    return meaning_of(name) or (_in_words(f"{name} mole fraction") if is_share else None)
+    if (meaning := meaning_of(name)) or not is_share:
+        return meaning
+    meaning = _in_words(f"{name} mole fraction")
+    is_plain = meaning and (is_substance(meaning.component) if meaning.component else name.strip())
+    return meaning if is_plain else None
 
 
 def is_derived(name: str) -> bool:

@@ -164,7 +164,8 @@ def import_file(
             said.append(apply_corrections(store, corrections))
         elif corrections:
             said += [corrections.summary(), Notice("transfer.update-offered")]
-        return [str(import_sets(store, corrections.held_back(sets), own=own, progress=progress)), *said]
+        imported = import_sets(store, corrections.held_back(sets), own=own, progress=progress)
+    return [str(imported), *said] if imported.added or not said else said
 
 
 def _record(store: Store, point: Point, why: Notice, **columns: Any) -> None:

@@ -53,7 +53,7 @@ class Annotations:
         known = [cell for cell in cells if kind_meant(cell) in (*TRANSITIONS, AMBIGUOUS)]
         if re.fullmatch(r"(phase|typeof)?transitions?(type)?", folded(heading.text)):
             return any(re.search(r"[^\W\d]", cell) for cell in cells)
-        words = [cell for cell in known if len(cell) > 1]
+        words = [cell for cell in known if len(cell) > 1 and cell not in _DERIVED]
         return bool(words) and (known == cells or folded(heading.text) in ("kind", "type"))
 
     def text(self, row: Row, role: str) -> str:

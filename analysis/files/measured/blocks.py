@@ -12,10 +12,11 @@ from analysis.components.matching import is_substance
 from analysis.errors import InputError
 from analysis.files.measured.fields import family
 from analysis.files.measured.panes import Pane
-from analysis.files.tables.cells import Row, is_missing, is_value, shortened
+from analysis.files.tables.cells import Row, is_missing, is_number, is_value, shortened
 from analysis.files.tables.labels import Condition, Label, find_conditions, read_label
 from analysis.files.tables.layout import is_comment, is_summary
 from analysis.files.tables.table import Table
+from analysis.files.variables import variable_in
 
 # Where one line of captions may divide: at wide gaps, after "water (2)", before or after each condition.
 _GAPS = (r"\s{2,}", r"(?<=\(2\))\s+", r"\s+(?=[TtPp]\S* ?=)", r"(?<=[^\d\s=])\s+(?=\d)", r"\s+")
@@ -51,6 +52,16 @@ class Blocks:
     def _captions_in(self, row: Row) -> list[str]:
         """One for each pane, empty where it has none."""
         panes, is_data = self._panes, row.number in self._data
+        if not is_data and not row.line and is_number(row.text):  # a block's T, in a row of its own
+            heading = next(
+                (h for h in self._table.headings if row.cells[h.index : h.index + 1] == [row.text]), None
+            )
+            if (
+                heading
+                and row.number > max(self._table.header_numbers, default=0)
+                and variable_in(heading.name) in ("T", "P")
+            ):
+                return [f"{variable_in(heading.name)} = {row.text} {heading.unit}"] * len(panes)
         if len(panes) == 1 or (row.line and is_data):
             return ["" if is_data else row.text] * len(panes)
         if row.line:
@@ -131,6 +142,8 @@ class Blocks:
         if is_summary(row):
             return Label()
         differs = len(set(self._captions[row.number]) - {""}) > 1
+        if is_number(text) and (differs or row.number > self._first):
+            raise self._stop(row, text)  # a temperature or a pressure, but without its unit
         if (
             label.rest
             and (self._by_substance or differs or row.number > self._first)

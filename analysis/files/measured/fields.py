@@ -44,6 +44,8 @@ class Field:
         variable = self.meaning.variable
         value = self.unit.to_si(text, difference=variable.startswith("u_"))
         if problem := impossibility(variable, value, self.unit):
+            if problem.code == "files.is-percent" and not self._looks_like_percent(table):
+                problem = Notice("files.is-no-fraction")  # to call them all percent would spoil the others
             raise table.error(
                 row,
                 self.heading,
@@ -55,6 +57,10 @@ class Field:
                 ),
             )
         return value
+
+    def _looks_like_percent(self, table: Table) -> bool:
+        cells = [row.cells[self.heading.index] for row in table.sample]
+        return 2 * sum(bool(re.match(r"[2-9]|1\d|1[.,]0*[1-9]", cell)) for cell in cells) >= len(cells)
 
 
 def impossibility(variable: str, value: float, unit: FileUnit) -> Notice | None:

@@ -73,12 +73,15 @@ class Dividers:
             self._labels[heading] = labels
         elif is_constant or (_OF_THE_RECORD.search(name) and not names_substances):
             return
-        elif is_filled and (names_substances or all(map(is_substance, labels))):
+        elif is_filled and (any if names_substances else all)(map(self._is_known, labels)):
             self._labels[heading] = {cell: Label(system=(cell,)) for cell in counts}
         elif names_substances or any(is_substance(cell) or ADDITIVE.search(cell) for cell in labels):
             raise self.refusal(heading, list(counts))
         elif is_filled and len(counts) < len(rows) and any(v.rest or len(c) < 3 for c, v in labels.items()):
             raise self.refusal(heading, list(counts))  # a few words that recur, and no count such as "run 2"
+
+    def _is_known(self, name: str) -> bool:
+        return is_among([name], self._components) or is_substance(name)
 
     def _as_first_spelled(self, name: str) -> str:
         return self._spellings.setdefault(folded(name), name)

@@ -30,6 +30,8 @@ def resembles_unit(cell: str) -> bool:
 
 
 def parse_heading(index: int, text: str, unit_below: str = "") -> Heading:
+    if not text and variable_in(split_unit(unit_below)[0]):  # a heading of one row, beside those of two
+        text, unit_below = unit_below, ""
     text = " ".join(text.split())
     name, unit = split_unit(text)
     below = _unbracketed(unit_below.removeprefix("/").removeprefix("in "))

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from analysis.files.tables.cells import Row, is_number, plain, split_uncertainty
+from analysis.files.tables.headings import Heading
+from analysis.files.variables import variable_in
 
 _CLEARLY = 0.5  # other decimals cost 1, and so does a factor of ten
 _UNLIKE = 2.0
@@ -14,11 +16,18 @@ Places = tuple[int, ...]
 
 
 class Aligner:
-    def __init__(self, names: Sequence[str], full_rows: Sequence[Row], *, halves_alike: bool) -> None:
+    def __init__(
+        self, headings: Sequence[Heading], full_rows: Sequence[Row], *, halves_alike: bool, mostly_short: bool
+    ) -> None:
         """With `halves_alike`, it does not matter under which of two equal headings a cell stands."""
+        names = [heading.text for heading in headings]
+        self._variables = [variable_in(heading.name) for heading in headings]
+        self._of_points = {"x1", "y1"} <= set(self._variables)
         self._names, self._halves_alike, self._model = names, halves_alike, full_rows[0]
         self._looks: list[set[tuple[int, float] | None]] = [set() for _ in names]
-        self._last: Places = ()
+        # A point needs both T and P, so where most rows lack one, it is the first, given once for a block.
+        in_blocks = mostly_short and set(self._variables[:2]) == {"T", "P"}
+        self._last: Places = tuple(range(1, len(names))) if in_blocks else ()
         for row in full_rows:
             self._learn(row, tuple(range(len(names))))
 
@@ -37,7 +46,11 @@ class Aligner:
             likely = halves if ways[halves[0]] < least + _UNLIKE else likely
         if len(likely) > 1 and self._last in likely and self._last == tuple(range(width - count, width)):
             likely = [self._last]  # the block goes on
-        if len(likely) > 1:
+        if self._is_pure(row):  # it has no γ of the absent component
+            likely = [way for way in likely if self._keeps_variables(way)] or likely
+        # Among columns that are not read, the place does not matter.
+        is_read = self._variables if self._of_points else [True] * width
+        if len({tuple(place if is_read[place] else -1 for place in way) for way in likely}) > 1:
             return None
         self._learn(row, likely[0])
         self._last = likely[0]
@@ -47,6 +60,15 @@ class Aligner:
     def _learn(self, row: Row, places: Places) -> None:
         for place, cell in zip(places, row.cells, strict=True):
             self._looks[place].add(_look(cell))
+
+    def _is_pure(self, row: Row) -> bool:
+        cells = (
+            c for c, variable in zip(row.cells, self._variables, strict=False) if variable in ("x1", "y1")
+        )
+        return {re.sub(r"[.,]0*$", "", cell) for cell in cells} in ({"0"}, {"1"})
+
+    def _keeps_variables(self, way: Places) -> bool:
+        return all(place in way for place, variable in enumerate(self._variables) if variable)
 
     def _is_first_half(self, way: Places) -> bool:
         count, names = len(way), list(self._names)

@@ -55,6 +55,7 @@ class Table:
         ]
         data = [row for row in sample if self._is_data(row)]
         self._full_rows = [row for row in data if row.line and len(row.cells) == len(self.headings)]
+        self._mostly_short = 2 * len(self._full_rows) < len(data)
         words = (row for row in sample if row.line and not self._is_data(row))
         self._has_captions = any(_has_several_captions(row) for row in words)
         aligner = self._aligner()
@@ -186,7 +187,12 @@ class Table:
     def _aligner(self) -> Aligner | None:
         if not self._full_rows:
             return None
-        return Aligner([h.text for h in self.headings], self._full_rows, halves_alike=not self._has_captions)
+        return Aligner(
+            self.headings,
+            self._full_rows,
+            halves_alike=not self._has_captions,
+            mostly_short=self._mostly_short,
+        )
 
     def _aligned(self, row: Row, aligner: Aligner | None) -> Row | None:
         """None for a short row whose cells cannot be placed. Words at a row's end may simply be absent."""

@@ -66,7 +66,7 @@ def test_pure_fluids_and_a_calibration(cases):
 @pytest.mark.parametrize(
     ("name", "column", "unit"),
     [
-        ("scanner_milliseconds.csv", "101", "C"),
+        ("scanner_milliseconds.csv", "101", "°C"),
         ("labview_no_x.lvm", "bath", ""),
         ("labview_x_value.lvm", "bath", ""),
         ("logger_long_names.csv", "Temp", "°C"),

@@ -64,8 +64,16 @@ def test_known_points_in_random_layouts_come_back_or_are_refused(tmp_path):
             [0.2, 0.5],
             "Passed over row 3",
         ),
+        ("T/K,P/MPa,x1|298.15,,|,2.11,0.15|313.15,,|,2.45,0.16", [0.15, 0.16], ""),
+        ("T/K P/kPa x1|298.15 211.30 0.15|261.20 0.26|303.10 0.36", [0.15, 0.26, 0.36], "holds"),
+        (
+            "1 atm|T/K x1 y1 γ1 γ2|373.2 0.00 0.00 1.00|359.7 0.09 0.44 3.61 1.02"
+            "|352.1 0.62 0.71 1.12 1.75|351.4 1.00 1.00 1.00",
+            [0, 0.09, 0.62, 1],
+            "γ1",
+        ),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_every_row_and_column_is_used_or_named(lines, x1, said, saved):
     points = read_points(saved(lines.replace("|", "\n")), components=SYSTEM)
@@ -84,8 +92,9 @@ def test_every_row_and_column_is_used_or_named(lines, x1, said, saved):
         ("T/K,x1,P/MPa,P/MPa|313,0.2,3,4", "more than once"),
         ("T/K,x1,P/MPa|40,0.2,3", "at 40 K these components are frozen"),
         ("CO2 + acetone|T/K,x1,P/MPa|313,0.2,3", "has no points of CO2"),
+        ("298.15,,313.15,|x1,P/MPa,x1,P/MPa|0.15,2.11,0.15,2.45", "not clear what '298.15 313.15' says"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_may_change_a_rows_meaning_stops_the_read(lines, message, saved):
     with pytest.raises(InputError, match=message):
@@ -164,4 +173,4 @@ def test_labview_gives_its_unit_and_interval_in_its_head(saved):
     head = "LabVIEW Measurement\t\nSamples\t2\t2\nY_Unit_Label\tVolts\tDeg C\n"
     head += "Delta_X\t0,5\t0,5\n***End_of_Header***\t\t\n"
     trace = read_trace(saved(head + "X_Value\tP\tbath\tComment\n\t1,10\t25,01\n\t1,20\t25,02\n"), "bath")
-    assert (trace.times.tolist(), trace.values.tolist(), trace.unit) == ([0, 0.5], [25.01, 25.02], "Deg C")
+    assert (trace.times.tolist(), trace.values.tolist(), trace.unit) == ([0, 0.5], [25.01, 25.02], "°C")

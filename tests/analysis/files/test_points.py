@@ -102,9 +102,10 @@ def test_a_mass_fractions_uncertainty_follows_it(saved):
         ("T/K x1 P/MPa\n298 0.1 2.1\n298 2.6\n298 0.3 3.0\n", r"row 3, column 'x1': x1 is missing"),
         ("x1 y1 T/K\n0.1 0.4 360\n0.3 355\n0.5 0.6 352\n", r"row 3 has 2 cells"),
         (
-            HEAD + GOOD + "298.15,45,3.03\n",
-            r"row 4, column 'x1': x1 = 45 is not between 0 and 1.*--unit x1=%",
+            HEAD + "298.15,45,3.03\n",
+            r"row 2, column 'x1': x1 = 45 is not between 0 and 1.*--unit x1=%",
         ),
+        (HEAD + GOOD + "298.15,45,3.03\n", r"row 4, column 'x1': x1 = 45 is not a possible fraction"),
         (HEAD + "29B.15,0.1,2\n" + GOOD, r"row 2, column 'T/K': '29B.15' is not a number.*--skip-rows 2"),
         (HEAD + GOOD + "298.15,0.3,3.03²\n", r"row 4, column 'P/MPa'"),
         (HEAD + GOOD + "298.15,0.3,1_0\n", r"row 4, column 'P/MPa'"),
