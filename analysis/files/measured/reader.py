@@ -1,21 +1,20 @@
 """Sets of points from a table: it is cut into plain parts, and those of one system are joined."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
-from analysis.components.matching import same_substance
 from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.measured import screening
 from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.blocks import Block, Blocks
+from analysis.files.measured.choosing import by_system, screened
 from analysis.files.measured.fields import Field, family, is_export, lacking, make_fields
 from analysis.files.measured.numbers import condition_field, given_fields
 from analysis.files.measured.panes import Pane, find_panes
 from analysis.files.measured.parts import Part, points_of, told
-from analysis.files.measured.shares import is_composition, number_of
-from analysis.files.measured.systems import Dividers, in_own_words, is_among
+from analysis.files.measured.systems import Dividers
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.headings import Heading, matching
 from analysis.files.tables.selection import row_filter
@@ -78,7 +77,7 @@ class _Reader:
                     Notice("files.no-value-in", column=f"column '{name}'", rows=name_rows(numbers))
                 )
         names_system = all(part.names for part in parts)
-        groups, left_out = self._by_system(parts)
+        groups, left_out = by_system(table, parts, self.components, alone=self.alone)
         notes = table.notes(frozenset(blocks.understood)) + self.notes + left_out
         return Reading(
             [self._set(own, names, notes) for (_, names), own in groups.items()], names_system, left_out
@@ -191,69 +190,6 @@ class _Reader:
         self.counts = [self.counts[0] + len(kept), self.counts[1] + len(rows)]
         return kept
 
-    def _by_system(
-        self, parts: list[Part]
-    ) -> tuple[dict[tuple[str, tuple[str, ...]], list[Part]], list[str]]:
-        """The parts of each set, and notes on those that are not wanted, which are not even read."""
-        asked, file = self.components, self.table.file
-        notes: list[str] = []
-        if calculated := [part for part in parts if part.calculated]:
-            notes.append(Notice("files.calculated-left-out", rows=_named(calculated)))
-            parts = [part for part in parts if not part.calculated]
-        if self.alone and len({part.names for part in parts}) == 1 and not self.table.options.dataset:
-            parts = [
-                part
-                if part.words.components(part.rows[0])
-                else replace(part, names=in_own_words(part.names, asked))
-                for part in parts
-            ]
-        systems = dict.fromkeys(part.names for part in parts)
-        ours = [
-            names
-            for names in systems
-            if names
-            and is_among(names, asked)
-            and (len(names) in (1, len(asked)) or not self._is_ordered(parts, names))
-        ]
-        loose = [names for names in ours if not self._is_ordered(parts, names)]
-        if (ours and () in systems) or (len(loose) > 1 and self._is_mixture(parts)):
-            unclear = [part for part in parts if not part.names or part.names in loose]
-            raise InputError("files.system-unclear", file=file, rows=_named(unclear))
-        if asked and not self.table.options.dataset and (ours or () in systems or not self.alone):
-            for names in [names for names in systems if names and names not in ours]:
-                rows = _named([part for part in parts if part.names == names])
-                notes.append(Notice("files.other-system", rows=rows, names=list(names)))
-            parts = [part for part in parts if not part.names or part.names in ours]
-        groups: dict[tuple[str, tuple[str, ...]], list[Part]] = {}
-        for part in parts:
-            names = part.names or asked
-            if part.names in ours and not part.is_ordered and self._is_mixture([part]):
-                names = asked
-            elif (
-                part.is_title
-                and len(systems) == 1
-                and names in ours
-                and not same_substance(names[0], asked[0])
-            ):
-                notes.append(Notice("files.title-order", names=list(names), first=asked[0]))
-                names = asked
-            elif not asked and part.names and not part.is_ordered and self._is_mixture([part]):
-                raise InputError(
-                    "files.system-incomplete", file=file, names=[" + ".join(n) for n in systems if n]
-                )
-            groups.setdefault((part.set, names), []).append(part)
-        if not groups and self.alone:
-            raise InputError("general.sentences", sentences=[Notice("files.nothing-left", file=file), *notes])
-        return groups, notes
-
-    @staticmethod
-    def _is_ordered(parts: list[Part], names: tuple[str, ...]) -> bool:
-        return any(part.is_ordered for part in parts if part.names == names)
-
-    def _is_mixture(self, parts: list[Part]) -> bool:
-        has_shares = any(field.unit.basis for part in parts for field in part.fields)
-        return has_shares and not is_export(self.table)
-
     def _set(self, parts: list[Part], components: tuple[str, ...], notes: list[str]) -> Points:
         table, notes, words = self.table, list(notes), parts[0].words
         present = {family(field.meaning.variable) for part in parts for field in part.fields}
@@ -262,7 +198,7 @@ class _Reader:
         if "kind" not in words.headings:
             self._check_columns(parts[0].kind or kind, present)
         if not is_export(table):
-            parts = self._screened(parts, components, notes)
+            parts = screened(table, self.used, parts, components, notes)
             if not self.asked and kind == "vle" and not any(part.has("y1", table) for part in parts):
                 kind = "bubble"
         spare = [
@@ -282,49 +218,3 @@ class _Reader:
             v for v in POINT_KINDS[kind].variables if v not in present and (v != "rho" or "VE" not in present)
         ]:
             raise lacking(self.table, missing)
-
-    def _screened(self, parts: list[Part], components: tuple[str, ...], notes: list[str]) -> list[Part]:
-        """Without placeholders, nor the rows that hold a further component."""
-        table, kept, mixed = self.table, [], []
-        for part in parts:
-            foreign = screening.further_columns(part.fields, part.unused, part.rows, components)
-            fields = [field for field in part.fields if field.heading not in foreign]
-            numbered = [
-                f.heading
-                for f in fields
-                if is_composition(f)
-                and number_of(f) > 2
-                and len(components) == 2
-                and not f.meaning.variable.startswith("u_")
-            ]
-            self.used |= {heading.index for heading in foreign}
-            has = {
-                r.number
-                for r in part.rows
-                if any(screening.holds_some(table, r, h) for h in foreign + numbered)
-            }
-            mixed.append(replace(part, rows=[row for row in part.rows if row.number in has]))
-            rows = [row for row in part.rows if row.number not in has]
-            is_stated = bool(part.kind) or "kind" in part.words.headings
-            rows = screening.without_placeholders(table, rows, fields, notes, kinds_stated=is_stated)
-            kept += [replace(part, rows=rows, fields=fields)] if rows else []
-        if any(part.rows for part in mixed):
-            if not kept and foreign:
-                raise InputError("files.third-everywhere", file=table.file, column=foreign[0].title)
-            if not kept:
-                return parts  # they are refused for having more fractions than components
-            notes.append(Notice("files.third-component", rows=_named(mixed)))
-        if not kept:
-            raise InputError(
-                "general.sentences", sentences=[Notice("files.nothing-left", file=table.file), *notes]
-            )
-        return kept
-
-
-def _named(parts: Sequence[Part]) -> str:
-    """As "rows 2-5", or in a table of several panes "rows 2-5, part 2"."""
-    panes = dict.fromkeys(part.pane for part in parts if part.rows)
-    rows = (name_rows([r.number for part in parts if part.pane == pane for r in part.rows]) for pane in panes)
-    return "; ".join(
-        f"{listed}, {pane}" if pane else listed for listed, pane in zip(rows, panes, strict=True)
-    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from analysis.components.matching import is_substance
 from analysis.files.spelling import FileUnit, find_unit
-from analysis.files.tables.cells import decimal_mark, number_text, plain
+from analysis.files.tables.cells import Row, decimal_mark, number_text, plain
 
 _NAME = (
     r"(?P<name>temp(?:erature)?|pressure|[tp]|[xwz]_?[12₁₂])"
@@ -106,6 +106,24 @@ def read_label(text: str) -> Label:
         None if bool(calculated) == bool(measured) else bool(calculated),
         rest.strip() if re.search(r"[^\W\d]|[%=]", rest) else "",
     )
+
+
+def is_label(row: Row) -> bool:
+    """Whether it says something about the rows below."""
+    label = read_label(row.text)
+    return bool(
+        label.system
+        or label.kind
+        or label.calculated is not None
+        or find_conditions(row.text)[0]
+        or label.conditions
+    )
+
+
+def has_several_captions(row: Row) -> bool:
+    """Whether it may say one thing of the left half of a table, and another of the right."""
+    is_pair = len(row.cells) == 2 and all(map(str.isalpha, row.cells))
+    return is_pair or row.text.count("+") > 1 or len(find_conditions(row.text)[0]) > 1
 
 
 def _tidy(text: str) -> str:

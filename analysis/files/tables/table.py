@@ -11,7 +11,7 @@ from analysis.files.options import Progress, ReadOptions, row_ranges
 from analysis.files.tables import cells
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.headings import Heading, find_heading, matching, split_unit
-from analysis.files.tables.labels import find_conditions, read_label
+from analysis.files.tables.labels import has_several_captions, is_label
 from analysis.files.tables.layout import find_layout, is_comment, is_data, names_columns
 from analysis.files.tables.ragged import Aligner
 from analysis.files.tables.selection import row_filter, same_value
@@ -57,7 +57,7 @@ class Table:
         self._full_rows = [row for row in data if row.line and len(row.cells) == len(self.headings)]
         self._mostly_short = 2 * len(self._full_rows) < len(data)
         words = (row for row in sample if row.line and not self._is_data(row))
-        self._has_captions = any(_has_several_captions(row) for row in words)
+        self._has_captions = any(has_several_captions(row) for row in words)
         aligner = self._aligner()
         self.sample = [self._padded(self._aligned(row, aligner) or row) for row in data]
         self.remarks: list[Row] = []  # titles, comments and footnotes, as far as `rows` has come
@@ -171,7 +171,7 @@ class Table:
                     after_numbers = True
                 else:
                     is_new_header = after_numbers and sum(map(bool, row.cells)) > 1 and not is_comment(row)
-                    is_new_header = is_new_header and not (row.line and _is_label(row))
+                    is_new_header = is_new_header and not (row.line and is_label(row))
                     above, after_numbers = (
                         ([row], False) if is_new_header else ([*above[-8:], row], after_numbers)
                     )
@@ -217,7 +217,7 @@ class Table:
                 continue
             elif not self._is_chosen(row.number):
                 # "T = 313.15 K" holds for the rows below it, whether or not it is among those chosen.
-                if not self._is_skipped(row.number) and not self._is_data(row) and _is_label(row):
+                if not self._is_skipped(row.number) and not self._is_data(row) and is_label(row):
                     self.remarks.append(row)
             elif self._is_data(row):
                 if new_header:
@@ -235,7 +235,7 @@ class Table:
                     new_header = new_header or row
 
     def _could_be_header(self, row: Row) -> bool:
-        if is_comment(row) or any(map(cells.is_value, row.cells)) or _is_label(row):
+        if is_comment(row) or any(map(cells.is_value, row.cells)) or is_label(row):
             return False
         if row.line and not any(split_unit(cell)[1] or variable_in(cell) for cell in row.cells):
             return False  # a sentence
@@ -260,24 +260,6 @@ class Table:
 
 def another_table(file: str, row: int) -> InputError:
     return InputError("files.another-table", file=file, row=row, last=row - 1)
-
-
-def _is_label(row: Row) -> bool:
-    """Whether it says something about the rows below."""
-    label = read_label(row.text)
-    return bool(
-        label.system
-        or label.kind
-        or label.calculated is not None
-        or find_conditions(row.text)[0]
-        or label.conditions
-    )
-
-
-def _has_several_captions(row: Row) -> bool:
-    """Whether it may say one thing of the left half of a table, and another of the right."""
-    is_pair = len(row.cells) == 2 and all(map(str.isalpha, row.cells))
-    return is_pair or row.text.count("+") > 1 or len(find_conditions(row.text)[0]) > 1
 
 
 def open_table(path: Path | str, options: ReadOptions | None, progress: Progress | None = None) -> Table:
