@@ -7,8 +7,9 @@ from numbers import Real
 import numpy as np
 
 from analysis.errors import InputError, suggest
-from analysis.fitting.model import Columns, Model, take, warm
-from analysis.fitting.objectives import Weights, check_objective, likelihood_weights, plain_weights
+from analysis.fitting.model import Model, take, warm
+from analysis.fitting.multistart import best_minima
+from analysis.fitting.objectives import check_objective, likelihood_weights, plain_weights
 from analysis.fitting.search import Minimum, Search
 from analysis.fitting.slopes import parameter_slopes
 from analysis.fitting.solution import Solution
@@ -50,19 +51,7 @@ def fit_groups(
     free = np.array([wanted & (np.cumsum(wanted) <= model.determinable(table)) for table in tables])
 
     weights = plain_weights(model, objective, rows)
-    offered = [model.starts(table) if model.starts else () for table in tables]
-    starts = [_starts(model, own, fixed, moving) for own, moving in zip(offered, free, strict=True)]
-    minima = _multistart(model, rows, weights, members, starts, free)
-    short = [
-        k
-        for k, minimum in enumerate(minima)
-        if free[k].any() and np.isnan(minimum.outputs[model.fitted]).any()
-    ]
-    if short and model.second_starts:
-        starts = [_starts(model, model.second_starts, fixed, free[k]) for k in short]
-        rivals = _multistart(model, rows, weights, [members[k] for k in short], starts, free[short])
-        for k, rival in zip(short, rivals, strict=True):
-            minima[k] = min(minima[k], rival, key=lambda minimum: minimum.cost)
+    minima = best_minima(model, rows, weights, members, tables, fixed, free)
     if objective in ("aad", "likelihood"):
         labels = [origin.label for _, points in groups for origin in points.origins]
         for _ in range(1 if objective == "aad" else _REWEIGHTINGS):
@@ -115,40 +104,6 @@ def _columns(model: Model, points: Points, uncertainties: Mapping[str, float] | 
             label = points.origins[int(missing.argmax())].label
             raise InputError("fits.point-lacks", model=model.name, name=name, label=label)
     return columns
-
-
-def _starts(
-    model: Model, offered: Sequence[Mapping[str, float]], fixed: Mapping[str, float], free: np.ndarray
-) -> Array:
-    """Distinct starting values, in a set order so that a fit always gives the same answer."""
-    table = [
-        tuple(
-            min(max(start.get(unknown.name, unknown.start), unknown.bounds[0]), unknown.bounds[1])
-            if moving
-            else fixed.get(unknown.name, unknown.start)
-            for unknown, moving in zip(model.unknowns, free, strict=True)
-        )
-        for start in list(offered) or [{}]
-    ]
-    return np.array(list(dict.fromkeys(table)), dtype=float)
-
-
-def _multistart(
-    model: Model,
-    rows: Columns,
-    weights: Weights,
-    members: list[np.ndarray],
-    starts: list[Array],
-    free: np.ndarray,
-) -> list[Minimum]:
-    group = np.repeat(np.arange(len(members)), [len(table) for table in starts])
-    search = Search(model, rows, weights, [members[g] for g in group], np.concatenate(starts), free[group])
-    rivals = [np.flatnonzero(group == g) for g in range(len(members))]
-    rivals = [own[np.argsort(search.cost[own], kind="stable")[: model.searches]] for own in rivals]
-    search.run(np.isin(np.arange(len(group)), np.concatenate(rivals)))
-    # Of minima that tie but for rounding, the one from the best start is kept.
-    tied = [own[search.cost[own] <= search.cost[own].min() * (1 + 1e-8)] for own in rivals]
-    return [search.minimum(own[0]) for own in tied]
 
 
 def _joined(minima: list[Minimum], sizes: list[int]) -> tuple[Array, dict[str, Array]]:

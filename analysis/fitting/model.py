@@ -21,7 +21,7 @@ finite-difference steps into one call. So `values[name]` is an array too, with o
 - It returns the `fitted` property and anything else it computes ("y1", "T"). Each is reported as
   `NAME_calc`, with statistics where NAME was measured. Names that start with "_" stay private.
 - NaN in the fitted property means unsolved. An output "_reason" may hold indices into `Model.reasons`.
-  An output "_marginal" may be 1 where a solution is about to vanish; the search then keeps clear of it.
+  An output "_marginal" may rise smoothly to 1 where a solution vanishes; the search avoids values above 0.
   Where there are several roots, "_branch" names the one taken. The search asks for it afresh at the end.
 - An iterative model finds its outputs for nearby parameters in `rows["NAME_calc"]`, as a warm start.
 
@@ -69,13 +69,14 @@ class Model:
     # All are evaluated, and the best `searches` of them are followed to their minima.
     starts: Callable[[Columns], Sequence[Mapping[str, float]]] | None = None
     searches: int = 4
-    second_starts: Sequence[Mapping[str, float]] = ()  # tried only where the first leave a point unsolved
+    # A wider net, for where the first leave a point unsolved, end at the model's edge, or fit poorly.
+    second_starts: Sequence[Mapping[str, float]] = ()
     # How many parameters a group can determine. By default: its distinct values of the first input.
     capacity: Callable[[Columns], int] | None = None
     # Objectives of the model's own: least squares of each named output over a constant.
     objectives: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     reasons: Sequence[str] = ("the model has no solution here",)
-    # A faster `predict` for trial steps, which may give up on hard points. They get `predict` at the end.
+    # A faster `predict` for trial steps, which may give up on hard points. All get `predict` at the end.
     trial_predict: Callable[[Columns, Columns], Columns] | None = None
     hasty: InitVar[Callable[[Columns, Columns], Columns] | None] = None  # its name in release 0.1.0
 

@@ -10,6 +10,9 @@ for ten rows as for a thousand, so all problems' rows stand in one array, and ea
 4. Set each damping μ by the share of the promised gain that came true, after section 3.2 of
    Madsen, Nielsen and Tingleff, Methods for Non-Linear Least Squares Problems (2004).
 
+Where a point's solution is about to vanish, its "_marginal" is one more residual, which counts only above
+zero. It is a wall that the steps see coming, so they slide along it and do not stop at it.
+
 A problem leaves the loop when its step, or the gain that the step promises, is negligible.
 """
 
@@ -17,17 +20,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.fitting.costs import UNSOLVED_MISS, total_costs
 from analysis.fitting.model import Columns, Model, take, warm
 from analysis.fitting.objectives import Weights
 from analysis.fitting.slopes import parameter_slopes
+from analysis.fitting.steps import least_absolute_step, least_squares_step
 from analysis.points import Array
 
-# In the search an unsolved point costs as much as a miss by this share of its value, or as the worst solved
-# point if that is more. A higher price would let one impossible point drag the curve off all the others.
-_UNSOLVED_MISS = 0.25
 _MAX_ITERATIONS = 200
 # Along a valley with no bottom, stop when this many steps gain a share of the cost that no test could see.
 _PATIENCE, _NEGLIGIBLE_GAIN = 25, 1e-3
+_LAP = 8  # steps; a rival is given up if three more laps at its present pace would not make it the leader
 _COST_TOLERANCE = 1e-10
 _STEP_TOLERANCE = 1e-8
 _LEAST_DAMPING = 1e-22
@@ -43,7 +46,10 @@ class Minimum:
 
 
 class Search:
-    """Problem k fits the rows `members[k]`, starting from `starts[k]` and moving the unknowns `free[k]`."""
+    """Problem k fits the rows `members[k]`, starting from `starts[k]` and moving the unknowns `free[k]`.
+
+    Problems with the same number in `race` are rivals, and those that fall hopelessly behind are given up.
+    """
 
     def __init__(
         self,
@@ -55,8 +61,10 @@ class Search:
         free: np.ndarray,
         *,
         least_absolute: bool = False,
+        race: np.ndarray | None = None,
     ) -> None:
         self.model, self.free, self.least_absolute = model, free, least_absolute
+        self.race = race
         self.sizes = np.array([len(member) for member in members])
         self.first = np.cumsum(self.sizes) - self.sizes
         self.owner = np.repeat(np.arange(len(members)), self.sizes)
@@ -68,10 +76,11 @@ class Search:
         size = np.abs(self.rows[model.fitted])
         if model.signed:
             size = np.maximum.reduceat(size, self.first)[self.owner]
-        self.miss = _UNSOLVED_MISS * size * self.weights.diagonal[:, 0]
+        self.miss = UNSOLVED_MISS * size * self.weights.diagonal[:, 0]
 
         self.values = starts.astype(float)
-        self.outputs = model.evaluate(self.values[self.owner], self.rows)
+        self.outputs = model.evaluate(self.values[self.owner], self.rows, trial=race is not None)
+        self.walled = "_marginal" in self.outputs
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
         self.active = np.asarray(free.any(axis=1))
         self.near_edge = np.zeros(
@@ -81,47 +90,58 @@ class Search:
     def minimum(self, k: int) -> Minimum:
         own = slice(self.first[k], self.first[k] + self.sizes[k])
         outputs = {name: column[own] for name, column in self.outputs.items()}
-        return Minimum(
-            self.values[k], float(self.cost[k]), outputs, not self.active[k], bool(self.near_edge[k])
-        )
+        blocked = bool(self.near_edge[k] or (self.free[k].any() and _depth(outputs).any()))
+        return Minimum(self.values[k], float(self.cost[k]), outputs, not self.active[k], blocked)
 
     def run(self, chosen: np.ndarray | None = None) -> "Search":
         """Follow every problem, or those of this mask, to its minimum."""
-        if chosen is not None:
-            self.active &= chosen
-        searched = self.active.copy()
+        unchecked = np.ones(len(self.sizes), dtype=bool) if chosen is None else chosen
+        self.active &= unchecked
         self._descend()
         for last in (False, False, True) if self.model.trial_predict else ():
-            regained = self._regain(searched)
-            if last or not regained.any():
+            due = unchecked & (self.cost <= 2 * self._leading())
+            changed = self._regain(due)
+            if last or not changed.any():
                 break
-            self.active |= regained
+            unchecked = changed | (unchecked & ~due)
+            self.active |= changed & self.free.any(axis=1)
             self._descend()
         return self
 
+    def _leading(self) -> Array:
+        """The least cost among each problem's rivals."""
+        if self.race is None:
+            return self.cost
+        least = np.full(self.race.max() + 1, np.inf)
+        np.minimum.at(least, self.race, self.cost)
+        return least[self.race]
+
     def _regain(self, problems: np.ndarray) -> np.ndarray:
-        """Solve afresh what quick trials left unsolved, or kept on one branch. Returns what changed."""
-        branch = np.nan_to_num(self.outputs.get("_branch", np.zeros(len(self.owner))))
-        doubtful = np.isnan(self.outputs[self.model.fitted]) | (branch != 0)
-        index = np.flatnonzero(problems[self.owner] & doubtful)
-        before = self.unsolved
+        """Solve afresh: quick trials may miss a root, or keep to another one. Returns what changed."""
+        index, fitted = np.flatnonzero(problems[self.owner]), self.model.fitted
+        before = self.outputs[fitted].copy()
         if len(index):
-            for name, column in self.model.evaluate(
-                self.values[self.owner[index]], take(self.rows, index)
-            ).items():
-                self.outputs[name][index] = column
+            fresh = self.model.evaluate(self.values[self.owner[index]], take(self.rows, index))
+            # A root that only a warm start reaches is still a root, unless the model chooses among branches.
+            chooses = np.isfinite(self.outputs.get("_branch", before * np.nan))
+            taken = ~np.isnan(fresh[fitted]) | (np.isnan(before) | chooses)[index]
+            for name, column in fresh.items():
+                self.outputs[name][index[taken]] = column[taken]
             self.cost, self.unsolved = self._costs(np.arange(len(self.owner)), self.outputs)
-        switched = branch * self.outputs.get("_branch", branch) < 0
-        return (self.unsolved < before) | np.logical_or.reduceat(switched, self.first)
+        same = np.isclose(self.outputs[fitted], before, rtol=1e-4, atol=0, equal_nan=True)
+        return np.logical_or.reduceat(~same, self.first)
 
     def _descend(self) -> None:
         count, width = self.values.shape
-        shape = (count, self.sizes.max(), len(self.weights.names))
+        shape = (count, self.sizes.max(), len(self.weights.names) + self.walled)
         residuals, jacobian = np.zeros(shape), np.zeros((*shape, width))
         damping, growth = np.full(count, 1e-6), np.full(count, 4.0)
         stale = self.active.copy()
-        milestone = self.cost.copy()
+        milestone, lap = self.cost.copy(), self.cost.copy()
         for iteration in range(_MAX_ITERATIONS):
+            if self.race is not None and iteration and iteration % _LAP == 0:
+                self.active &= self.cost * (self.cost / np.maximum(lap, 1e-300)) ** 3 <= self._leading()
+                lap = self.cost.copy()
             if iteration and iteration % _PATIENCE == 0:
                 self.active &= self.cost < (1 - _NEGLIGIBLE_GAIN) * milestone
                 milestone = self.cost.copy()
@@ -144,7 +164,7 @@ class Search:
                 break
             gained = self._try(live, trial)
             better = gained > 0
-            quality = np.clip(gained / np.maximum(promised, 1e-300), 0, 1)
+            quality = np.clip(gained, 0, np.maximum(promised, 0)) / np.maximum(promised, 1e-300)
             damping[live] *= np.where(better, np.maximum(0.1, 1 - (2 * quality - 1) ** 3), growth[live])
             growth[live] = np.where(better, 4.0, growth[live] * 4)
             stale[:] = False
@@ -158,20 +178,25 @@ class Search:
         owner, place = self.owner[index], self.place[index]
         rows, outputs, weights = take(self.rows, index), take(self.outputs, index), self.weights.take(index)
         moving = self.free[problems].any(axis=0)
-        slopes = parameter_slopes(self.model, self.values[owner], rows, outputs, weights.names, moving)
-        residuals[owner, place] = weights.residuals(rows, outputs)
-        jacobian[owner, place] = weights.matrix @ slopes * (self.scale * self.free[owner])[:, None, :]
+        count, names = len(weights.names), (*weights.names, *["_marginal"] * self.walled)
+        slopes = parameter_slopes(self.model, self.values[owner], rows, outputs, names, moving)
+        slopes *= (self.scale * self.free[owner])[:, None, :]
+        residuals[owner, place, :count] = weights.residuals(rows, outputs)
+        jacobian[owner, place, :count] = weights.matrix @ slopes[:, :count]
+        if self.walled:
+            depth = outputs["_marginal"]
+            residuals[owner, place, count] = np.where(np.isnan(depth), 0.0, self.miss[index] * depth)
+            jacobian[owner, place, count] = self.miss[index, None] * slopes[:, count]
 
     def _propose(
         self, live: np.ndarray, r: Array, J: Array, damping: Array
     ) -> tuple[Array, Array, np.ndarray]:
         """Trial values, the fall in cost that they promise, and which problems have nothing left to gain."""
         values = self.values[live]
-        solve = _least_absolute_step if self.least_absolute else _least_squares_step
-        step = solve(r, J, damping)
+        step = self._step(r, J, damping)
         pinned = ((values <= self.lowest) & (step < 0)) | ((values >= self.highest) & (step > 0))
         if pinned.any():
-            step = solve(r, J * ~pinned[:, None, :], damping)
+            step = self._step(r, J * ~pinned[:, None, :], damping)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             room = (np.where(step > 0, self.highest, self.lowest) - values) / (step * self.scale)
         step *= np.where(room > 0, room, 1.0).min(axis=1, initial=1.0, keepdims=True) * (1 + 1e-12)
@@ -179,11 +204,31 @@ class Search:
             self.free[live], np.clip(values + step * self.scale, self.lowest, self.highest), values
         )
         step = (trial - values) / self.scale
-        before = self._loss(r).sum(axis=1)
-        promised = before - self._loss(r + (J @ step[:, :, None])[:, :, 0]).sum(axis=1)
+        before = self._loss(r * self._counting(r)).sum(axis=1)
+        after = r + (J @ step[:, :, None])[:, :, 0]
+        promised = before - self._loss(after * self._counting(after)).sum(axis=1)
         tiny = (np.abs(step) <= _STEP_TOLERANCE * np.maximum(1, np.abs(values / self.scale))).all(axis=1)
         flat = np.abs(promised) <= _COST_TOLERANCE * before
         return trial, promised, tiny | flat
+
+    def _counting(self, r: Array) -> np.ndarray:
+        """All residuals but those of the walls that are not touched."""
+        counting, each = np.ones(r.shape, dtype=bool), len(self.weights.names) + 1
+        if self.walled:
+            counting[:, each - 1 :: each] = r[:, each - 1 :: each] > 0
+        return counting
+
+    def _step(self, r: Array, J: Array, damping: Array) -> Array:
+        """Solved again with the walls that the step would touch."""
+        solve = least_absolute_step if self.least_absolute else least_squares_step
+        counting = self._counting(r)
+        for _ in range(6):
+            step = solve(r * counting, J * counting[:, :, None], damping)
+            touched = self._counting(r + (J @ step[:, :, None])[:, :, 0])
+            if (touched == counting).all():
+                break
+            counting = touched
+        return step
 
     def _try(self, live: np.ndarray, trial: Array) -> Array:
         """Keep the trials that lower the cost, and return by how much."""
@@ -217,36 +262,10 @@ class Search:
         weights = self.weights.take(index)
         measured = {name: self.rows[name][index] for name in weights.names}
         losses = self._loss(weights.residuals(measured, outputs)).sum(axis=1)
-        unsolved = np.isnan(outputs[self.model.fitted]) | (outputs.get("_marginal", 0) > 0)
-        first = np.flatnonzero(self.place[index] == 0)
-        if unsolved.any():
-            worst = np.repeat(np.maximum.reduceat(losses, first), np.diff(first, append=len(index)))
-            losses = np.where(unsolved, np.maximum(worst, self._loss(self.miss[index])), losses)
-        missing = np.add.reduceat(unsolved.astype(int), first)
-        hopeless = missing == np.diff(first, append=len(index))
-        return np.where(hopeless, 1e300, np.minimum(np.add.reduceat(losses, first), 1e299)), missing
+        losses += self._loss(self.miss[index] * _depth(outputs))
+        unsolved, first = np.isnan(outputs[self.model.fitted]), np.flatnonzero(self.place[index] == 0)
+        return total_costs(losses, unsolved, first, self.miss[index], self._loss)
 
 
-def _least_squares_step(r: Array, J: Array, damping: Array) -> Array:
-    """By singular values: the normal equations lose the digits that correlated parameters need."""
-    U, s, Vt = np.linalg.svd(np.clip(J, -1e150, 1e150), full_matrices=False)
-    largest = s[:, :1]
-    resolved = s > 1e-11 * largest
-    gain = np.divide(s, s**2 + damping[:, None] * largest**2, out=np.zeros_like(s), where=resolved)
-    return -((gain * (r[:, None, :] @ U)[:, 0])[:, None, :] @ Vt)[:, 0]
-
-
-def _least_absolute_step(r: Array, J: Array, damping: Array) -> Array:
-    """Reweighted least squares on the linearised problem, which costs no call of the model."""
-    typical = np.abs(r).mean(axis=1, keepdims=True) + 1e-300
-    ridge = (np.maximum(damping, 1e-15) * (J**2).sum(axis=(1, 2)) + 1e-300)[:, None, None] * np.eye(
-        J.shape[2]
-    )
-    left = r
-    for smoothing in np.geomspace(1, 1e-7, 60):
-        weighted = J.transpose(0, 2, 1) / (np.abs(left) / typical + smoothing)[:, None, :]
-        normal = weighted @ J + ridge
-        normal += 1e-15 * normal * np.eye(J.shape[2])
-        step = -np.linalg.solve(normal, weighted @ r[:, :, None])
-        left = r + (J @ step)[:, :, 0]
-    return step[:, :, 0]
+def _depth(outputs: Columns) -> Array:
+    return np.fmax(outputs.get("_marginal", 0.0), 0.0)

@@ -76,7 +76,7 @@ def main():
     for peer in ("thermo", "yaeos"):
         k12, stderr = np.abs(answers[peer] - answers["tieline"]).max(axis=0)
         print(f"largest difference from {peer}: k12 {k12:.1e}, standard error {stderr:.1e}")
-    print("targets: thermo at least 10 x, yaeos at least 1 x, ten times the points at most 12 x")
+    print("targets: thermo at least 10 x, yaeos at least 3 x, ten times the points at most 12 x")
 
 
 if __name__ == "__main__":

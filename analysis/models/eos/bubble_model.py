@@ -15,7 +15,7 @@ from analysis.units import STANDARD_ATMOSPHERE
 
 _LEE = {"P": STANDARD_ATMOSPHERE, "y1": 1.0}  # Σ(ΔP/atm)² + ΣΔy²
 # A fit keeps its points this far from the critical point, so that rounding its parameters loses none.
-_MARGIN = 0.04
+_MARGIN = 0.02
 _SLOPE = "_T"
 _TEMPERATURE_SCALE = 50.0  # K
 
@@ -35,8 +35,8 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
 
     def predict(values: Columns, rows: Columns, persist: bool = True) -> Columns:
         outputs = _saturation(fluid_at(mixture, rows["T"], values), rows, persist)
-        marginal = (separation(unknowns_of(outputs)) < _MARGIN) & (rows.get("_dew", 0) == 0)
-        return {**outputs, "_marginal": marginal.astype(float)}
+        marginal = 1 - separation(unknowns_of(outputs)) / _MARGIN
+        return {**outputs, "_marginal": np.where(rows.get("_dew", 0) == 0, marginal, np.nan)}
 
     rule = mixture.rule
     model = Model(
@@ -45,7 +45,7 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         predict,
         secondary=("y1",),
         derive=_overall,
-        starts=lambda rows: [*(rule.starts or [{}]), *(rule.second_starts if "_dew" in rows else ())],
+        starts=lambda rows: [*(rule.starts or [{}]), *(rule.dew_starts if "_dew" in rows else ())],
         second_starts=rule.second_starts,
         searches=rule.searches,
         objectives={"lee": _LEE},
@@ -84,7 +84,12 @@ def _saturation(fluid: Fluid, rows: Columns, persist: bool) -> Columns:
     outputs: dict[str, Array] = {}
     for own, found in (
         (~dew, bubble_points(fluid.take(~dew), liquid["x1"], liquid, persist=persist)),
-        (dew, dew_points(fluid.take(dew), vapour["x1"], measured, vapour, persist=persist)),
+        (
+            dew,
+            dew_points(
+                fluid.take(dew), vapour["x1"], measured, vapour, persist=persist or "P_calc" not in rows
+            ),
+        ),
     ):
         for name, column in found.items():
             outputs.setdefault(name, np.full(count, np.nan))[own] = column

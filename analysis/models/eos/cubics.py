@@ -49,6 +49,19 @@ class Cubic:
         root = np.sqrt(np.maximum((theta - total) ** 2 - 4 * (product + theta), 0))
         return (theta - total + root) / (2 * (product + theta))
 
+    def packing(self, theta: Array, B: Array, *, densest: bool) -> Array:
+        """The largest or smallest η at the reduced pressure B, in closed form: good enough to start from."""
+        total, product = self.delta1 + self.delta2, self.delta1 * self.delta2
+        shift = (total - 1 - 1 / B) / 3  # the cubic is in v/b
+        linear, constant = product - total + (theta - total) / B, -product - (product + theta) / B
+        p, q = linear / 3 - shift**2, shift * (shift**2 - linear / 2) + constant / 2
+        root, size = np.sqrt(q**2 + p**3), np.sqrt(-p)
+        low, high = (
+            2 * size * np.cos((np.arccos(-q / size**3) + turn) / 3) - shift for turn in (2 * np.pi, 0)
+        )
+        single = np.cbrt(root - q) - np.cbrt(root + q) - shift
+        return 1 / np.where(np.isnan(root), np.where(densest & (low > 1), low, high), single)
+
     def liquid_packing(self, theta: Array, B: Array) -> Array:
         """The liquid's η at the reduced pressure B = Pb/RT; NaN where there is no liquid."""
         eta = self.dense_packing(theta) + 0.01

@@ -94,7 +94,7 @@ def _from_curves(fluid: Fluid, y1: Array, P: Array) -> tuple[Array, np.ndarray]:
     _, firsts, owner = np.unique(states, axis=0, return_index=True, return_inverse=True)
     upper = np.zeros(len(y1), dtype=bool)
     rows, guesses, branches = [], [], []
-    for index, curve in enumerate(closed_curves(fluid.take(firsts))):
+    for index, curve in enumerate(closed_curves(fluid.take(firsts), cut_off=False)):
         along = np.clip(_logit_of_vapour(curve), -1e3, 1e3)
         for nodes, branch, (low, high) in _stretches(curve):
             for row in np.flatnonzero((owner == index) & ~(low > P) & ~(high < P)):

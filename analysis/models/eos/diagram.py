@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.fitting.model import Columns, take, warm
-from analysis.models.eos.bubble import bubble_points, describe, unknowns_of
+from analysis.models.eos.bubble import bubble_points, describe, stable_dense_roots, unknowns_of
 from analysis.models.eos.continuation import follow
 from analysis.models.eos.mixture import Fluid
 from analysis.models.eos.newton import separation
@@ -70,14 +70,18 @@ def _azeotropes(
     ]
 
 
-def closed_curves(fluid: Fluid) -> list[Columns]:
+def closed_curves(fluid: Fluid, *, cut_off: bool = True) -> list[Columns]:
     """Each row's bubble curve: x1, T and the solver's outputs, NaN in P where there is none.
 
     The last row of a branch that ends at a critical point is that point, with 1 in "_critical".
+    With `cut_off`, it also looks for a branch that a liquid split cuts off from the pure ends.
     """
     count, grid = len(fluid.state["T"]), compositions(101)
     owner, x1 = np.repeat(np.arange(count), len(grid)), np.tile(grid, count)
     unknowns = unknowns_of(bubble_points(fluid.take(owner), x1, persist=False))
+    if cut_off and len(gaps := np.flatnonzero(np.isnan(unknowns[0]) & (x1 > 0) & (x1 < 1))):
+        with np.errstate(all="ignore"):
+            unknowns[:, gaps] = stable_dense_roots(fluid.take(owner[gaps]), x1[gaps])
     solved = np.isfinite(unknowns[0])
 
     # Walk into every gap from each side that has a solution.

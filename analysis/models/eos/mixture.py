@@ -14,6 +14,7 @@ from analysis.models.eos.rules.rule import Mixed, MixingRule
 from analysis.points import Array
 
 MODELS = tuple(f"{cubic}-{rule}" for cubic in CUBICS for rule in RULES)
+_TRIALS = 1 / (1 + np.exp(np.linspace(-9, 9, 37)))[:, None]  # compositions
 
 
 class Mixture:
@@ -69,8 +70,30 @@ class Fluid:
         b, theta, _, _ = self.mix(x1)
         return b / self.cubic.liquid_packing(theta, P * b / (R * self.state["T"]))
 
+    def settled(self, z1: Array, P: Array, *, densest: bool) -> Array:
+        """The u of the densest or the thinnest phase at `P`."""
+        b, theta, _, _ = self.mix(z1)
+        eta = self.cubic.packing(theta, P * b / (R * self.state["T"]), densest=densest)
+        return np.log(eta / (1 - eta))
+
+    def is_stable(self, z1: Array, u: Array, P: Array) -> np.ndarray:
+        """Whether no other phase at `P` lies below this one's tangent plane of Gibbs energy."""
+        own, stable = self.phase(z1, u), np.ones(len(z1), dtype=bool)
+        for densest in (True, False):
+            first, second, _ = self.phase(_TRIALS, self.settled(_TRIALS, P, densest=densest))
+            first, second = (
+                first - own[0] + np.log(_TRIALS / z1),
+                second - own[1] + np.log((1 - _TRIALS) / (1 - z1)),
+            )
+            stable &= ~(_TRIALS * first + (1 - _TRIALS) * second < -1e-6).any(axis=0)
+        return stable
+
     def splits(self, z1: Array, u: Array) -> np.ndarray:
         """Whether the phase lies inside its spinodal, where its Gibbs energy curves the wrong way."""
+        return self.curvature(z1, u) < -1e-6
+
+    def curvature(self, z1: Array, u: Array) -> Array:
+        """Of the Gibbs energy along z1, over that of an ideal mixture."""
         first, second, pressure = self.phase(z1 + np.array([[1e-30j], [0]]), u + np.array([[0], [1e-30j]]))
         (by_z, by_u), (pressure_by_z, pressure_by_u) = (first - second).imag, pressure.imag
-        return 1 + z1 * (1 - z1) * 1e30 * (by_z - by_u * pressure_by_z / pressure_by_u) < -1e-6
+        return 1 + z1 * (1 - z1) * 1e30 * (by_z - by_u * pressure_by_z / pressure_by_u)

@@ -57,6 +57,19 @@ def first_guess(fluid: Fluid, x1: Array) -> Array:
     return guess
 
 
+def guess_at(fluid: Fluid, x1: Array, P: Array) -> Array:
+    """The liquid at `P`, and the vapour that it tends to form there, by successive substitution."""
+    liquid = fluid.settled(x1, P, densest=True)
+    own = fluid.phase(x1, liquid)
+    ln_volatility = 30.0 * np.sign(fluid.state["theta2"] - fluid.state["theta1"])  # the lighter one, pure
+    for _ in range(4):
+        y1 = vapour_fraction(x1, ln_volatility)
+        other = fluid.phase(y1, fluid.settled(y1, P, densest=False))
+        ln_volatility = (own[0] - own[1]) - (other[0] - other[1])
+    vapour = fluid.settled(vapour_fraction(x1, ln_volatility), P, densest=False)
+    return np.array([liquid, vapour, ln_volatility])
+
+
 def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int, *, dew: bool = False) -> Array:
     """The unknowns (3, row) of a true bubble point, or with `dew` of the vapour `x1`; NaN for none."""
     solution = np.full(guess.shape, np.nan)

@@ -24,6 +24,7 @@ class MixingRule(ABC):
     starts: ClassVar[Sequence[Mapping[str, float]]] = ()  # these three as in `analysis.fitting.model.Model`
     second_starts: ClassVar[Sequence[Mapping[str, float]]] = ()
     searches: ClassVar[int] = 1
+    dew_starts: ClassVar[Sequence[Mapping[str, float]]] = ()  # added to `starts` where there are dew points
     constants: ClassVar[tuple[str, ...]] = ()  # needed of each component, besides Tc, Pc and omega
 
     def __init__(self, cubic: Cubic, components: tuple[Component, Component]) -> None:

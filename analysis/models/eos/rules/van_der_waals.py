@@ -1,6 +1,7 @@
 """Quadratic mixing: a12 = √(a1·a2)·(1 − k12) and b12 = ½(b1 + b2)·(1 − l12)."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
@@ -9,10 +10,13 @@ from analysis.fitting.model import Columns, Unknown
 from analysis.models.eos.rules.rule import Mixed, MixingRule
 from analysis.points import Array
 
+_GRID = (0.0, -0.4, -0.3, -0.2, -0.1, -0.05, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+
 
 class OneParameter(MixingRule):
     unknowns: ClassVar[Sequence[Unknown]] = (Unknown("k12", scale=0.05, bounds=(-1.0, 1.0)),)
-    second_starts = tuple({"k12": k12} for k12 in (-0.05, 0.05, -0.15, 0.15, -0.3))
+    dew_starts = tuple({"k12": k12} for k12 in (-0.05, 0.05, -0.15, 0.15, -0.3))
+    second_starts = tuple({"k12": k12, "l12": l12} for k12, l12 in product(_GRID, _GRID))
 
     def mix(self, z1: Array, state: Columns) -> Mixed:
         z2, b1, b2 = 1 - z1, state["b1"], state["b2"]
