@@ -107,8 +107,9 @@ def _compositions(evidence: list[Evidence]) -> Iterator[Notice]:
         if name[0] in "xyzw"
         for one in repeats
     ]
-    if weighed := [one for one in fractions if one.weighings or one.vessels or "weighing" in one.parts]:
-        yield Notice("methods.weighed" if len(weighed) == len(fractions) else "methods.some-weighed")
+    mixtures = (one for one in fractions if one.value not in (0, 1))
+    if any(weighed := [bool(one.weighings or one.vessels or "weighing" in one.parts) for one in mixtures]):
+        yield Notice("methods.weighed" if all(weighed) else "methods.some-weighed")
     for quantity in dict.fromkeys(one.quantity for one in fractions if one.quantity != "fraction"):
         found = [one.temperature for one in fractions if one.quantity == quantity and one.temperature]
         at = Notice("methods.at", temperature=Amount(min(found), "temperature", max(found))) if found else ""
