@@ -20,6 +20,7 @@ from analysis.points.sets import by_family
 from analysis.templates import render
 from analysis.units import DisplayUnits
 
+_UNQUOTABLE = {"fits.undetermined", "fits.not-converged", "fits.too-few-points", "fits.at-limit"}
 _OBJECTIVES = {
     "absolute": "by least squares on the deviations in {}",
     "relative": "by least squares on the relative deviations in {}",
@@ -71,6 +72,9 @@ def journal_of(
     tables += [table for points in families for table in data_tables(points, fits, units, notes)]
     for result in fits:
         tables += [*fit_tables(result, overlay, units), *constant_tables(result, units)]
+        codes = {Notice.of(warning).code for fit in result.fits for warning in fit.warnings}
+        if codes & _UNQUOTABLE:
+            notes.append(Notice("export.fit-doubtful", model=notation_of(result).name))
     paragraphs = [text(Voice(units).say(paragraph)) for paragraph in methods]
     paragraphs += filter(None, [" ".join(_how_fitted(result) for result in fits if result.fits)])
     if paragraphs:

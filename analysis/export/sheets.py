@@ -9,7 +9,6 @@ from functools import cache
 from analysis.budget import budget_rows
 from analysis.files.spelling import FileUnit, table_unit
 from analysis.fitting.result import Fit, FitResult
-from analysis.models.notation import equation_text
 from analysis.notices import Voice
 from analysis.points import Points, in_order, quantity_of
 from analysis.points.sets import by_family, family_of, system_of
@@ -143,7 +142,7 @@ def _fit_rows(result: FitResult, fit: Fit, units: DisplayUnits) -> Iterator[list
     for name, parameter in fit.parameters.items():
         remark = "fixed" if parameter.fixed else ""
         yield [name, _plain(parameter.value), _plain(parameter.stderr), parameter.unit, remark]
-    if equation := fit.details.get("equation") or equation_text(result):
+    if equation := fit.details.get("equation"):
         yield ["equation", None, None, "", equation]
     yield ["n", _plain(len(fit.table)), None, "", f"objective: {fit.objective}" if fit.objective else ""]
     for name, value in fit.statistics.items():

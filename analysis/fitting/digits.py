@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, Parameter
-from analysis.units import DisplayUnits, decimals_for
+from analysis.units import DisplayUnits, decimals_for, format_value
 
 _MOST_DIGITS = 15
 _PLAIN_POWERS = range(-4, 9)
@@ -25,7 +25,7 @@ def parameter_texts(fit: Fit, units: DisplayUnits) -> dict[str, str]:
             texts[name] = _text(shown.value, shown.stderr or 0.0, step)
         else:  # nothing says how far it may be rounded
             texts[name] = f"{shown.value:.{12 if shown.fixed else min(max(6, 3 * free), _MOST_DIGITS)}g}"
-            texts[name] += f" ± {shown.stderr:.2g}" if shown.stderr else ""
+            texts[name] += f" ± {format_value(shown.stderr, shown.stderr)}" if shown.stderr else ""
     return texts
 
 
@@ -63,7 +63,7 @@ def _steps(fit: Fit) -> dict[str, float]:
 def _text(value: float, error: float, step: float) -> str:
     """The error has two digits, or three if it then ends where the value does."""
     if step > 10 * abs(value):  # the data hardly see it here, but may well see it at zero
-        return f"{value:.3g} ± {error:.2g}"
+        return f"{value:.3g} ± {format_value(error, error)}"
     floor = 10.0 ** (1 - _MOST_DIGITS) * abs(value)
     error, step = max(error, floor), max(min(step, abs(value)), floor)
     power = math.floor(math.log10(max(abs(value), error)))

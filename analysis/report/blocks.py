@@ -8,7 +8,6 @@ from analysis.figures.display import conditions_text
 from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
-from analysis.models.notation import equation_text
 from analysis.points import Points
 from analysis.report import findings, tables
 from analysis.units import DisplayUnits
@@ -34,17 +33,12 @@ def result_blocks(
     """What the fit found. `title` heads its parameters."""
     return [
         Block(title, tables.parameter_rows(result, units), paragraphs=[findings.CONVENTIONS], style="note"),
-        Block(paragraphs=[] if "equation" in result.fits[0].details else _equation(result)),
         Block(paragraphs=findings.further_results(result, units)),
         *_part_blocks(result, units),
         *(Block(title, _simulator_rows(result, name, units)) for name, title in _SIMULATORS.items()),
         Block("Azeotrope", tables.azeotrope_rows(result, units)),
         Block("Other data against this fit", tables.literature_rows(result.by_isobar, overlay, units)),
     ]
-
-
-def _equation(result: FitResult) -> list[str]:
-    return [f"{equation}."] if (equation := equation_text(result)) else []
 
 
 def _part_blocks(result: FitResult, units: DisplayUnits) -> list[Block]:

@@ -165,9 +165,13 @@ def _consistency(result: FitResult, units: DisplayUnits) -> list[Table]:
         meanings += [f"{title[0].upper()}{title[1:]}: {written(meaning)}; passes {limit}."] if meaning else []
     if not columns:
         return []
-    if any(verdicts := [fit.assessment for fit in fits]):
-        columns.append(Column("overall", [_VERDICTS[v.verdict] if v else "" for v in verdicts], is_text=True))
-        meanings.append("Overall: whether a consistent smooth surface meets the points within their scatter.")
+    verdicts = [_VERDICTS[own.verdict] for fit in result.fits if (own := fit.assessment)]
+    overall = "whether the points agree with each other and with the pure components"
+    if len(verdicts) == len(fits):
+        columns.append(Column("overall", verdicts, is_text=True))
+        meanings.append(f"Overall: {overall}.")
+    elif verdicts:  # one fit across the groups judges them together
+        meanings.append(f"The overall verdict, on {overall}: {verdicts[0]}.")
     if any("–" in column.cells for column in columns):
         meanings.append("A dash marks a test that does not apply.")
     caption = stamped(f"Consistency tests for {system(result.names)}", result)

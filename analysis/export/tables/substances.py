@@ -159,6 +159,8 @@ def _constants(result: FitResult, units: DisplayUnits) -> list[Table]:
     if not columns:
         return []
     footnote = [str(remarks)]
+    if any(Notice.of(warning).code == "fits.no-kappa1" for warning in result.warnings):
+        footnote.append(written("$κ_1$ is zero where none is given."))
     for fit in result.fits:
         at = text(conditions_text(fit.group, units))
         for kappa in (own for own in fit.details.get("kappa1", ()) if own["source"] != "given"):

@@ -13,6 +13,8 @@ from analysis.export.journal import journal_of
 from analysis.export.markup import spans
 from analysis.files import read_points
 from analysis.fitting.digits import parameter_texts
+from analysis.fitting.point_table import PointTable
+from analysis.fitting.result import Fit, Parameter
 from analysis.kinds import KINDS
 from analysis.kinds.fitting import fit
 from analysis.models.eos.cubics import CUBICS
@@ -124,6 +126,11 @@ def test_so_does_a_parameter_that_is_too_large_to_matter(reference):
     assert_printed_parameters_give_the_fit(
         "bubble", points, components="ethane,propane", model="pr-hv-uniquac"
     )
+
+
+def test_a_value_far_below_its_error_shares_no_power_of_ten_with_it():
+    result = Fit("model", {}, {"C12": Parameter(3.6, 390.0)}, {}, PointTable())
+    assert parameter_texts(result, UNITS) == {"C12": "3.6 ± 390"}
 
 
 def test_so_do_parameters_with_slopes(examples):
