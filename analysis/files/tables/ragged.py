@@ -22,6 +22,10 @@ class Aligner:
         """With `halves_alike`, it does not matter under which of two equal headings a cell stands."""
         names = [heading.text for heading in headings]
         self._variables = [variable_in(heading.name) for heading in headings]
+        self._sorts = [
+            v or re.sub(r"[\d.,]", "", n) or i
+            for i, (v, n) in enumerate(zip(self._variables, names, strict=True))
+        ]
         self._of_points = {"x1", "y1"} <= set(self._variables)
         self._names, self._halves_alike, self._model = names, halves_alike, full_rows[0]
         self._looks: list[set[tuple[int, float] | None]] = [set() for _ in names]
@@ -39,7 +43,10 @@ class Aligner:
         costs = [[_cost(_look(cell), looks) for looks in self._looks] for cell in row.cells]
         ways = {w: sum(costs[i][c] for i, c in enumerate(w)) for w in combinations(range(width), count)}
         least = min(ways.values())
-        likely = [way for way, cost in ways.items() if cost < least + _CLEARLY]
+        # The sizes in one isotherm do not tell it from the next, so columns of one sort are all as likely.
+        sorts = {way: [self._sorts[place] for place in way] for way in ways}
+        cheap = [sorts[way] for way, cost in ways.items() if cost < least + _CLEARLY]
+        likely = [way for way in ways if sorts[way] in cheap]
         if len(likely) > 1:
             likely = [way for way in likely if self._lines_up(row, way)] or likely
         if self._halves_alike and (halves := [way for way in ways if self._is_first_half(way)]):

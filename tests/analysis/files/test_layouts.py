@@ -93,8 +93,12 @@ def test_every_row_and_column_is_used_or_named(lines, x1, said, saved):
         ("T/K,x1,P/MPa|40,0.2,3", "at 40 K these components are frozen"),
         ("CO2 + acetone|T/K,x1,P/MPa|313,0.2,3", "has no points of CO2"),
         ("298.15,,313.15,|x1,P/MPa,x1,P/MPa|0.15,2.11,0.15,2.45", "not clear what '298.15 313.15' says"),
+        (
+            "T = 298 K T = 313 K|x1 P/MPa x1 P/MPa|0.15 1.54 0.20 1.52|0.22 1.89 0.88 6.57|0.73 6.12",
+            "row 5 has 2",
+        ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_may_change_a_rows_meaning_stops_the_read(lines, message, saved):
     with pytest.raises(InputError, match=message):
