@@ -23,7 +23,9 @@ from analysis.points.sets import kinds_of, with_vapours_as_dew_points
 def by_moles(points: Points, pair: Sequence[Component]) -> Points:
     """With each point's kind said, and its mole fraction, which may follow from its mass fraction."""
     points = with_vapours_as_dew_points(points)
-    points = replace(points, origins=tuple(replace(o, kind=o.kind or "bubble") for o in points.origins))
+    points = replace(
+        points, origins=tuple(o if o.kind else replace(o, kind="bubble") for o in points.origins)
+    )
     by_mass = np.isnan(points.overall()) & np.isfinite(points["w1"])
     if not by_mass.any():
         return points

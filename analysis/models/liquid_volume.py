@@ -4,7 +4,6 @@ from chemicals import miscdata
 from chemicals import volume as tables
 from chemicals.dippr import EQ105
 
-from analysis.calibration.reference_fluids import water_density
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.quantities import parse_quantity
@@ -49,6 +48,8 @@ def measured_liquid_volume(component: Component) -> float | None:
 def tabulated_density(component: Component, T: float) -> tuple[float, str] | None:
     """The liquid's density in kg/m³ at `T` in K and a low pressure, with its source. Never an estimate."""
     if component.cas == _WATER:
+        from analysis.calibration.reference_fluids import water_density  # its package is slow to import
+
         return water_density(T), "IAPWS-95"
     if component.cas in tables.rho_data_VDI_PPDS_2.index:
         row = tables.rho_data_VDI_PPDS_2.loc[component.cas]

@@ -1,6 +1,7 @@
 """The points that a fit can use, sorted into isotherms or isobars."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import median
 from typing import Literal
 
@@ -92,13 +93,13 @@ def are_isobars(points: Points, tolerance: float | None = None) -> bool:
 
 def _runs(ranked: Array, order: np.ndarray, tolerance: float) -> list[np.ndarray]:
     runs = []
-    pending = [(0, len(ranked))]
+    cuts = [0, *(np.flatnonzero(np.diff(ranked) > tolerance) + 1).tolist(), len(ranked)]
+    pending = list(pairwise(cuts))[::-1]
     while pending:
         start, end = pending.pop()
-        gaps = np.diff(ranked[start:end])
         # Small steps must not chain a slow ramp into one group.
-        if len(gaps) and (gaps.max() > tolerance or gaps.sum() > 3 * tolerance):
-            cut = start + 1 + int(gaps.argmax())
+        if ranked[end - 1] - ranked[start] > 3 * tolerance and end - start > 1:
+            cut = start + 1 + int(np.diff(ranked[start:end]).argmax())
             pending += [(cut, end), (start, cut)]
         else:
             runs.append(order[start:end])

@@ -17,9 +17,14 @@ import numpy as np
 import yaeos
 from scipy.optimize import least_squares
 
+from analysis.components import resolve_pair
 from analysis.fits.bubble import fit_bubble
+from analysis.fitting.engine import fit_groups
+from analysis.models.eos.bubble_model import bubble_model
+from analysis.models.eos.mixture import Mixture
 from analysis.points import Points
-from tests.analysis.models.eos.oracles import CO2_DMF, thermo_flasher
+from analysis.points.groups import group_points
+from tests.analysis.models.eos.oracles import CO2_DMF, constants_of, thermo_flasher
 from tests.analysis.models.eos.tables import table
 
 EXAMPLES = Path(__file__).parents[2] / "analysis" / "examples"
@@ -28,6 +33,13 @@ EXAMPLES = Path(__file__).parents[2] / "analysis" / "examples"
 def with_tieline(points):
     result = fit_bubble(points, ["CO2", "DMF"], "pr-vdw1", "absolute", EXAMPLES / "co2_dmf_constants.toml")
     return [(fit.parameters["k12"].value, fit.parameters["k12"].stderr) for fit in result.fits]
+
+
+def search_alone(points):
+    """What the peers do: the parameters and their standard errors, with no checks and no diagram."""
+    mixture = Mixture("pr-vdw1", resolve_pair("X1,X2", constants_of(CO2_DMF)))
+    solutions = fit_groups(bubble_model(mixture), group_points(points, "T"), "absolute")
+    return [(one.parameters["k12"].value, one.parameters["k12"].stderr) for one in solutions]
 
 
 def thermo_pressures(k12, T, x1, measured):
@@ -60,6 +72,7 @@ def main():
     tenfold["x1"] = tenfold["x1"] + np.random.default_rng(0).normal(0, 0.002, 10 * len(points))
     runs = {
         "tieline": lambda: with_tieline(points),
+        "tieline, the search alone": lambda: search_alone(points),
         "thermo": lambda: with_peer(thermo_pressures, points),
         "yaeos": lambda: with_peer(yaeos_pressures, points),
         "tieline, 10 x the points": lambda: with_tieline(Points(tenfold)),
