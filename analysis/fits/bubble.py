@@ -141,7 +141,8 @@ def _critical_points(points: Points, solutions: list[Solution]) -> tuple[Points,
 
 
 def _far_from_boiling(fit: Fit) -> bool:
-    return bool((fit.table["P_calc"] < fit.table["P"] / 2).mean() > 0.5)
+    """Extreme parameters can lift the curve towards cloud points, but not through them."""
+    return fit.statistics["aad_P_percent"] > 30
 
 
 def _fit(solution: Solution, series: Groups, features: list[Features], pair: Sequence[Component]) -> Fit:
