@@ -46,7 +46,8 @@ def verdict_of(result: FitResult) -> Verdict | None:
     judged = [(tuple(fit.group.items()), found) for fit in result.fits if (found := fit.assessment)]
     if not judged:
         return None
-    everywhere = [level for levels, _ in judged for level in levels]
+    # A lone point with a mistyped T or P is no isotherm or isobar.
+    everywhere = [level for levels, found in judged if found.judged or not found.suspects for level in levels]
     shared = merged(replace(suspect, levels=levels) for levels, found in judged for suspect in found.suspects)
     if any(suspect.cause not in ("point", "model") for suspect in shared):  # no model fits faulty data
         shared = [suspect for suspect in shared if suspect.cause != "model"]

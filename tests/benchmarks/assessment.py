@@ -121,7 +121,8 @@ def main(part="held-out"):
         report(f"{title} off by 8 deviations: point / and variable first", twins, wrong_value, name)
         report(f"{title} off by 8 of its own noise", twins, wrong_value, name, True)
         report(f"{title} off by 20 deviations", twins, wrong_value, name, False, 20)
-    sound = [series for series in real if judged(series, series.columns).verdict == "sound"]
+    mixed = [series for series in real if (np.abs(series.columns["x1"] - 0.5) < 0.5).any()]
+    sound = [series for series in mixed if judged(series, series.columns).verdict == "sound"]
     report("published and sound, P off by 5 % or y1 by 0.03: first", sound, typing_error)
     report("gauge 4 % off: among the suspects", twins, wrong_gauge)
     report("the same, with both components subcritical", list(filter(is_subcritical, twins)), wrong_gauge)

@@ -25,7 +25,9 @@ def stray_faults(
     rows = [row for row in np.flatnonzero(whole) if points.origins[row].key not in taken]
     for stray in (points.take([row]) for row in rows if len(rows) <= _MOST_STRAYS):
         hosts = sorted((own for own in series if own.has("x1")), key=lambda own: _rows_apart(own, stray))
-        if fault := next(filter(None, (_mistyped(stray, host, components) for host in hosts[:3])), None):
+        if fault := next(
+            filter(None, (_mistyped(stray, host, hosts, components) for host in hosts[:3])), None
+        ):
             yield fault
 
 
@@ -33,15 +35,22 @@ def _rows_apart(host: Points, stray: Points) -> int:
     return min(abs(origin.key[1] - stray.origins[0].key[1]) for origin in host.origins)
 
 
-def _mistyped(stray: Points, host: Points, components: Sequence[Component]) -> Fault | None:
+def _mistyped(
+    stray: Points, host: Points, others: Sequence[Points], components: Sequence[Component]
+) -> Fault | None:
     held = held_in(host)
     level, typed, (origin, *_) = median(host[held]), float(stray[held][0]), stray.origins
 
-    def blamed(point: Points) -> Fault | None:
-        found = find_faults(joined([host, point]), components, "P" if held == "T" else "T", 0.0)
+    def blamed(point: Points, beside: Points) -> Fault | None:
+        found = find_faults(joined([beside, point]), components, "P" if held == "T" else "T", 0.0)
         return next((fault for fault in found.faults if fault.origin is origin), None)
 
     mended = replace(stray, columns={**stray.columns, held: np.array([level])})
-    if np.isnan(level) or blamed(mended) or not (fault := blamed(stray)):
+    nearest = min(others, key=lambda own: abs(median(own[held]) - typed))  # it tests the typed value best
+    if (
+        np.isnan(level)
+        or blamed(mended, host)
+        or not (fault := blamed(stray, nearest) or blamed(stray, host))
+    ):
         return None
     return Fault(held, fault.odds, typed - level if held == "T" else float(np.log(typed / level)), origin)

@@ -110,3 +110,11 @@ def test_comparing_models_judges_nothing(examples, monkeypatch):
     points = read_points(examples / "propanol_propylacetate_vle.csv").take(range(15))
     found = compare("vle", points, ["wilson", "margules"], components="1-propanol,propyl acetate")
     assert all(model["aicc"] for model in found.to_dict()["models"])
+
+
+def test_swapped_digits_in_one_of_the_papers_temperatures_are_named(tieline_json, examples, tmp_path):
+    text = (examples / "co2_dmf_bubble.csv").read_text(encoding="utf-8").splitlines()
+    row = [number for number, line in enumerate(text) if line.startswith("313.15")][5]
+    text[row] = text[row].replace("313.15", "331.15")
+    (file := tmp_path / "points.csv").write_text("\n".join(text), encoding="utf-8")
+    assert outliers(tieline_json("fit", "bubble", file, "--components", "CO2,DMF")) == [f"row {row + 1}"]
