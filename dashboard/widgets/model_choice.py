@@ -62,7 +62,11 @@ def model_choice(kind: str, key: str, points: Points | None = None, **about: Any
             select("degree", "Degree", range(1, 11))
         if "objective" in chosen.options:
             objectives = [*OBJECTIVES, *chosen.own_objectives]
-            usual = {"index": None, "placeholder": "the model's usual one", "help": _OBJECTIVE_HELP}
+            usual: dict[str, Any] = {
+                "index": None,
+                "placeholder": "the model's usual one",
+                "help": _OBJECTIVE_HELP,
+            }
             select("objective", "Objective", objectives, **usual)
         if "temperatures" in chosen.options and options.get("model") != "log-alpha":
             select("temperatures", "Temperatures", _TEMPERATURES, format_func=_TEMPERATURES.get)
