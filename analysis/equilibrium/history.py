@@ -79,10 +79,6 @@ class History:
     def bins(self) -> Bins:
         return Bins(*self._table[:, : self._length])
 
-    def forget_before(self, time: float) -> None:
-        if self._length:
-            self._store(np.array(self.bins().after(time)))
-
     def _close(self) -> None:
         if self._length == _CAPACITY:
             bins = self.bins().after(self._first_time - _LONGEST * self._window)

@@ -1,5 +1,6 @@
 """What is done to each reading before it counts as evidence: spikes go, and a stuck sensor is noticed."""
 
+import math
 from collections import deque
 
 _SPAN = 5  # a median of five outvotes two bad readings in a row
@@ -12,22 +13,26 @@ class SpikeFilter:
     A step or a ramp passes untouched, since its middle reading is the median.
     """
 
-    def __init__(self, tolerance: float) -> None:
-        self._tolerance = tolerance
+    def __init__(self) -> None:
+        self._steps: deque[float] = deque(maxlen=_MEMORY)
         self._recent: deque[float] = deque(maxlen=_SPAN)
         self._waiting: deque[tuple[float, float]] = deque()
         self.level = 0.0  # the median of the latest readings
         self.jitter = 0.0  # the usual distance from it: zero for a smooth signal, however fast
 
-    def add(self, time: float, value: float) -> list[tuple[float, float]]:
-        """The readings that this one has cleared."""
+    def add(self, time: float, value: float, digit: float) -> list[tuple[float, float]]:
+        """The readings that this one has cleared. Flicker by one `digit` of the display is no spike."""
+        if self._recent:
+            self._steps.append(abs(value - self._recent[-1]))
         self._recent.append(value)
         self._waiting.append((time, value))
         if len(self._recent) < _SPAN:
             return []
         self.level = sorted(self._recent)[_SPAN // 2]
-        gate = max(1.25 * self._tolerance, 7 * self.jitter)
-        self.jitter += (min(abs(self._recent[_SPAN // 2] - self.level), gate) - self.jitter) / _MEMORY
+        gate, distance = max(1.5 * digit, 7 * self.jitter), abs(self._recent[_SPAN // 2] - self.level)
+        if distance > gate or len(self._waiting) == _SPAN:
+            gate = max(gate, 3 * sorted(self._steps)[(len(self._steps) - 2) * 3 // 4])
+        self.jitter += (min(distance, gate) - self.jitter) / _MEMORY
         cleared = []
         while len(self._waiting) > _SPAN // 2:
             reading = self._waiting.popleft()
@@ -49,7 +54,7 @@ class RepeatWatch:
         self._step = 0.0
         self._smallest_step = float("inf")
         self._changes = 0
-        self._repeats = 0
+        self._repeats = self._last_run = 0
         self._usual_run = 1.0  # an instrument polled faster than it measures repeats every value
         self._restless = 0.0  # the share of changes that turn back by several digits
 
@@ -68,10 +73,16 @@ class RepeatWatch:
         else:
             self._restless += (turned - self._restless) / _MEMORY
             self._usual_run += (self._repeats - self._usual_run) / min(self._changes, _MEMORY)
-        self._value, self._step, self._repeats = value, step, 1
+        self._value, self._step, self._last_run, self._repeats = value, step, self._repeats, 1
         self.stuck = False
 
     @property
     def resolution(self) -> float:
         """The smallest step seen, once there have been too many to be real changes of the value."""
         return self._smallest_step if self._changes >= 5 else 0.0
+
+    @property
+    def hidden(self) -> float:
+        """The scatter that rounding may hide: none once a digit has lasted far longer than the one before."""
+        creeping = abs(self._step) < 2.5 * self.resolution and self._repeats < 4 * self._last_run
+        return self.resolution / math.sqrt(12) if creeping else 0.0

@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.equilibrium [--traces 200] [--first-seed 10000]
 
-The detector's constants were chosen on seeds below 1000.
+The detector's constants were chosen on seeds below 3000, and never on the held-out physical models.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from analysis.equilibrium import Detector
 from analysis.fits.expansion import NoKink, find_kink
 from tests.analysis.equilibrium.expansions import KINDS, SMOOTH, make_expansion, make_smooth
+from tests.analysis.equilibrium.physics import HELD_OUT, TUNING, make_physical
 from tests.analysis.equilibrium.traces import (
     FAMILIES,
     LEAKS,
@@ -53,16 +54,27 @@ RULES = {
 }
 
 
+def _outcomes(traces, rule):
+    """Whether each verdict was early, and its time over the ideal; None where there was none."""
+    declared = [(trace, rule(trace)) for trace in traces]
+    return [None if at is None else (trace.is_early(at), at / trace.ideal) for trace, at in declared]
+
+
+def _cell(outcomes):
+    declared = [outcome for outcome in outcomes if outcome]
+    early = 100 * sum(early for early, _ in declared) / len(outcomes)
+    median = f"{np.median([ratio for _, ratio in declared]):.2f}" if declared else "none"
+    return f"{early:.1f} / {100 - 100 * len(declared) / len(outcomes):.1f} / {median}"
+
+
 def _score(family, traces, rule):
-    declared = [(trace, at) for trace in traces if (at := rule(trace)) is not None]
+    outcomes = _outcomes(traces, rule)
+    ratios = [outcome[1] for outcome in outcomes if outcome]
     if family in LEAKS:
-        return f"{100 * len(declared) / len(traces):.1f} called steady"
-    early = 100 * sum(trace.is_early(at) for trace, at in declared) / len(traces)
-    ratios = [at / trace.ideal for trace, at in declared]
+        return f"{100 * len(ratios) / len(traces):.1f} called steady"
     if family == "flat":
         return f"{100 * sum(ratio <= 2 for ratio in ratios) / len(traces):.1f} within two windows"
-    median = f"{np.median(ratios):.2f}" if ratios else "none"
-    return f"{early:.1f} / {100 - 100 * len(declared) / len(traces):.1f} / {median}"
+    return _cell(outcomes)
 
 
 def verdicts(seeds):
@@ -71,6 +83,19 @@ def verdicts(seeds):
     for family in FAMILIES:
         traces = [make_trace(family, seed) for seed in seeds]
         print(f"| {family} | {' | '.join(_score(family, traces, r) for r in RULES.values())} |", flush=True)
+
+
+def physical(seeds):
+    print("\n| Physical model | Tieline | Band rule | Slope rule |\n|---|---|---|---|")
+    for group, models in (("tuned on", TUNING), ("held out", HELD_OUT)):
+        pooled = {name: [] for name in RULES}
+        for model in models:
+            traces = [make_physical(model, seed) for seed in seeds]
+            outcomes = {name: _outcomes(traces, rule) for name, rule in RULES.items()}
+            print(f"| {model.__name__.replace('_', ' ')} | {' | '.join(map(_cell, outcomes.values()))} |")
+            for name, found in outcomes.items():
+                pooled[name] += found
+        print(f"| **all {group}** | {' | '.join(map(_cell, pooled.values()))} |", flush=True)
 
 
 def time_left(seeds):
@@ -134,6 +159,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     chosen = range(arguments.first_seed, arguments.first_seed + arguments.traces)
     verdicts(chosen)
+    physical(chosen)
     time_left(chosen)
     cost()
     kinks(chosen)

@@ -6,6 +6,7 @@ import pytest
 
 from analysis.equilibrium import Detector, Status, describe
 from analysis.errors import InputError
+from tests.analysis.equilibrium.physics import TUNING, make_physical
 from tests.analysis.equilibrium.traces import (
     LEAKS,
     SETTLING,
@@ -42,6 +43,54 @@ def test_the_verdict_is_neither_early_nor_late(family):
         assert not trace.is_early(declared)
         ratios.append(declared / trace.ideal)
     assert np.median(ratios) <= 1.35
+
+
+def test_physical_models_are_seldom_called_early():
+    traces = [make_physical(model, seed) for model in TUNING for seed in range(2000, 2010)]
+    declared = [(trace, first_verdict(Detector(1, WINDOW), trace)) for trace in traces]
+    assert sum(trace.is_early(time) for trace, time in declared) <= 1
+    assert np.median([time / trace.ideal for trace, time in declared]) <= 1.25
+
+
+def eventful(rng, times):
+    """Steps, tails, wander, ripple, rounding, spikes and lost readings, of any size."""
+    values = noise(rng, len(times), 0.3 * rng.random() ** 2) + noise(rng, len(times), rng.random() / 2, 0.99)
+    for start in rng.uniform(0, times[-1], 3):
+        size = rng.normal() * 10 ** rng.uniform(-0.5, 2)
+        values += size * np.exp(-np.maximum(times - start, 0) / 10 ** rng.uniform(0, 3))
+    values += rng.choice([0, 0.5]) * np.sin(times / rng.uniform(5, 500))
+    values += 20 * rng.normal(size=len(times)) * (rng.random(len(times)) < 0.005)
+    lost = np.abs(times - rng.uniform(0, times[-1])) < rng.uniform(0, 300)
+    return np.where(lost, np.nan, np.round(values, rng.choice([0, 1, 6])))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_wider_tolerance_is_steady_whenever_a_narrower_one_is(seed):
+    rng = np.random.default_rng(seed)
+    times = np.cumsum(rng.uniform(0.5, 1.5, 800) * rng.choice([10, 30]))
+    values, hold = eventful(rng, times), rng.choice([0, 400])
+    steady = [
+        [status.steady for status in follow(values, times, Detector(tolerance, WINDOW, hold))]
+        for tolerance in (0.6, 1, 1.05, 2, 7)
+    ]
+    assert sum(steady[0]) < sum(steady[-1])
+    assert (np.diff(np.array(steady, dtype=int), axis=0) >= 0).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_level_that_wanders_well_within_the_tolerance_is_steady(seed):
+    times = np.arange(0, 30_000, 30.0)
+    wander = np.convolve(noise(np.random.default_rng(seed), len(times), 1, 0.97), np.ones(5), "same")
+    statuses = follow(20 * np.exp(-times / 200) + 0.8 * wander / np.ptp(wander), times)
+    assert all(status.steady for status in statuses[200:])
+
+
+@pytest.mark.parametrize("step", [1.5, -3, 8])
+def test_a_small_step_after_hours_of_rest_is_judged_on_its_own(step):
+    times = np.arange(0, 24_000, 10.0)
+    error = step * np.exp(-np.maximum(times - 20_000, 0) / 100)
+    steady = steady_times(error + noise(np.random.default_rng(3), len(times), 0.05, 0.3), times)
+    assert 20_000 + WINDOW < steady[steady > 20_250][0] < 20_000 + 5 * WINDOW
 
 
 @pytest.mark.parametrize("family", LEAKS)

@@ -92,3 +92,11 @@ def test_a_heater_that_never_settles(real):
 def test_a_dropout_does_not_split_or_shift_a_plateau(real):
     (plateau,) = real("co2_uptake_syringe_pump.csv", 1, 2, 900, "--interval", 60)
     assert plateau["mean"] == pytest.approx(506, abs=0.05)
+
+
+@pytest.mark.parametrize("tolerance", [2, 3, 5])
+def test_a_flat_pressure_stays_steady(tieline_json, reference, tolerance):
+    log = reference.parent / "cases" / "files" / "flat_called_drifting.csv"
+    found = tieline_json("detect", log, "--column", "P", "--tolerance", tolerance, "--window", 240)
+    last = found["traces"][0]["plateaus"][-1]
+    assert (last["declared"] < 2400, last["end"]) == (True, 4500)
