@@ -146,6 +146,8 @@ class Detector:
             return
         drift = abs(line.rate) * self.window
         finest = max(line.noise, drift / 2, self._repeats.hidden)
+        if finest < 1 / _LARGEST:
+            finest = 0.0
         # A long tail changes slowly.
         self._next_forecast = now + min(bins.within(60 * finest, line.mean).span / 40, 2 * self.window)
         calm = max(drift, line.noise, abs(self._spikes.level - line.mean)) < self.tolerance

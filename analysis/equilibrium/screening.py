@@ -1,6 +1,5 @@
 """What is done to each reading before it counts as evidence: spikes go, and a stuck sensor is noticed."""
 
-import math
 from collections import deque
 
 _SPAN = 5  # a median of five outvotes two bad readings in a row
@@ -54,7 +53,8 @@ class RepeatWatch:
         self._step = 0.0
         self._smallest_step = float("inf")
         self._changes = 0
-        self._repeats = self._last_run = 0
+        self._repeats = 0
+        self._longest_run = 0
         self._usual_run = 1.0  # an instrument polled faster than it measures repeats every value
         self._restless = 0.0  # the share of changes that turn back by several digits
 
@@ -73,7 +73,8 @@ class RepeatWatch:
         else:
             self._restless += (turned - self._restless) / _MEMORY
             self._usual_run += (self._repeats - self._usual_run) / min(self._changes, _MEMORY)
-        self._value, self._step, self._last_run, self._repeats = value, step, self._repeats, 1
+        self._longest_run = max(self._longest_run, self._repeats)
+        self._value, self._step, self._repeats = value, step, 1
         self.stuck = False
 
     @property
@@ -83,6 +84,6 @@ class RepeatWatch:
 
     @property
     def hidden(self) -> float:
-        """The scatter that rounding may hide: none once a digit has lasted far longer than the one before."""
-        creeping = abs(self._step) < 2.5 * self.resolution and self._repeats < 4 * self._last_run
-        return self.resolution / math.sqrt(12) if creeping else 0.0
+        """What rounding may hide: over half a digit, unless this one has lasted far longer than any before."""
+        creeping = abs(self._step) < 2.5 * self.resolution and self._repeats < 4 * self._longest_run
+        return 0.6 * self.resolution if creeping else 0.0
