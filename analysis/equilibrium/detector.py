@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from analysis.equilibrium.futures import BAND
 from analysis.equilibrium.history import Bins, History, Trend, trend
+from analysis.equilibrium.lags import KnownLags
 from analysis.equilibrium.mean import standard_error
-from analysis.equilibrium.motion import Swings, arrival, falls_steadily
+from analysis.equilibrium.motion import Swings, falls_steadily, fit_decay
 from analysis.equilibrium.screening import RepeatWatch, SpikeFilter
 from analysis.equilibrium.status import State, Status, check_settings
 from analysis.equilibrium.verdict import Verdicts, has_settled
@@ -31,16 +32,34 @@ class Detector:
     def __init__(self, tolerance: float, window: float, hold: float = 0.0) -> None:
         check_settings(tolerance, window, hold)
         self.tolerance, self.window, self.hold = tolerance, window, hold
+        self.forget_lag()
         self.reset()
 
     def reset(self) -> None:
-        """Forgets everything, as when the cell has been disturbed on purpose."""
+        """Forgets the readings, as when nobody has been watching."""
         self._history = History(self.window)
         self._repeats = RepeatWatch()
         self._last_good: float | None = None
         self._interval = 0.0
         self._failures = 0
         self._status = Status("no-data")
+
+    def begin_step(self, time: float) -> None:
+        """The set point has just been changed. The verdict goes, and the lag of the last step is kept."""
+        if self._in_a_step:
+            self._lags.learn(self._history.bins())
+        self._history, self._in_a_step = History(self.window), True
+        if self._last_good is not None:
+            self._start_afresh(time)
+
+    @property
+    def lag(self) -> float | None:
+        """The slowest time constant that the latest steps showed, in seconds."""
+        return max(self._lags.lags(self.tolerance), default=None)
+
+    def forget_lag(self) -> None:
+        self._lags = KnownLags(self.window)
+        self._in_a_step = False
 
     def update(self, time: float, value: float | None) -> Status:
         """Takes one reading; None or NaN is a failed one."""
@@ -151,7 +170,8 @@ class Detector:
         # A long tail changes slowly.
         self._next_forecast = now + min(bins.within(60 * finest, line.mean).span / 40, 2 * self.window)
         calm = max(drift, line.noise, abs(self._spikes.level - line.mean)) < self.tolerance
-        if calm and has_settled(bins, line, finest, self.tolerance, self.window):
+        arrived = calm and self._lags.distance_left(bins, self.tolerance) < BAND * self.tolerance
+        if arrived and has_settled(bins, line, finest, self.tolerance, self.window):
             if not self._verdicts.since or abs(line.mean - self._plateau_level) >= self.tolerance:
                 self._plateau_level, self._status = line.mean, Status("holding", now)
             self._verdicts.add(now, line.mean, finest)
@@ -183,11 +203,11 @@ class Detector:
             return "oscillating"
         if line.rate < 0 and self._is_leaking(bins, line):
             return "leaking"
-        inside = arrival(approach, BAND * tolerance)
-        full = max(float(bins.time[0]), self._started) + window
+        decay = fit_decay(approach)
+        full = max(float(bins.time[0]) + max(window, (self.lag or 0) / 2), self._started + window)
         moving = (abs(line.rate) - 3 * line.rate_error) * min(approach.span, window) > tolerance / 2
-        if inside is not None:
-            self._expected = max(inside + window, full)
+        if decay is not None:
+            self._expected = max(decay.arrival(BAND * tolerance) + window, full)
         elif not moving and now < full:
             self._expected = full + window / 8
         far = abs(self._spikes.level - approach.value[0]) > tolerance + 2 * line.noise

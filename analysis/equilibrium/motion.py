@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,11 +57,18 @@ def falls_steadily(stretch: Bins, rate: float, already: bool) -> bool:
     return change < 0.2 if already else change + doubt < 0.08
 
 
-def arrival(stretch: Bins, distance: float) -> float | None:
-    """When a decay fitted since the fastest movement comes within `distance` of its end value.
+class Decay(NamedTuple):
+    start: float
+    size: float  # the distance from the end value, at the start
+    lag: float
 
-    None while the signal is not clearly slowing.
-    """
+    def arrival(self, distance: float) -> float:
+        """When it comes within `distance` of its end value."""
+        return self.start + self.lag * math.log(abs(self.size) / distance)
+
+
+def fit_decay(stretch: Bins) -> Decay | None:
+    """One decay, since the fastest movement. None while the signal is not clearly slowing."""
     blocks = stretch.merged(_BLOCKS)
     if len(blocks.time) < _FEWEST_BLOCKS:
         return None
@@ -80,4 +88,4 @@ def arrival(stretch: Bins, distance: float) -> float | None:
     # The longest time constant is as good as a straight line, which never arrives.
     if misfit[-1] - misfit[best] <= 16 * abs(misfit[best]) / (len(values) - 3):
         return None
-    return float(blocks.time[0] + _LAGS[best] * blocks.span * math.log(abs(amplitude[best]) / distance))
+    return Decay(float(blocks.time[0]), float(amplitude[best]), float(_LAGS[best] * blocks.span))

@@ -27,6 +27,7 @@ class TypedDetector:
         check_settings(tolerance, window, hold)
         self.tolerance, self.window, self.hold = tolerance, window, hold
         self._shelf_life = max(_STALE_WINDOWS * window, _STALE_SECONDS)
+        self._step_began = -math.inf
         self.reset()
 
     def reset(self) -> None:
@@ -35,8 +36,13 @@ class TypedDetector:
         self._due = self._first_typed = 0.0
         self._status = Status("no-data", next_reading=0.0)
 
+    def begin_step(self, time: float) -> None:
+        """The set point has just been changed, so only readings from now on count."""
+        self.reset()
+        self._step_began = time
+
     def update(self, time: float, value: float | None) -> Status:
-        if value is None or not math.isfinite(value):
+        if value is None or not math.isfinite(value) or time < self._step_began:
             return self.status(time)
         if self._readings and not 0 <= time - self._readings[-1][0] <= 2 * self._shelf_life:
             self.reset()

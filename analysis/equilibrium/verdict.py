@@ -12,7 +12,7 @@ from analysis.equilibrium.candidates import REACH
 from analysis.equilibrium.futures import BAND, chance_of_leaving
 from analysis.equilibrium.history import Bins, Trend
 
-_RISK = 0.06  # the chance of leaving the band that a verdict accepts
+_RISK = 0.04  # the chance of leaving the band that a verdict accepts
 _MOST_SWING = math.sqrt(0.5)  # standard deviation, in tolerances, of a sine wave that just fills them
 _RUNG = 2.0  # between one scale and the next
 

@@ -65,6 +65,19 @@ def channel_verdict(bench: Bench, live: Live, name: str, units: DisplayUnits) ->
     return Verdict("wait", "◔", state.status.state.replace("-", " ").replace("leaking", "falling"), detail)
 
 
+def _channel_words(bench: Bench, live: Live, units: DisplayUnits) -> str | None:
+    """Each judged channel's own word, where one word for the whole bench would contradict a tile."""
+    judged = [name for name in bench.channels if name in live.channels and live.channels[name].status]
+    verdicts = {name: channel_verdict(bench, live, name, units) for name in judged}
+    shown = {n: v for n, v in verdicts.items() if n in bench.must_settle or v.level in ("wait", "bad")}
+    if all(verdict.level == "good" for verdict in shown.values()):
+        return None
+    return " · ".join(
+        f"{channel_title(name)}: {shown[name].word}{'' if name in bench.must_settle else ' (not waited for)'}"
+        for name in sorted(shown, key=lambda name: name not in bench.must_settle)
+    )
+
+
 def rig_verdict(bench: Bench, live: Live | None, units: DisplayUnits) -> Verdict:
     if live is None or not live.alive:
         since = "" if live is None else f" since {local_time(live.time)}"
@@ -72,11 +85,14 @@ def rig_verdict(bench: Bench, live: Live | None, units: DisplayUnits) -> Verdict
             "bad", "■", "NOT LOGGING", f"The service has stored nothing{since}. Start it with tieline run."
         )
     rig = live.rig
+    if rig.state == "ready" and not bench.must_settle:
+        return Verdict("good", "✔", "READY")
     if rig.state == "ready":
-        return Verdict("good", "✔", "READY", "At equilibrium." if bench.must_settle else "")
+        return Verdict("good", "✔", "READY", _channel_words(bench, live, units) or "At equilibrium.")
     if rig.state == "holding":
         minutes, seconds = divmod(round(rig.time_left or 0), 60)
-        return Verdict("wait", "◕", f"HOLDING {minutes}:{seconds:02d}", "Steady; the hold time is running.")
+        detail = _channel_words(bench, live, units) or "Steady; the hold time is running."
+        return Verdict("wait", "◕", f"HOLDING {minutes}:{seconds:02d}", detail)
     reasons, level = [], "wait"
     for name in rig.waiting_for:
         verdict = channel_verdict(bench, live, name, units)

@@ -61,6 +61,21 @@ class ChannelMonitor:
     def refresh(self, now: float) -> None:
         self._judge(now, lambda detector: detector.status(now))
 
+    def begin_step(self, now: float) -> None:
+        def begin(detector: Detector | TypedDetector) -> Status:
+            detector.begin_step(now)
+            return detector.status(now)
+
+        self._judge(now, begin)
+
+    @property
+    def lag(self) -> float | None:
+        return self._detector.lag if isinstance(self._detector, Detector) else None
+
+    def forget_lag(self) -> None:
+        if isinstance(self._detector, Detector):
+            self._detector.forget_lag()
+
     def _judge(self, time: float, ask: Callable[[Detector | TypedDetector], Status]) -> None:
         if self._detector is None:
             return
@@ -100,6 +115,25 @@ class RigMonitor:
     def restart_hold(self, time: float) -> None:
         if self._settled_since is not None:
             self._settled_since = max(self._settled_since, time)
+
+    def begin_step(self, now: float) -> None:
+        """A set point has just been changed: every verdict goes, before the readings can show it."""
+        for channel in self._channels.values():
+            channel.begin_step(now)
+        self._settled_since = None
+        self.refresh(now)
+
+    @property
+    def lag(self) -> float | None:
+        """The slowest time constant that the latest steps showed, in seconds."""
+        return max(
+            (lag for name in self._bench.must_settle if (lag := self._channels[name].lag)), default=None
+        )
+
+    def forget_lags(self) -> None:
+        """For a new series, since another loading may have other lags."""
+        for channel in self._channels.values():
+            channel.forget_lag()
 
     def refresh(self, now: float) -> None:
         own = self.kind.readiness(now, lambda name: self._channels[name].current(now))
