@@ -189,7 +189,8 @@ def _require_kink(at: float, liquid: Branch, two_phase: Branch, volume: Array, p
     departure = (steep - gentle) * min(at - liquid.volume[-1], two_phase.volume[-1] - at)
     if steep < _LEAST_RATIO * abs(gentle) or departure < 10 * scatter:
         raise NoKink("equilibrium.slope-unclear")
-    if gentle * (two_phase.volume[-1] - at) < -5 * scatter:
+    # The rise over the whole branch: a parabola's slope at its very end can have either sign by chance.
+    if two_phase.curve(two_phase.volume[-1]) - two_phase.curve(at) > 5 * scatter:
         raise NoKink("equilibrium.still-in-dip")
     # A liquid's compressibility changes little, so its branch is nearly straight all the way to the kink.
     chords = (pressure[volume < at] - liquid.curve(at)) / (at - volume[volume < at])

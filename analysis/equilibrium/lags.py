@@ -21,7 +21,7 @@ class KnownLags:
 
     def learn(self, step: Bins) -> None:
         """A step that was lost in the noise, or cut short, teaches nothing."""
-        if len(step.time) < 8:
+        if len(step.time) < 8 or step.span < 2 * self._window:
             return
         end = trend(self._latest(step, self._window))
         unrest, shown = max(end.noise, abs(end.rate) * self._window), []

@@ -7,7 +7,7 @@ guided a change, it belongs in TUNING.
 import numpy as np
 from scipy.signal import lfilter
 
-from tests.analysis.equilibrium.traces import INTERVAL, WINDOW, Trace, first_verdict, noise
+from tests.analysis.equilibrium.traces import INTERVAL, WINDOW, Trace, noise
 
 _TICK = 10.0
 _T = np.arange(0, 150_000, _TICK)
@@ -130,29 +130,3 @@ def make_physical(model, seed):
     error = np.interp(times, _T, error)
     values = 1000 * rng.random() + error + noise(rng, len(times), _draw(rng, 0.02, 0.3))
     return Trace(times, values, error, ideal)
-
-
-def make_series(model, seed, steps):
-    """The same rig, taken through steps of these sizes. Each trace's clock starts at its own step."""
-    rng = np.random.default_rng([seed, *model.__name__.encode()])
-    rig, scatter, traces = rng.integers(2**32), _draw(rng, 0.02, 0.3), []
-    for step in steps:
-        error = model(np.random.default_rng(rig), step)
-        ideal = _T[np.abs(error) > 1][-1] + WINDOW
-        times = np.arange(0, 3 * ideal, INTERVAL)
-        error = np.interp(times, _T, error)
-        traces.append(Trace(times, error + noise(rng, len(times), scatter), error, ideal))
-    return traces
-
-
-def step_verdicts(detector, traces, learning=True):
-    """Each step begins at the verdict on the one before."""
-    declared, start = [], 0.0
-    for trace in traces:
-        detector.begin_step(start)
-        if not learning:
-            detector.forget_lag()
-        time = first_verdict(detector, Trace(trace.times + start, trace.values, trace.error, trace.ideal))
-        declared.append(time and time - start)
-        start = (time or start + trace.times[-1]) + INTERVAL
-    return declared
