@@ -10,7 +10,7 @@ WINDOW = 300.0
 PER_WINDOW = int(WINDOW / INTERVAL)
 SETTLING = ("one lag", "two lags", "overshoot", "ripple", "rounding", "spikes")
 LEAKS = ("leak", "leak after a rise", "leak after a fall")
-FAMILIES = (*SETTLING, *LEAKS, "flat", "three lags")  # the last is like none of the detector's candidates
+FAMILIES = (*SETTLING, *LEAKS, "flat", "three lags")
 
 
 @dataclass(frozen=True)
