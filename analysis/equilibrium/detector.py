@@ -59,7 +59,7 @@ class Detector:
 
     def forget_lag(self) -> None:
         self._lags = KnownLags(self.window)
-        self._in_a_step = False
+        self._in_a_step: bool = False
 
     def update(self, time: float, value: float | None) -> Status:
         """Takes one reading; None or NaN is a failed one."""

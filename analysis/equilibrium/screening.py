@@ -84,6 +84,6 @@ class RepeatWatch:
 
     @property
     def hidden(self) -> float:
-        """What rounding may hide: over half a digit, unless this one has lasted far longer than any before."""
+        """What rounding may hide: over half a digit, unless this one has far outlasted all others."""
         creeping = abs(self._step) < 2.5 * self.resolution and self._repeats < 4 * self._longest_run
         return 0.6 * self.resolution if creeping else 0.0
