@@ -32,7 +32,8 @@ class Detector:
     def __init__(self, tolerance: float, window: float, hold: float = 0.0) -> None:
         check_settings(tolerance, window, hold)
         self.tolerance, self.window, self.hold = tolerance, window, hold
-        self.forget_lag()
+        self._in_a_step = False  # what went before a series teaches no lag
+        self._lags = KnownLags(window)
         self.reset()
 
     def reset(self) -> None:
@@ -59,7 +60,7 @@ class Detector:
 
     def forget_lag(self) -> None:
         self._lags = KnownLags(self.window)
-        self._in_a_step: bool = False
+        self._in_a_step = False
 
     def update(self, time: float, value: float | None) -> Status:
         """Takes one reading; None or NaN is a failed one."""
