@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 from analysis.errors import InputError, suggest
 from analysis.notices import Notice
 from analysis.quantities import parse_toml
+from daq.bench.control import Settable
 from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench, Channel, bench_model
 
@@ -89,5 +90,7 @@ def _explain(error: ErrorDetails, document: dict[str, Any]) -> Notice:
 def _table_at(place: list[str]) -> type[BaseModel]:
     if not place:
         return bench_model()
+    if place[0] == "control" and place[1:]:
+        return Settable
     table = bench_model().model_fields[place[0]].annotation
     return table if isinstance(table, type) and issubclass(table, BaseModel) else Channel

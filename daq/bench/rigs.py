@@ -14,8 +14,12 @@ class RigDescription:
     required: ClassVar[tuple[str, ...]] = ("pressure", "temperature")  # channels
     must_settle: ClassVar[tuple[str, ...]] = ("pressure", "temperature")  # unless the bench file names others
     sections: ClassVar[dict[str, Any]] = {}  # its own tables in a bench file, each with its `Section`
+    # What a series may set, each with the channel that must then come to the set point, if one does.
+    followers: ClassVar[dict[str, str | None]] = {"temperature": "temperature"}
+    closed: ClassVar[bool] = True  # heating raises its pressure
     pressure_unit: ClassVar[str] = "MPa"  # until the user chooses one
     demo: ClassVar[str] = ""  # the address of its scripted operator, which only the demo loads
+    series_demo: ClassVar[str] = ""  # that of one who runs series, unless the first does
 
 
 # A new rig is one folder, with bench.toml as its template, and one line here.
@@ -24,6 +28,7 @@ RIGS: Registry[type[RigDescription]] = Registry(
         "view-cell": "daq.rigs.view_cell.rig:ViewCell",
         "still": "daq.rigs.still.rig:Still",
         "density": "daq.rigs.density.rig:DensityBench",
+        "static": "daq.rigs.static.rig:StaticCell",
     }
 )
 

@@ -19,11 +19,13 @@ from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
 from analysis.quantities import parse_quantity
 from daq.bench.analogue import Signal, parse_signal, parse_value, two_ends
+from daq.bench.control import Control, SeriesSettings
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES
 from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
 
 MANUAL = "manual"
 _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
+_LEVELS = ("alarm_above", "alarm_below", "guard_above", "guard_below")
 _LONGEST_USUAL_TIMEOUT = 5.0
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
 
@@ -78,6 +80,8 @@ class Channel(Section):
     barometer: str | None = None
     alarm_above: float | None = None
     alarm_below: float | None = None
+    guard_above: float | None = None
+    guard_below: float | None = None
     signal: Annotated[Signal, BeforeValidator(parse_signal)] | None = None
     range: tuple[Finite, Finite] | None = None
 
@@ -90,11 +94,11 @@ class Channel(Section):
             )
         return quantity
 
-    @field_validator("tolerance", "uncertainty", "resolution", "alarm_above", "alarm_below", mode="before")
+    @field_validator("tolerance", "uncertainty", "resolution", *_LEVELS, mode="before")
     @classmethod
     def _in_own_quantity(cls, text: Any, info: ValidationInfo) -> Any:
         quantity = info.data.get("quantity")
-        return parse_value(text, quantity, difference=not str(info.field_name).startswith("alarm"))
+        return parse_value(text, quantity, difference=info.field_name not in _LEVELS)
 
     @field_validator("range", mode="before")
     @classmethod
@@ -112,17 +116,23 @@ class Channel(Section):
             raise InputError("bench.ambient-needs-gauge")
         if self.ambient_uncertainty is not None and self.ambient is None:
             raise InputError("sensors.uncertainty-needs-ambient")
-        if (
-            self.alarm_above is not None
-            and self.alarm_below is not None
-            and self.alarm_above <= self.alarm_below
-        ):
+        if _crossed(self.alarm_above, self.alarm_below):
             raise InputError("bench.alarm-order")
+        if _crossed(self.guard_above, self.guard_below):
+            raise InputError("control.guard-order")
         if (self.signal is None) != (self.range is None):
             raise InputError("bench.signal-needs-range")
         if self.range and self.range[0] == self.range[1]:
             raise InputError("bench.two-ends")
         return self
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.guard_above is not None or self.guard_below is not None
+
+
+def _crossed(above: float | None, below: float | None) -> bool:
+    return above is not None and below is not None and above <= below
 
 
 class Equilibrium(Section):
@@ -145,6 +155,8 @@ class Bench(Section):
     densitometer: Densitometer = Densitometer()
     weighing: Weighing = Weighing()
     alarms: Alarms = Alarms()
+    control: Control = Control()
+    series: SeriesSettings = SeriesSettings()
 
     @field_validator("rig")
     @classmethod
@@ -177,7 +189,25 @@ class Bench(Section):
                 raise InputError("bench.no-such-channel", name=name, suggestion=suggest(name, self.channels))
             if self.channels[name].tolerance is None:
                 raise InputError("bench.needs-tolerance", name=name)
+        self._check_control()
         return self
+
+    def _check_control(self) -> None:
+        known = [*self.instruments, MANUAL]
+        for quantity, table in self.control.tables.items():
+            if quantity not in RIGS[self.rig].followers:
+                raise InputError("control.not-settable", rig=self.rig, quantity=quantity)
+            if (name := table.instrument) not in known:
+                guess = suggest(name, known)
+                raise InputError(
+                    "control.no-such-instrument", quantity=quantity, instrument=name, suggestion=guess
+                )
+        if self.heats_closed_cell and self.channels["pressure"].guard_above is None:
+            raise InputError("control.needs-pressure-limit")
+        for name, channel in self.channels.items():
+            guards = channel.is_guarded or (name == "temperature" and self.heats_closed_cell)
+            if guards and self.is_manual(name) and any(map(self.sets, self.control.tables)):
+                raise InputError("control.typed-guard", name=name)
 
     def _check_channel(self, name: str, channel: Channel) -> None:
         known = [*self.instruments, MANUAL]
@@ -213,6 +243,16 @@ class Bench(Section):
     @property
     def volume_channel(self) -> str | None:
         return next((name for name in ("volume", "piston") if name in self.channels), None)
+
+    @property
+    def heats_closed_cell(self) -> bool:
+        return RIGS[self.rig].closed and self.sets("temperature")
+
+    def sets(self, quantity: str) -> bool:
+        """Whether Tieline itself may set it, as against a person."""
+        table = self.control.tables.get(quantity)
+        entry = table and self.instruments.get(table.instrument)
+        return entry is not None and entry.driver != MANUAL
 
     def section(self, name: str, kind: type[Own]) -> Own:
         """One of a rig's own tables."""

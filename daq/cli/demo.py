@@ -35,6 +35,9 @@ def _speed(text: str) -> float:
     help="Simulated seconds per second (default: watchable; max without a dashboard).",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulated noise.")
+@click.option(
+    "--series", is_flag=True, help="Let Tieline run the steps as series (the static cell always does)."
+)
 @dashboard_options
 @no_dashboard_option
 @metrics_option
@@ -43,6 +46,7 @@ def demo_command(
     db: Path | None,
     speed: str | None,
     seed: int,
+    series: bool,
     port: int | None,
     share: str | None,
     no_dashboard: bool,
@@ -61,7 +65,10 @@ def demo_command(
     pages = [] if no_dashboard else plan_pages(port, share)
     database = db or Path(tempfile.mkdtemp(prefix="tieline-")) / "demo.db"
     with stop_on_signal() as stop, Terminal() as terminal:
-        with offering_metrics(metrics) as offer, Demo(rig, database, speed=pace, seed=seed) as demo:
+        with (
+            offering_metrics(metrics) as offer,
+            Demo(rig, database, speed=pace, seed=seed, series=series) as demo,
+        ):
             offer(demo.service)
             terminal.follow(demo.service, announce_equilibrium=False)
             print(f"SIMULATED {RIGS[rig].title.lower()}, logging to {database}")

@@ -20,7 +20,9 @@ from rich.live import Live as LiveDisplay
 from rich.table import Table
 from rich.text import Text
 
+from analysis.notices import Voice
 from daq.bench.rigs import channel_title
+from daq.display.series import progress
 from daq.display.status import channel_verdict, local_time, rig_verdict
 from daq.service.core import Service
 from daq.store.events import Alarm
@@ -83,7 +85,9 @@ class Terminal:
         """Takes the service's present state, for the next time that the terminal is drawn."""
         if self._picture is None and self._console.is_terminal:
             live, alarms = service.live(service.clock.now()), list(service.alarms.active.values())
-            self._picture = partial(_picture, service, live, alarms, caption)
+            series = service.sequencer.series
+            lines = progress(series, Voice(service.units)) if series and not series.over else []
+            self._picture = partial(_picture, service, live, alarms, lines, caption)
 
     def _say(self, text: str, level: str) -> None:
         self._lines.append((self._console, Text(text, style=_STYLES[level])))
@@ -116,7 +120,7 @@ def _discard(stream: IO[str]) -> None:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
-def _picture(service: Service, live: Live, alarms: list[Alarm], caption: str) -> Group:
+def _picture(service: Service, live: Live, alarms: list[Alarm], series: list[str], caption: str) -> Group:
     bench = service.bench
     rig = rig_verdict(bench, live, service.units)
     table = Table(box=None, show_header=False)
@@ -134,6 +138,7 @@ def _picture(service: Service, live: Live, alarms: list[Alarm], caption: str) ->
         Text(title, style="bold"),
         Text(f"{rig.symbol} {rig.word}  {rig.detail}", style=_STYLES[rig.level]),
         table,
+        *map(Text, series),
         *(
             Text(f"! {alarm.message}", style=_STYLES["bad"])
             for alarm in alarms

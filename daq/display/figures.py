@@ -11,6 +11,7 @@ from daq.procedures.samples import FluidCheck
 from daq.store import queries, readings
 from daq.store.database import Store
 from daq.store.records import Basis, Mark, Observation
+from daq.store.series import set_points
 
 _CLOCK = Axis("", "clock")
 _FEW_READINGS = 40
@@ -33,12 +34,21 @@ def trace_figure(
     if name in ("pressure", "temperature"):
         marked = queries.marked_values(store, name, start, end)
         series.append(Series("", marked.times, marked.values, "points", colour=1))
+        series += _set_point(store, name, start, end)
     if channel is not None and channel.tolerance is not None and np.isfinite(values).any():
         # It gives the noise a scale: alone, a steady trace would fill the plot.
         last = np.flatnonzero(np.isfinite(values))[-1]
         span = [max(times[0], times[last] - channel.window), times[last]]
         series.append(Series("", span, [values[last]] * 2, "band", 2, half_width=[channel.tolerance] * 2))
     return Figure(f"{key}-{name}", "", _CLOCK, Axis(channel_title(name), quantity), series, simulated)
+
+
+def _set_point(store: Store, quantity: str, start: float, end: float) -> list[Series]:
+    times, values = set_points(store, quantity, start, end)
+    if not np.isfinite(values).any():
+        return []
+    corners = np.repeat(np.append(np.maximum(times, start), end), 2)[1:-1]
+    return [Series("set point", corners, np.repeat(values, 2), "dashed", colour=3)]
 
 
 def _without_slips(store: Store, name: str, start: float, end: float) -> readings.Readings:

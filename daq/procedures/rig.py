@@ -11,8 +11,9 @@ from daq.procedures import points
 from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import composition_repeats
 from daq.procedures.workbench import Workbench
+from daq.store import queries
 from daq.store.live import Live, RigState
-from daq.store.records import Evidence, Mark, Point, Run, Setup
+from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
 
 
 class Usual(NamedTuple):
@@ -23,6 +24,15 @@ class Usual(NamedTuple):
     high: float
 
 
+class Result(NamedTuple):
+    """What the bench was needed for at one step of a series."""
+
+    time: float
+    values: dict[str, Observation]  # by quantity
+    label: Notice
+    trusted: bool  # at equilibrium, by Tieline's word or the operator's
+
+
 class Rig(RigDescription):
     usual: ClassVar[dict[str, Usual]] = {
         "pressure": Usual(5e4, 5e6, 4e7),
@@ -31,6 +41,7 @@ class Rig(RigDescription):
     has_loadings: ClassVar[bool] = False  # a run is one weighed mixture, not a series
     swept: ClassVar[tuple[str, ...]] = ()  # channels that the operator moves, whose typed values are no trend
     marks_disturb: ClassVar[bool] = False  # the hold starts again after each
+    needs_a_person: ClassVar[bool] = True  # to take a point
     samples_come_first: ClassVar[bool] = False  # even at equilibrium, a waiting sample is the next step
 
     def __init__(self, bench: Bench) -> None:
@@ -65,6 +76,20 @@ class Rig(RigDescription):
         point = points.record(workbench, run, run.kind, mark.time, evidence, mark.point, why)
         mark.change(workbench.store, point=point.id)
         return point
+
+    def records_by_itself(self) -> bool:
+        return not self.needs_a_person and not any(map(self.bench.is_manual, self.required))
+
+    def latest_result(self, workbench: Workbench) -> Result | None:
+        if (mark := queries.last_finished_mark(workbench.store)) is None:
+            return None
+        label = Notice("series.point" if mark.point else "series.drawn", number=mark.point or mark.id)
+        values = {"temperature": mark.temperature, "pressure": mark.pressure}
+        return Result(mark.time, values, label, mark.ready or mark.vouched)
+
+    def findings(self, workbench: Workbench, run: Run) -> list[Notice]:
+        """What the run's points show to be wrong with the apparatus."""
+        return []
 
     def readiness(self, now: float, current: Callable[[str], float | None]) -> RigState:
         """What it waits for besides steady channels. `current` gives a channel's present value."""

@@ -62,9 +62,16 @@ def required_run(workbench: Workbench) -> Run:
     return run
 
 
+def is_pure(workbench: Workbench) -> bool:
+    return POINT_KINDS[RIGS[workbench.bench.rig].point_kind].is_pure
+
+
 def resolve_components(workbench: Workbench, components: Sequence[str]) -> tuple[Component, ...]:
     names = [name.strip() for name in components]
-    if len(names) < 2 or not all(names):
+    if is_pure(workbench):
+        if len(names) != 1 or not all(names):
+            raise InputError("procedures.name-one")
+    elif len(names) < 2 or not all(names):
         raise InputError("procedures.name-both")
     constants = constants_of(workbench.store)
     found = tuple(resolve([name], constants)[0] for name in names)
@@ -92,7 +99,7 @@ def start_run(
             _check_addition(Run.get(store, added_to), keys, vessels)
         charge = Charge(vessels=vessels, added_to=added_to, by_mass=by_mass)
         columns = loaded(store, resolved, charge)
-    elif len(resolved) != 2:
+    elif len(resolved) > 2:
         raise InputError("procedures.name-both")
     now = workbench.now()
     with store.transaction():

@@ -1,4 +1,4 @@
-"""Decides when to raise and clear alarms. Tieline only reports: it is not a safety interlock."""
+"""Decides when to raise and clear alarms."""
 
 from collections.abc import Callable
 from typing import Any
@@ -47,13 +47,16 @@ class AlarmWatch:
         self._last_true[kind, channel] = time
         # Good news needs no acknowledging.
         acknowledged = time if kind == "equilibrium" else None
-        message = Voice(self._units()).say(notice)
+        message = self.say(notice)
         alarm = Alarm(
             time=time, kind=kind, channel=channel, message=message, notice=notice, acknowledged=acknowledged
         )
         self.active[kind, channel] = alarm
         self._recorder.add_event(alarm)
         self._announce(alarm)
+
+    def say(self, notice: Notice) -> str:
+        return Voice(self._units()).say(notice)
 
     def check_limits(self, channel: ChannelMonitor, time: float, value: float) -> None:
         above, below = channel.table.alarm_above, channel.table.alarm_below
@@ -68,7 +71,8 @@ class AlarmWatch:
             time, "limit", channel.name, Notice(code, channel=channel.name, value=reached, limit=bound)
         )
 
-    def refresh(self, now: float, rig: RigState) -> None:
+    def refresh(self, now: float, rig: RigState, *, in_series: bool = False) -> None:
+        """A series calls the operator itself, once it has trimmed."""
         for channel in self._channels.values():
             if ("limit", channel.name) in self.active and channel.value is not None:
                 self.check_limits(channel, now, channel.value)  # silence does not bring it back in range
@@ -76,7 +80,7 @@ class AlarmWatch:
         self._check_leak(now)
         for name, question in self.questions.items():
             self.raise_(now, "sensor", name, Notice("sensors.ask", question=question))
-        if rig.state == "ready" and self._bench.must_settle:
+        if rig.state == "ready" and self._bench.must_settle and not in_series:
             self.raise_(now, "equilibrium", RIG, Notice("alarms.equilibrium"))
         for key in [key for key in self.active if self._is_over(now, *key)]:
             self._recorder.add_event(self.active.pop(key).model_copy(update={"cleared": now}))

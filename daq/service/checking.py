@@ -6,13 +6,14 @@ from contextlib import closing
 from typing import NamedTuple
 
 from analysis.errors import InputError
-from analysis.notices import Notice
+from analysis.notices import Amount, Notice, Voice
 from daq.bench.files import BenchFile
 from daq.bench.schema import Bench
 from daq.display.status import default_units
 from daq.service.clock import SystemClock
 from daq.service.notifier import Notifier
 from daq.service.polling import Polled, Poller, pollers_for
+from daq.service.setting import Setter
 from daq.store import health
 from daq.store.database import Store
 from daq.store.live import read_live
@@ -46,7 +47,7 @@ def _check_pace(bench: Bench, pollers: list[Poller]) -> list[Finding]:
     for poller in pollers:
         connection = poller.instrument.link.connection
         needed = sum(other.took for other in pollers if other.instrument.link.connection is connection)
-        if needed > min(map(bench.lifetime, poller.channels)):
+        if needed > min(map(bench.lifetime, poller.channels), default=math.inf):
             findings.append(Finding(poller.name, False, Notice("bench.slow-poll", needed=math.ceil(needed))))
     return findings
 
@@ -60,7 +61,23 @@ def _check_database(source: BenchFile) -> Finding:
     with Store(path, read_only=True) as store:
         if (live := read_live(store)) is not None and live.alive:
             raise InputError("service.running")
-    return Finding("database", True, health.location_warning(path) or f"{path} is sound and will be continued")
+    return Finding(
+        "database", True, health.location_warning(path) or f"{path} is sound and will be continued"
+    )
+
+
+def _check_setter(bench: Bench, name: str, setter: Setter) -> Finding:
+    """Reads the set point, and writes nothing."""
+    try:
+        state, table = setter.controller.state(), setter.table
+    except InstrumentError as error:
+        return Finding(name, False, str(error))
+    held, allowed = (
+        Amount(state.set_point, table.quantity),
+        Amount(table.lowest, table.quantity, table.highest),
+    )
+    notice = Notice("control.may-set", held=held, allowed=allowed)
+    return Finding(name, not state.fault, state.fault or Voice(default_units(bench)).say(notice))
 
 
 def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
@@ -71,7 +88,9 @@ def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
     findings = [Finding(poller.name, True, poller.instrument.identity or "connected")]
     if note := poller.instrument.driver.note:
         findings.append(Finding(poller.name, True, note))
-    if poller.instrument.on_request:
+    if poller.setter is not None:
+        findings.append(_check_setter(bench, poller.name, poller.setter))
+    if poller.instrument.on_request or not poller.channels:
         return findings
     deadline = time.monotonic() + _LISTENED_FOR
     while not (results := poller.poll()) and time.monotonic() < deadline:

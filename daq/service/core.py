@@ -26,8 +26,12 @@ from daq.service.clock import (
 from daq.service.measurements import Measurements
 from daq.service.monitor import ChannelMonitor, RigMonitor
 from daq.service.notifier import Notifier
-from daq.service.polling import Measured, Polled, pollers_for
+from daq.service.polling import Measured, Result, pollers_for
 from daq.service.recorder import Recorder
+from daq.service.series.journal import Journal
+from daq.service.series.outputs import Outputs, read_back_channel
+from daq.service.series.sequencer import Sequencer
+from daq.service.setting import ReadBack
 from daq.store import events, readings
 from daq.store.database import Store
 from daq.store.events import RIG, Alarm
@@ -90,6 +94,8 @@ class Service:
         with self.store.transaction():
             for name, channel in self.bench.channels.items():
                 readings.register_channel(self.store, name, channel.quantity)
+            for quantity in filter(self.bench.sets, self.bench.control.tables):
+                readings.register_channel(self.store, read_back_channel(quantity), quantity)
             self._setup = Setup.add(
                 self.store,
                 time=now,
@@ -109,6 +115,7 @@ class Service:
                 else "the service was stopped"
             )
             self._interrupt(before.time, now, cause)
+        self.sequencer.recover(now)
         self.store.patience = _LOCK_PATIENCE
 
     def _build(self, now: float) -> None:
@@ -123,6 +130,9 @@ class Service:
         self.rig = RigMonitor(self.bench, self.channels, self.recorder)
         self.alarms = AlarmWatch(self.bench, self.channels, self.recorder, self._announce, lambda: self.units)
         self.units = chosen_units(self.store, self.bench)
+        journal = Journal(self.store, self.recorder)
+        outputs = Outputs(self.bench, self.pollers, self.channels, journal)
+        self.sequencer = Sequencer(self.workbench, self.channels, self.rig, self.alarms, outputs, journal)
         densitometer = next((poller for poller in self.pollers if "density" in poller.channels), None)
         self._measurements = Measurements(
             self.workbench, densitometer, lambda sample: self.on_measure(sample)
@@ -135,15 +145,20 @@ class Service:
         self._running = False
         self.store.patience = self.closing_patience
         with self._cleanup:
+            self.make_safe_to_stop()
             self.sync()
             if self.recorder.in_memory:
                 raise StorageError("service.readings-lost", in_memory=self.recorder.in_memory)
 
+    def make_safe_to_stop(self) -> None:
+        self.sequencer.shut_down(self.clock.now)
+
     @property
     def stop_message(self) -> str:
+        stored = f"Everything is in {self.store.path}."
         if self.recorder.behind:
-            return "Stopped. The last readings wait in a spool file, and are stored at the next start."
-        return f"Stopped. Everything is in {self.store.path}."
+            stored = "The last readings wait in a spool file, and are stored at the next start."
+        return " ".join(["Stopped.", *map(self.alarms.say, self.sequencer.outputs.safe_states()), stored])
 
     def _announce(self, alarm: Alarm) -> None:
         if alarm.kind != "notification":
@@ -152,13 +167,16 @@ class Service:
 
     def poll_due(self) -> None:
         """For a stepped clock: polls, in this thread, the instruments whose time has come."""
-        if due := [poller for poller in self.pollers if poller.due <= self.clock.monotonic()]:
+        if due := [poller for poller in self.pollers if poller.is_due]:
             for poller in due:
                 for result in poller.poll():
                     self.take(result)
             self.judge()
 
-    def take(self, result: Polled | Measured) -> None:
+    def take(self, result: Result) -> None:
+        if isinstance(result, ReadBack):
+            self.sequencer.outputs[result.quantity].take(result)
+            return
         if isinstance(result, Measured):
             self._take_measurement(result)
             return
@@ -179,6 +197,7 @@ class Service:
         self.recorder.add_reading(name, time, value, ambient)
         channel.accept(time, value)
         self.alarms.check_limits(channel, time, value)
+        self.sequencer.check_level(time, name, value)
         if name == "density":
             self._measurements.take_reading(result)
 
@@ -229,7 +248,8 @@ class Service:
         for channel in self.channels.values():
             channel.refresh(now)
         self.rig.refresh(now)
-        self.alarms.refresh(now, self.rig.state)
+        self.sequencer.watch(now)
+        self.alarms.refresh(now, self.rig.state, in_series=self.sequencer.running)
         return now
 
     def live(self, now: float) -> Live:
@@ -257,6 +277,7 @@ class Service:
         try:
             self.recorder.commit(self.live(now))
             self._measurements.sync(now)
+            self.sequencer.sync(now)
             self._written = now
         except StorageError as error:
             if now - self._written >= _UNWRITTEN_FOR:
@@ -272,6 +293,7 @@ class Service:
                     channel.accept(float(time), float(value))
                     if time > self._watched_until:  # an earlier service has judged the older ones
                         self.alarms.check_limits(channel, now, float(value))
+                        self.sequencer.check_level(now, name, float(value))
         if self.rig.kind.marks_disturb and (mark := Mark.last(self.store, discarded="")):
             self.rig.restart_hold(mark.time)
 

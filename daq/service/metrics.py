@@ -13,6 +13,7 @@ from analysis.units import units_of
 from daq.service.core import Service
 from daq.store.events import Alarm, standing_alarms
 from daq.store.live import Live, read_live
+from daq.store.series import read_series
 
 _TROUBLES = [kind for kind in get_args(Alarm.model_fields["kind"].annotation) if kind != "equilibrium"]
 
@@ -33,6 +34,7 @@ class BenchMetrics(Collector):
         yield self._alarms()
         if live.alive:
             yield from self._channels(live)
+            yield from self._series()
             yield Gauge(
                 "tieline_equilibrium", "1 while the rig is at equilibrium.", live.rig.state == "ready"
             )
@@ -43,6 +45,13 @@ class BenchMetrics(Collector):
         for kind in _TROUBLES:
             alarms.add_metric([kind], standing.count(kind))
         return alarms
+
+    def _series(self) -> Iterator[Gauge]:
+        if (series := read_series(self._store)) is not None and not series.over:
+            step = Gauge("tieline_series_step", "The series' present step, from 1.", labels=["phase"])
+            step.add_metric([series.phase], series.index + 1)
+            yield step
+            yield Gauge("tieline_series_steps", "The number of steps in the series.", len(series.steps))
 
     def _channels(self, live: Live) -> Iterator[Gauge]:
         values = Gauge("tieline_reading", "The present reading, in SI.", labels=["channel", "unit"])

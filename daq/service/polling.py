@@ -6,14 +6,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from analysis.errors import InputError
+from daq.bench.control import Settable
 from daq.bench.files import BenchFile
-from daq.bench.schema import MANUAL, Bench
+from daq.bench.schema import MANUAL, Bench, Channel
 from daq.service.clock import Clock
+from daq.service.setting import Order, ReadBack, Setter
 from instruments import Reading
 from instruments.errors import InstrumentError, SettingsError
 from instruments.instrument import DensityResult, Instrument
 from instruments.links.addresses import port_key
 
+_ORDERS_NOTICED_WITHIN = 0.25  # seconds
 LONGEST_MEASUREMENT = 3600.0  # a tube may need a long time to reach a new temperature
 
 
@@ -31,6 +34,9 @@ class Measured(NamedTuple):
     error: str = ""
 
 
+Result = Polled | Measured | ReadBack
+
+
 class Job(NamedTuple):
     request: int
     temperature: float
@@ -43,6 +49,7 @@ class Poller:
         self.name, self.interval, self._clock = name, entry.interval, clock
         try:
             self.instrument = Instrument(entry.driver, entry.port, entry.options, monotonic=clock.monotonic)
+            self.setter = self._setter(bench)
         except SettingsError as error:
             raise InputError("bench.bad-instrument", name=name, error=error) from None
         self._tables = {
@@ -65,6 +72,39 @@ class Poller:
         self._wanted: Job | None = None  # set by the service's thread
         self._started: Job | None = None
         self._finished: Job | None = None
+        self._ordered = threading.Event()
+        self._polling = threading.Lock()  # the service polls too, as it ends
+
+    def _setter(self, bench: Bench) -> Setter | None:
+        setter = None
+        for quantity, table in bench.control.tables.items():
+            if table.instrument == self.name:
+                setter = Setter(self.instrument, table, self._clock)
+                controller = setter.controller
+                if controller.quantity != quantity:
+                    raise InputError(
+                        "control.other-quantity", quantity=quantity, name=self.name, given=controller.quantity
+                    )
+                if table.safe is None and not controller.can_stop:
+                    raise InputError("control.cannot-stop", quantity=quantity, name=self.name)
+                if controller.has_watchdog and 0 < table.watchdog <= 3 * self.interval:
+                    raise InputError("control.watchdog-short", quantity=quantity, shortest=3 * self.interval)
+        return setter
+
+    def command(self, order: Order | None) -> None:
+        """It is carried out at once, ahead of the next poll."""
+        assert self.setter is not None
+        self.setter.order = order
+        self._ordered.set()
+
+    @property
+    def is_due(self) -> bool:
+        return self.due <= self._clock.monotonic() or self._ordered.is_set()
+
+    def read_back(self) -> list[ReadBack]:
+        with self._polling:
+            self._ordered.clear()
+            return self.setter.poll() if self.setter else []
 
     def _output_for(self, channel: str, quantity: str, wanted: str) -> tuple[str, str]:
         outputs = self.instrument.outputs
@@ -89,9 +129,13 @@ class Poller:
         deadline = self._clock.monotonic() + LONGEST_MEASUREMENT
         self._wanted = None if request is None else Job(request, temperature, deadline)
 
-    def poll(self) -> list[Polled | Measured]:
-        started = self._clock.monotonic()
-        results = self._advance_measurement() if self.instrument.on_request else self._read()
+    def poll(self) -> list[Result]:
+        started, ordered = self._clock.monotonic(), self._ordered.is_set()
+        results: list[Result] = [*self.read_back()]
+        if ordered and started < self.due:
+            return results
+        with self._polling:
+            results += self._advance_measurement() if self.instrument.on_request else self._read()
         self.took = self._clock.monotonic() - started
         late = max(0, math.floor((self._clock.monotonic() - self.due) / self.interval) - 1)
         self.missed += late
@@ -100,7 +144,7 @@ class Poller:
 
     def _read(self) -> list[Polled | Measured]:
         try:
-            readings = self.instrument.poll()
+            readings = self.instrument.poll() if self.channels else []
         except Exception as error:  # another package's driver must not end the thread unseen
             readings = [
                 Reading(q, None, f"the driver failed: {error!r}", i) for q, i in self.channels.values()
@@ -147,10 +191,11 @@ class Poller:
         self._started = None
         self.instrument.close()  # so that another bench can use the same densitometer
 
-    def run(self, deliver: Callable[[Polled | Measured], None], stop: threading.Event) -> None:
+    def run(self, deliver: Callable[[Result], None], stop: threading.Event) -> None:
         self.due = self._clock.monotonic()
-        while not stop.wait(max(0.0, self.due - self._clock.monotonic())):
-            for result in self.poll():
+        longest = _ORDERS_NOTICED_WITHIN if self.setter else math.inf
+        while not stop.wait(min(max(0.0, self.due - self._clock.monotonic()), longest)):
+            for result in self.poll() if self.is_due else []:
                 deliver(result)
 
 
@@ -164,10 +209,11 @@ def pollers_for(source: BenchFile, clock: Clock) -> list[Poller]:
 def _pollers(bench: Bench, clock: Clock) -> list[Poller]:
     pollers: list[Poller] = []
     first_on: dict[str, Poller] = {}
+    users: list[Channel | Settable] = [*bench.channels.values(), *bench.control.tables.values()]
     for name, entry in bench.instruments.items():
         if entry.driver == MANUAL:
             continue
-        if not any(channel.instrument == name for channel in bench.channels.values()):
+        if not any(user.instrument == name for user in users):
             raise InputError("bench.feeds-no-channel", name=name)
         pollers.append(poller := Poller(name, bench, clock))
         if not poller.instrument.driver.needs_port:

@@ -11,7 +11,7 @@ from wakepy import keep
 
 from analysis.notices import Notice
 from daq.service.core import Service
-from daq.service.polling import Measured, Polled
+from daq.service.polling import Result
 
 COMMIT_INTERVAL = 0.25  # seconds; what a power cut can lose
 _LAST_POLL_PATIENCE = 2.0  # seconds; when its console is closed, Windows gives a process five
@@ -29,7 +29,7 @@ def _awake() -> Iterator[None]:
 def run_in_real_time(
     service: Service, stop: threading.Event, after_commit: Callable[[], None] = lambda: None
 ) -> None:
-    results: queue.SimpleQueue[Polled | Measured] = queue.SimpleQueue()
+    results: queue.SimpleQueue[Result] = queue.SimpleQueue()
     threads = [
         threading.Thread(target=poller.run, args=[results.put, stop], name=poller.name, daemon=True)
         for poller in service.pollers
@@ -50,6 +50,7 @@ def run_in_real_time(
                 after_commit()
     finally:
         stop.set()
+        service.make_safe_to_stop()  # before any waiting for a hung instrument
         deadline = time.monotonic() + _LAST_POLL_PATIENCE
         for thread in threads:
             thread.join(max(0.0, deadline - time.monotonic()))

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from daq.store import events, readings
 from daq.store.database import Store
 from daq.store.documents import STORED, Document
-from daq.store.events import Alarm, Event, Gap, StateChange
+from daq.store.events import Event
 from daq.store.health import StorageError
 from daq.store.live import Live
 from daq.store.readings import StoredReading
@@ -21,7 +21,7 @@ _REPLAYED_PER_COMMIT = 2000  # batches
 
 class Batch(Document):
     readings: list[StoredReading] = []
-    events: list[Gap | StateChange | Alarm] = []
+    events: list[Event] = []
 
 
 class Recorder:

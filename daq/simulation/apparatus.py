@@ -18,14 +18,23 @@ def lagged(value: float, target: float, elapsed: float, time_constant: float) ->
     return target + (value - target) * math.exp(-elapsed / time_constant)
 
 
+def merged(document: dict[str, Any], **more: Any) -> dict[str, Any]:
+    """A bench file with further keys, at any depth."""
+    return document | {
+        key: merged(document.get(key, {}), **value) if isinstance(value, dict) else value
+        for key, value in more.items()
+    }
+
+
 class SimulatedRig(ABC):
     document: ClassVar[dict[str, Any]]  # the bench file, less the ports
-    components: ClassVar[tuple[str, str]]
+    components: ClassVar[tuple[str, ...]]
     controls: ClassVar[tuple[Control, ...]] = ()
 
     def __init__(self, seed: int) -> None:
         self.noise = random.Random(seed)
         self.settings: dict[str, Setting] = {}
+        self.devices: dict[str, Any] = {}  # the emulators, of which a bath's has `set_point` and `running`
         self.drawn: dict[int, tuple[float, float]] = {}
         self._tube = {"temperature": 293.15, "density": 1.2}
 

@@ -23,9 +23,13 @@ from instruments.emulators import emulate
 
 
 class Demo:
-    def __init__(self, rig: str, database: Path, *, speed: float | None = None, seed: int = 0) -> None:
+    def __init__(
+        self, rig: str, database: Path, *, speed: float | None = None, seed: int = 0, series: bool = False
+    ) -> None:
         """Without a speed, it hurries through the first few points and then slows down to be watched."""
-        make_operator: type[Operator[Any]] = resolve_name(RIGS[rig].demo)
+        make_operator: type[Operator[Any]] = resolve_name(
+            (series and RIGS[rig].series_demo) or RIGS[rig].demo
+        )
         self.rig = make_operator.rig_class(seed)
         self.clock = SteppedClock(float(math.ceil(time.time())))
         with ExitStack() as cleanup:
@@ -37,6 +41,7 @@ class Demo:
                     emulate(entry["driver"], source, self.clock.now, **entry.pop("emulator", {}))
                 )
                 entry |= {"port": emulator.port, **emulator.options}
+                self.rig.devices[name] = emulator.device
             bench = parse_bench(document, database.with_suffix(".toml"))
             self.service = cleanup.enter_context(
                 Service(bench, simulated=True, clock_from=self._continue_clock)

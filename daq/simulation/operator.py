@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from typing import ClassVar, Generic, TypeVar
 
 from analysis.components import resolve
-from daq.procedures import runs, samples
+from daq.procedures import runs, samples, series
 from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
 from daq.service.core import Service
 from daq.simulation.apparatus import SimulatedRig
 from daq.store import queries, requests
 from daq.store.records import Point, Role, Run, Sample
+from daq.store.series import Step, read_series
 
 Script = Iterator[float]  # yields the seconds to wait before going on
 Apparatus = TypeVar("Apparatus", bound=SimulatedRig)
@@ -26,6 +27,7 @@ class ScriptStuck(RuntimeError):
 class Operator(ABC, Generic[Apparatus]):
     rig_class: ClassVar[type[SimulatedRig]]
     watchable_speed: ClassVar[float]  # a point every quarter of a minute or so
+    looks_every: ClassVar[float] = 60.0  # seconds, while a series runs
     opening_points: ClassVar[int]  # enough for a first curve
 
     def __init__(self, rig: Apparatus, service: Service, sync: Callable[[], None]) -> None:
@@ -50,6 +52,36 @@ class Operator(ABC, Generic[Apparatus]):
     def wait_until_ready(self) -> Script:
         yield 60.0  # until the verdict on the state before is gone
         yield from self.wait_until(lambda: self.service.rig.state.state == "ready", 10.0)
+
+    def run_series(self, steps: list[Step], *, trim: bool) -> Script:
+        yield from self._await_readings()
+        yield from self._follow_series(series.start(self.desk(), steps, trim))
+
+    def finish_series(self) -> Script:
+        """One that a restart or a person has left under way."""
+        if (left := read_series(self.desk().store)) is not None and not left.over:
+            yield from self._await_readings()
+            yield from self._follow_series(
+                None if left.running else series.change(self.desk(), "resume", left)
+            )
+
+    def _await_readings(self) -> Script:
+        yield max(poller.interval for poller in self.service.pollers)
+
+    def _follow_series(self, request: int | None) -> Script:
+        store = self.desk().store
+        if request is not None and (refusal := requests.get(store, request).message):
+            raise ScriptStuck(refusal)
+        while (now := read_series(self.desk().store)) is not None and not now.over:
+            if not now.running:
+                raise ScriptStuck(now.note)
+            self.narration = f"Tieline is at step {now.index + 1} of {len(now.steps)} of a series"
+            if now.phase == "calling":
+                yield from self.answer_call(now.step)
+            yield self.looks_every
+
+    def answer_call(self, step: Step) -> Script:
+        raise NotImplementedError("this rig records its points by itself")
 
     def measured_points(self, kind: str) -> list[Point]:
         return queries.measured_points(self.service.store, kind)

@@ -1,4 +1,4 @@
-"""What the service notes beside the readings: gaps, changes of state and alarms."""
+"""What the service notes beside the readings: gaps, changes of state, alarms, and a series' log."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -26,7 +26,18 @@ class StateChange(BaseModel):
 
 class Alarm(BaseModel):
     time: float
-    kind: Literal["limit", "lost-sensor", "sensor", "leak", "equilibrium", "storage", "clock", "notification"]
+    kind: Literal[
+        "limit",
+        "lost-sensor",
+        "sensor",
+        "leak",
+        "equilibrium",
+        "storage",
+        "clock",
+        "notification",
+        "guard",
+        "series",
+    ]
     channel: str
     message: str  # as it was worded when it was raised
     notice: NoticeColumn = None
@@ -34,7 +45,18 @@ class Alarm(BaseModel):
     acknowledged: float | None = None
 
 
-Event = Gap | StateChange | Alarm
+class SeriesEvent(BaseModel):
+    time: float
+    series: int  # 0 before the first
+    step: int
+    kind: Literal["command", "read-back", "decision", "person"]
+    quantity: str
+    value: float | None  # the set point, of a command or a read-back
+    message: str
+    notice: NoticeColumn
+
+
+Event = Gap | StateChange | Alarm | SeriesEvent
 
 # An event may be stored again, in any order: a gap only grows, and a cleared alarm stays cleared.
 _UPSERTS = {
@@ -43,6 +65,8 @@ _UPSERTS = {
     StateChange: "INSERT OR IGNORE INTO state_changes VALUES (:time, :channel, :state)",
     Alarm: "INSERT INTO alarms VALUES (:time, :kind, :channel, :message, :cleared, :acknowledged, :notice) "
     "ON CONFLICT (time, kind, channel) DO UPDATE SET cleared = coalesce(cleared, excluded.cleared)",
+    SeriesEvent: "INSERT OR IGNORE INTO series_log "
+    "VALUES (:time, :series, :step, :kind, :quantity, :value, :message, :notice)",
 }
 
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Json
 
 from daq.store.database import Store
 
-RequestKind = Literal["measure", "demo"]
+RequestKind = Literal["measure", "demo", "series"]
 
 
 class Request(BaseModel):
@@ -26,6 +26,10 @@ def pending(store: Store, kind: RequestKind) -> list[Request]:
     return store.records(
         Request, "SELECT * FROM requests WHERE state = 'open' AND kind = ? ORDER BY id", kind
     )
+
+
+def get(store: Store, number: int) -> Request:
+    return store.records(Request, "SELECT * FROM requests WHERE id = ?", number)[0]
 
 
 def last(store: Store, kind: RequestKind) -> Request | None:

@@ -121,6 +121,9 @@ ALTER TABLE point_records ADD COLUMN shared TEXT NOT NULL DEFAULT 'null';
 CREATE TABLE sensor_answers (
     id INTEGER PRIMARY KEY, time REAL NOT NULL, channel TEXT NOT NULL, sensor TEXT NOT NULL,
     same_as TEXT NOT NULL, undone REAL);
+CREATE TABLE series_log (
+    time REAL PRIMARY KEY, series INTEGER NOT NULL, step INTEGER NOT NULL, kind TEXT NOT NULL,
+    quantity TEXT NOT NULL, value REAL, message TEXT NOT NULL, notice TEXT NOT NULL) WITHOUT ROWID;
 
 CREATE VIEW gauge_readings AS
     SELECT microseconds / 1e6 AS time, channels.name AS channel, value - ambient AS gauge, ambient

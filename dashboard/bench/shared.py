@@ -61,7 +61,9 @@ def component_fields(
 def run_form(workbench: Workbench, run: Run | None) -> None:
     with st.expander("New run" if run else "Start a run", expanded=run is None):
         form = Form("run", run and run.id)
-        components = component_fields(form, run.components if run else ())
+        components = component_fields(
+            form, run.components if run else (), fewest=1 if runs.is_pure(workbench) else 2
+        )
         with form.show():
             note = form.text("Note")
             form.submit(
@@ -149,6 +151,8 @@ def moment_form(workbench: Workbench, label: str, fix: FixMoment) -> None:
 
 def describe_observation(observation: Observation) -> str:
     text = session.units().text(observation.value, observation.quantity, observation.uncertainty)
+    if observation.ambient is not None:
+        text += f", of which {session.units().text(observation.ambient.value, 'pressure')} is ambient"
     if observation.weighings:
         vessels = observation.vessels or [Vessel(before=a, after=b) for a, b in observation.weighings]
         return f"{text} (weighed: {say(weighings_notice(vessels))})"

@@ -4,7 +4,7 @@ import streamlit as st
 
 from daq.display.figures import trace_figure
 from daq.display.status import duration, local_time
-from daq.store import events, readings
+from daq.store import events, readings, series
 from daq.store.database import Store
 from dashboard import session
 from dashboard.widgets.chart import chart
@@ -16,7 +16,9 @@ _SPANS = {"Everything": float("inf"), "7 days": 7 * 86400.0, "24 h": 86400.0, "2
 
 def show() -> None:
     store = session.store()
-    traces, alarms, gaps, states = st.tabs(["Readings", "Alarms", "Gaps", "Changes of state"])
+    traces, alarms, gaps, states, steps = st.tabs(
+        ["Readings", "Alarms", "Gaps", "Changes of state", "Series"]
+    )
     with traces:
         _overview(store)
     with alarms:
@@ -47,6 +49,17 @@ def show() -> None:
             {"Time": local_time(c.time), "Channel": c.channel or "the rig", "State": c.state} for c in changes
         ]
         table(rows, "Nothing has changed state yet.")
+    with steps:
+        rows = [
+            {
+                "Time": local_time(e.time),
+                "Series, step": f"{e.series}, {e.step}",
+                "Kind": e.kind,
+                "Message": say(e.notice or e.message),
+            }
+            for e in series.recent_events(store)
+        ]
+        table(rows, "No series has run.")
 
 
 def _overview(store: Store) -> None:

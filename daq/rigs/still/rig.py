@@ -38,8 +38,11 @@ class Still(Rig):
     point_kind = "vle"
     required = ("pressure", "temperature", "vapor_temperature")
     sections: ClassVar = {"still": Settings}
+    followers: ClassVar = {"pressure": "pressure", "temperature": None}  # the charge chooses where it boils
+    closed = False
     pressure_unit = "kPa"
     demo = "daq.rigs.still.simulation:StillOperator"
+    series_demo = "daq.rigs.still.simulation:StillSeriesOperator"
     usual: ClassVar = Rig.usual | {"pressure": Usual(500.0, STANDARD_ATMOSPHERE, 3e5)}
     marks_disturb = True
     mark = staticmethod(procedure.draw_samples)

@@ -4,13 +4,15 @@ from typing import Any, ClassVar
 
 from daq.procedures import calibrations, samples
 from daq.procedures.derivation import in_force, system_target
+from daq.procedures.series import steps_of
 from daq.procedures.workbench import Workbench
 from daq.rigs.still import procedure
-from daq.simulation.apparatus import SimulatedRig, Source, lagged
+from daq.simulation.apparatus import SimulatedRig, Source, lagged, merged
 from daq.simulation.operator import Operator, Script
 from daq.simulation.truth import PublishedTable
 from daq.store.demo_panel import Control
 from daq.store.records import Mark, Sample
+from daq.store.series import Step
 
 _TORR = 101325 / 760
 _EXPANSION = -1.0  # kg/m³ per K; the paper's densities are all at 20 °C
@@ -18,7 +20,7 @@ _EXPANSION = -1.0  # kg/m³ per K; the paper's densities are all at 20 °C
 
 class SimulatedStill(SimulatedRig):
     components = ("1-propanol", "propyl acetate")
-    controls = (
+    controls: ClassVar[tuple[Control, ...]] = (
         Control(name="manostat", label="Manostat", quantity="pressure", low=100 * _TORR, high=760 * _TORR),
         Control(name="charge", label="Charge, x1", quantity="fraction", low=0.08, high=0.93),
         Control(name="jacket", label="Vapour jacket above the liquid / K", low=0.0, high=10.0),
@@ -134,5 +136,50 @@ class StillOperator(Operator[SimulatedStill]):
         self.narration = f"Boiling a charge near x1 = {x1:.2f} at {self.service.units.text(P, 'pressure')}"
         self.rig.settings |= {"manostat": P, "charge": x1, "jacket": 4.0}
         yield from self.wait_until_ready()
+        procedure.draw_samples(self.desk())
+        yield from self.finish_pending()
+
+
+class StillWithManostat(SimulatedStill):
+    controls = SimulatedStill.controls[1:]
+    document: ClassVar[dict[str, Any]] = merged(
+        SimulatedStill.document,
+        instruments={"manostat": {"driver": "vacuubrand-cvc3000", "interval": "60 s"}},
+        control={
+            "pressure": {
+                "instrument": "manostat",
+                "lowest": "100 mbar",
+                "highest": "1020 mbar",
+                "safe": "off",
+            }
+        },
+        series={"pressures": ["760 Torr", "400 Torr", "100 Torr"]},
+    )
+
+    def advance(self, elapsed: float) -> None:
+        manostat = self.devices["manostat"]
+        self.settings["manostat"] = manostat.set_point if manostat.running else 760 * _TORR
+        super().advance(elapsed)
+
+    def sources(self) -> dict[str, Source]:
+        return super().sources() | {"manostat": lambda _: self.pressure}
+
+
+class StillSeriesOperator(StillOperator):
+    """One series of falling pressures for each charge."""
+
+    rig_class = StillWithManostat
+
+    def script(self) -> Script:
+        yield from self.finish_pending()
+        yield from self._calibrate()
+        yield from self.finish_series()
+        charges = self.rig.table.series[_ISOBARS[0]]["x1"].tolist()
+        for x1 in [x for start in range(4) for x in charges[start::4]]:
+            if not any(abs(x1 - (point.x1 or 0.0)) < 0.01 for point in self.measured_points("vle")):
+                self.rig.settings |= {"charge": x1, "jacket": 4.0}
+                yield from self.run_series(steps_of((), self.service.bench.series.pressures), trim=False)
+
+    def answer_call(self, step: Step) -> Script:
         procedure.draw_samples(self.desk())
         yield from self.finish_pending()

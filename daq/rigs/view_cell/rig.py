@@ -18,6 +18,7 @@ class ViewCell(Rig):
     must_settle = ("temperature",)
     sections: ClassVar = {"view_cell": procedure.Settings}
     demo = "daq.rigs.view_cell.simulation:ViewCellOperator"
+    series_demo = "daq.rigs.view_cell.simulation:ViewCellSeriesOperator"
     has_loadings = True
     swept = ("pressure",)
     mark = staticmethod(procedure.mark_bubble)

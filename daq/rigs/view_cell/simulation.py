@@ -1,17 +1,21 @@
 """A variable-volume view cell of CO2 + DMF in an air bath, after Jung & Lee (2011)."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 
 from daq.procedures import runs
 from daq.procedures.runs import current_run
+from daq.procedures.series import steps_of
 from daq.procedures.workbench import Workbench
 from daq.rigs.view_cell import procedure
-from daq.simulation.apparatus import SimulatedRig, Source, lagged
+from daq.simulation.apparatus import SimulatedRig, Source, lagged, merged
+from daq.simulation.bath import ROOM
 from daq.simulation.operator import Operator, Script
 from daq.simulation.truth import EXAMPLES, PublishedTable
 from daq.store.demo_panel import Control
+from daq.store.series import Step
 
 HOLD, COMPRESS, FAST, SLOW = "hold", "compress", "lower fast", "lower slowly"
 
@@ -27,7 +31,7 @@ _FALL = {FAST: 4e4, SLOW: 4e3}  # Pa/s in the liquid
 
 class SimulatedViewCell(SimulatedRig):
     components = ("CO2", "DMF")
-    controls = (
+    controls: ClassVar[tuple[Control, ...]] = (
         Control(name="bath", label="Bath", quantity="temperature", low=298.15, high=333.15),
         Control(name="piston", label="Piston", choices=(HOLD, COMPRESS, FAST, SLOW)),
     )
@@ -128,13 +132,20 @@ class ViewCellOperator(Operator[SimulatedViewCell]):
     opening_points = 24
 
     def script(self) -> Script:
+        for x1, temperatures in self._missing():
+            for T in temperatures:
+                yield from self._load(x1)
+                self.narration = f"Bringing the bath to {self.service.units.text(T, 'temperature')}"
+                self.rig.settings |= {"bath": T, "piston": COMPRESS}
+                yield from self.wait_until_ready()
+                yield from self._find_bubble_point()
+
+    def _missing(self) -> Iterator[tuple[float, list[float]]]:
         table = self.rig.table
         for x1 in (float(table.series[0]["x1"][index]) for index in _ORDER):
             done = [p.T or 0.0 for p in self.measured_points("bubble") if abs((p.x1 or 0.0) - x1) < 1e-3]
-            for T in table.conditions:
-                if not any(abs(T - other) < 1 for other in done):
-                    yield from self._load(x1)
-                    yield from self._find_bubble_point(T)
+            if left := [T for T in table.conditions if not any(abs(T - other) < 1 for other in done)]:
+                yield x1, left
 
     def _load(self, x1: float) -> Script:
         run = runs.current_run(self.desk())
@@ -144,11 +155,8 @@ class ViewCellOperator(Operator[SimulatedViewCell]):
             procedure.enter_loading(self.desk(), self.rig.components, self.weigh(x1, 0.014))
             self.desk()
 
-    def _find_bubble_point(self, T: float) -> Script:
+    def _find_bubble_point(self) -> Script:
         rig, gauge = self.rig, self.service.channels["pressure"]
-        self.narration = f"Bringing the bath to {self.service.units.text(T, 'temperature')}"
-        rig.settings |= {"bath": T, "piston": COMPRESS}
-        yield from self.wait_until_ready()
         self.narration = "Lowering the pressure quickly, to see roughly where bubbles form"
         rig.settings["piston"] = FAST
         yield from self.wait_until(lambda: rig.two_phase, 2.0)
@@ -168,3 +176,44 @@ class ViewCellOperator(Operator[SimulatedViewCell]):
             yield 40.0
             if mark.point is not None:
                 return
+
+
+class ViewCellWithBath(SimulatedViewCell):
+    controls = SimulatedViewCell.controls[1:]
+    document: ClassVar[dict[str, Any]] = merged(
+        SimulatedViewCell.document,
+        instruments={"bath": {"driver": "julabo", "interval": "8 s"}},
+        channels={"pressure": {"guard_above": "35 MPa"}},
+        control={
+            "temperature": {"instrument": "bath", "lowest": "15 °C", "highest": "70 °C", "safe": "22 °C"}
+        },
+        series={
+            "temperatures": [f"{T} °C" for T in range(25, 61, 5)],
+            "trim": True,
+            "time_per_kelvin": "5 s",
+        },
+    )
+
+    def advance(self, elapsed: float) -> None:
+        bath = self.devices["bath"]
+        self.settings["bath"] = bath.set_point - 0.01 * (bath.set_point - ROOM) if bath.running else ROOM
+        super().advance(elapsed)
+
+    def sources(self) -> dict[str, Source]:
+        return super().sources() | {"bath": lambda _: self._air}
+
+
+class ViewCellSeriesOperator(ViewCellOperator):
+    """One series for each loading. The operator only comes when called."""
+
+    rig_class = ViewCellWithBath
+
+    def script(self) -> Script:
+        yield from self.finish_series()
+        for x1, temperatures in self._missing():
+            yield from self._load(x1)
+            yield from self.run_series(steps_of(temperatures, ()), trim=True)
+
+    def answer_call(self, step: Step) -> Script:
+        yield from self._find_bubble_point()
+        self.rig.settings["piston"] = COMPRESS

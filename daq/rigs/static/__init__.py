@@ -1,0 +1,1 @@
+"""A static cell: a pure liquid under its own vapour, whose settled pressure is the point."""

@@ -1,0 +1,98 @@
+"""Carries out the latest order for one instrument, on that instrument's thread, and reads it back."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from daq.bench.control import Settable
+from daq.service.clock import Clock
+from instruments.control import Controller, Limits, State
+from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused
+from instruments.instrument import Instrument
+
+_LONGEST_BACK_OFF = 600.0  # seconds between writes that are refused
+
+
+class Order(NamedTuple):
+    number: int
+    set_point: float | None  # None stops the instrument
+    safe: bool = False  # it then starts nothing
+    fallback: float | None = None  # for the instrument's own watchdog
+
+
+class ReadBack(NamedTuple):
+    time: float
+    quantity: str
+    order: Order
+    state: State | None  # None if it did not answer
+    problem: str  # empty if it does what was ordered
+    written: bool = False  # in this poll
+    watchdog: bool = False
+
+
+class Setter:
+    def __init__(self, instrument: Instrument, table: Settable, clock: Clock) -> None:
+        self.controller = Controller(instrument, Limits(table.lowest, table.highest))
+        self.table, self._clock = table, clock
+        self.order: Order | None = None  # set by the service's thread
+        self._current: Order | None = None
+        self._accepted: State | None = None
+        self._refusal = ""
+        self._refusals, self._retry_at = 0, -math.inf
+        self._armed: tuple[float | None, bool] | None = None  # its fallback, and whether it took that
+
+    def poll(self) -> list[ReadBack]:
+        if (order := self.order) != self._current:
+            self._current, self._accepted, self._refusals, self._retry_at = order, None, 0, -math.inf
+        if order is None:
+            with suppress(InstrumentError):
+                self._disarm()
+            return []
+        state, written = None, self._accepted is None and self._clock.monotonic() >= self._retry_at
+        try:
+            state = (self._write(order) if written else None) or self.controller.state()
+            problem = self._problem(order, state)
+            if order.safe and problem:
+                self._accepted = None
+            elif order.safe:
+                self._disarm()
+        except InstrumentError as error:
+            state, problem = None, str(error)
+        except Exception as error:  # another package's driver must not end the thread unseen
+            state, problem = None, f"the driver failed: {error!r}"
+        armed = self._armed is not None and self._armed[1]
+        return [ReadBack(self._clock.now(), self.table.quantity, order, state, problem, written, armed)]
+
+    def _write(self, order: Order) -> State | None:
+        controller = self.controller
+        try:
+            state = controller.stop() if order.set_point is None else controller.set(order.set_point)
+            if not order.safe:
+                if self.table.watchdog and (self._armed is None or self._armed[0] != order.fallback):
+                    self._armed = order.fallback, controller.arm_watchdog(self.table.watchdog, order.fallback)
+                if controller.can_stop and not state.running:
+                    state = controller.start()
+            self._accepted = state
+        except (Refused, NoValue, OutOfLimits) as error:
+            self._refusal = str(error)
+            if order.safe and order.set_point is not None and controller.can_stop:
+                controller.stop()  # the next best thing
+        self._refusals += 1
+        self._retry_at = self._clock.monotonic() + min(2.0 ** min(self._refusals, 10), _LONGEST_BACK_OFF)
+        return self._accepted
+
+    def _problem(self, order: Order, state: State) -> str:
+        if self._accepted is None:
+            return self._refusal or "it has left its safe state."
+        if order.set_point is None:
+            return "" if state.running is False else "it is running again."
+        if not state.holds(self._accepted.set_point):
+            return "its set point has changed. Was it restarted, or set at its panel?"
+        if not order.safe and (state.running is False or (self.controller.can_stop and not state.running)):
+            return "it has stopped. Was it restarted?"
+        return ""
+
+    def _disarm(self) -> None:
+        if self._armed is not None:
+            self.controller.disarm_watchdog()
+            self._armed = None
