@@ -251,7 +251,7 @@ class Bench(Section):
     def sets(self, quantity: str) -> bool:
         """Whether Tieline itself may set it, as against a person."""
         table = self.control.tables.get(quantity)
-        entry = table and self.instruments.get(table.instrument)
+        entry = self.instruments.get(table.instrument) if table else None
         return entry is not None and entry.driver != MANUAL
 
     def section(self, name: str, kind: type[Own]) -> Own:

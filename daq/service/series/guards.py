@@ -32,7 +32,7 @@ class Guards:
 
     def any_tripped(self, now: float) -> Notice | None:
         values = ((name, self._channels[name].current(now)) for name in self._guarded)
-        return next(filter(None, (v is not None and self.tripped(name, v) for name, v in values)), None)
+        return next(filter(None, (self.tripped(name, v) for name, v in values if v is not None)), None)
 
     def lost(self, now: float) -> Notice | None:
         for channel in self._needed:

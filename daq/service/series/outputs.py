@@ -117,7 +117,7 @@ class Output:
         self._last = read
 
     def _log(self, read: ReadBack) -> None:
-        value = read.state and read.state.set_point
+        value = read.state.set_point if read.state else None
         if read.problem:
             notice = Notice("control.disagrees", device=self.device, problem=read.problem)
         else:
