@@ -1,0 +1,232 @@
+import math
+import sqlite3
+from contextlib import ExitStack, closing
+
+import numpy as np
+import pytest
+
+from analysis.errors import InputError
+from daq.display.figures import trace_figure
+from daq.procedures import series
+from daq.procedures.guidance import next_step
+from daq.procedures.rig import rig_of
+from daq.service.metrics import BenchMetrics
+from daq.store import readings
+from daq.store.live import read_live
+from daq.store.records import Point
+from daq.store.series import read_series, recent_events
+from tests.daq.faulty_series import FAULTS, ROOM, SAFE, SeriesBench, faulty_series
+from tests.instruments.wired_emulators import use_wired_emulators
+
+
+@pytest.fixture
+def cell(tmp_path, monkeypatch):
+    use_wired_emulators(monkeypatch)
+    with ExitStack() as running:
+        yield lambda **settings: running.enter_context(SeriesBench(tmp_path, **settings))
+
+
+def until_it_ends(bench):
+    bench.run(4 * 3600, lambda: not bench.series.running)
+    bench.run(20)
+
+
+def temperatures(bench):
+    return [point.T for point in Point.where(bench.store)]
+
+
+@pytest.mark.parametrize("seed", range(len(FAULTS)), ids=FAULTS)
+def test_a_fault_at_a_random_moment_does_no_harm(tmp_path, monkeypatch, seed):
+    use_wired_emulators(monkeypatch)
+    assert faulty_series(tmp_path, seed).wrongs == []
+
+
+def test_the_trim_brings_the_cell_to_the_target_and_everything_is_stored(cell):
+    bench = cell(driver="lauda")
+    bench.cell.loss = 0.1  # so the cell would stay 0.5 K short
+    bench.run(100)
+    assert bench.bath.writes == 0
+    assert bench.ask("start", [300.0], True) == ""
+    bench.run(20)
+    assert bench.bath.watchdog == 60
+    (step,) = [
+        gauge for gauge in BenchMetrics(bench.service).collect() if gauge.name == "tieline_series_step"
+    ]
+    assert [(sample.labels, sample.value) for sample in step.samples] == [({"phase": "settling"}, 1)]
+    until_it_ends(bench)
+    assert temperatures(bench) == pytest.approx([300.0], abs=0.05)
+    assert (bench.series.phase, bench.series.safe, bench.bath.watchdog) == ("finished", "confirmed", 0)
+
+    log = recent_events(bench.store)[::-1]
+    for kind in ("command", "read-back"):
+        assert [e.value for e in log if e.kind == kind] == pytest.approx(bench.bath.written, abs=0.006)
+    assert "series.trimming" in [event.notice.code for event in log]
+    assert len(readings.between(bench.store, "temperature set point", 0, 2e9).times) > 50
+    figure = trace_figure(
+        bench.store, "temperature", "temperature", 1.7e9, bench.clock.time, key="", simulated=False
+    )
+    (drawn,) = [line for line in figure.series if line.label == "set point"]
+    assert np.nanmax(drawn.y) == pytest.approx(ROOM + 5 / 0.9, abs=0.08)
+
+    bench.run(100)
+    bench.bath.set_point = 310.0  # at the panel, now that the bath is the person's again
+    bench.run(100)
+    assert (bench.bath.set_point, bench.alarms("guard", "series")) == (310.0, [])
+
+
+def test_pause_resume_skip_and_stop_work_at_every_step(cell):
+    bench = cell()
+    bench.ask("start", [296.0, 297.0, 298.0], False)
+    first = bench.series.model_copy()
+    assert "under way" in bench.ask("start", [296.0], False)
+    for index in range(3):
+        bench.run(10)
+        assert bench.ask("pause") == ""
+        bench.run(900)
+        assert (bench.series.index, bench.bath.set_point) == (index, pytest.approx(296.0 + index))
+        assert bench.ask("resume") == ""
+        bench.run(100)  # less than a window: the verdict from the pause does not count
+        assert temperatures(bench) == []
+        assert bench.ask("skip" if index < 2 else "stop") == ""
+        assert "moved on" in bench.ask("skip", first)  # the second half of a double click
+    bench.run(20)
+    assert (bench.series.phase, bench.bath.set_point) == ("stopped", pytest.approx(SAFE))
+
+
+def test_a_long_pause_raises_an_alarm_and_a_missed_deadline_halts(cell):
+    bench = cell(series={"deadline": "10 min"})
+    bench.cell.loss = 1.0  # the thermometer has fallen out of the bath
+    bench.ask("start", [299.0], True)
+    bench.run(10)
+    bench.ask("pause")
+    bench.run(700)
+    assert [alarm.notice.code for alarm in bench.alarms("series")] == ["series.long-pause"]
+    bench.ask("resume")
+    until_it_ends(bench)
+    assert "has not followed" in bench.series.note
+    assert (bench.series.phase, temperatures(bench)) == ("halted", [])
+    assert bench.bath.written == pytest.approx([299.0, SAFE])
+
+
+def test_out_of_range_is_refused_and_never_clipped(cell):
+    bench = cell(limit=1e8)
+    with pytest.raises(InputError, match=r"Step 2: 333.20 K is outside .* 283.15 to 333.15 K"):
+        bench.ask("start", [300.0, 333.2], False)
+    assert bench.bath.writes == 0
+    bench.cell.loss = 0.02
+    bench.ask("start", [333.0], True)
+    until_it_ends(bench)
+    assert "trim needs a set point that is not allowed" in bench.series.note
+    assert (max(bench.bath.written), temperatures(bench)) == (pytest.approx(333.0), [])
+
+
+def test_a_guard_tests_the_level_with_no_series_and_refuses_a_start(cell):
+    bench = cell(limit=3e5, safe="off")  # it is beyond its limit from the first reading
+    bench.bath.running = True
+    bench.run(30)
+    assert (bench.bath.running, len(bench.alarms("guard"))) == (False, 1)
+    assert "its guard is at" in bench.ask("start", [296.0], False)
+
+
+def test_stopping_the_service_confirms_the_safe_state_or_says_that_it_could_not(cell):
+    bench = cell()
+    bench.ask("start", [298.0], False)
+    bench.run(20)
+    bench.stop_service()
+    assert bench.bath.set_point == pytest.approx(SAFE)
+    assert "safe state of the bath is confirmed" in bench.last_words
+
+    bench.start_service()
+    bench.run(30)
+    assert (bench.series.phase, bench.series.safe) == ("halted", "confirmed")
+    bench.ask("resume")
+    bench.run(20)
+    bench.emulators["bath"].inject("silence")
+    bench.stop_service()
+    assert "NOT confirmed" in bench.last_words
+    bench.emulators["bath"].clear()
+    bench.start_service()
+    bench.run(20)
+    assert (bench.bath.set_point, read_series(bench.store).safe) == (pytest.approx(SAFE), "confirmed")
+
+
+def test_the_safe_state_never_warms_a_closed_cell(cell):
+    bench = cell()
+    bench.ask("start", [285.0], False)
+    until_it_ends(bench)
+    assert max(bench.bath.written) == pytest.approx(285.0)
+
+
+def test_without_the_pacing_a_full_cell_would_pass_its_limit(cell):
+    """The pair shows that the model is harsh enough, and that a trip alone comes too late."""
+    peaks = []
+    bench = cell(limit=2e6, series={"deadline": "9 h"})
+    for rise in ("0 MPa", "1 MPa"):
+        bench.stop_service()
+        bench.document["control"]["full_cell_rise"] = rise
+        bench.start_service()
+        bench.cell.__init__(bench.rng)
+        bench.cell.lags, bench.cell.power, bench.cell.full_at = (60, 50, 10), 0.08, 299.0
+        bench.cell.stiffness, bench.highest_pressure = 6e5, 0.0
+        bench.run(10)
+        assert bench.ask("start", [315.0], False) == ""
+        until_it_ends(bench)
+        assert "may be full of liquid" in bench.series.note
+        bench.run(600)
+        bench.ask("stop")
+        peaks.append(bench.highest_pressure)
+    assert peaks[0] > 2e6 > peaks[1]
+
+
+def test_a_guard_acts_while_the_database_is_locked(cell):
+    bench = cell(limit=3e6)
+    bench.ask("start", [296.0], False)
+    bench.run(20)
+    bench.store.patience = 0.0
+    with closing(sqlite3.connect(bench.store.path)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        bench.cell.full_at = 280.0
+        bench.run(20)
+        assert bench.bath.set_point == pytest.approx(SAFE)
+    bench.run(10)
+    assert read_series(bench.store).phase == "halted"
+    assert "control.safe" in [event.notice.code for event in recent_events(bench.store)]
+
+
+def test_with_a_manual_bath_it_says_what_to_dial_and_waits_until_that_is_done(cell):
+    bench = cell()
+    bench.stop_service()
+    del bench.document["control"], bench.document["instruments"]["bath"]
+    bench.start_service()
+    bench.run(10)
+    bench.ask("start", [295.0, 296.0], False)
+    bench.run(1500)  # nobody comes, and the cell is steady within 2 K of the second step
+    assert temperatures(bench) == pytest.approx([295.0], abs=0.05)
+    assert "Dial 296 K." in [alarm.message for alarm in bench.alarms("equilibrium")]
+    assert "has not followed the set point of 296.00 K" in next_step(bench.workbench, read_live(bench.store))
+    bench.bath.set_point, bench.bath.running = 296.0, True
+    until_it_ends(bench)
+    assert temperatures(bench) == pytest.approx([295.0, 296.0], abs=0.1)
+    assert (bench.series.safe, bench.bath.writes) == ("by hand", 0)
+
+
+def test_a_point_that_a_person_takes_at_another_temperature_does_not_end_the_step(cell):
+    bench = cell(rig="view-cell", view_cell={"repeats": 1})
+    bench.ask("start", [296.0, 297.0], False)
+    bench.run(3000, lambda: bench.series.phase == "calling")
+    assert "Take the point" in bench.alarms("equilibrium")[0].message
+    for typed, index in ((305.0, 0), (None, 1)):
+        bench.run(10)
+        rig_of(bench.workbench.bench).mark(bench.workbench, None, typed)
+        bench.run(10)
+        assert bench.series.index == index
+
+
+def test_the_dry_run_sets_nothing_and_its_duration_is_of_the_right_size(cell):
+    bench, targets = cell(series={"time_per_kelvin": "20 s"}), [300.0, 305.0]
+    plan = series.dry_run_now(bench.workbench, series.steps_of(targets, ()), False)
+    assert bench.bath.writes == 0
+    began = bench.clock.time
+    bench.ask("start", targets, False)
+    until_it_ends(bench)
+    assert abs(math.log(sum(plan.durations) / (bench.clock.time - began))) < math.log(2)
