@@ -12,6 +12,7 @@ from dashboard import session
 from dashboard.bench import view_cell
 from dashboard.bench.demo import running_demo, show_controls
 from dashboard.bench.panels import panel_of
+from dashboard.bench.series import show_planner, show_progress
 from dashboard.bench.shared import has_dials, typed_readings
 from dashboard.bench.status import show_traces
 from dashboard.refits import fit_if_possible, kind_to_fit
@@ -40,9 +41,12 @@ def show() -> None:
                 icon=":material/event:",
             )
     actions, traces, diagram = st.columns([3, 3.3, 4.2])
+    scripted = demo is not None and not demo.paused
     with actions, no_traceback():
         with st.container():
-            _actions(workbench, run, scripted=demo is not None and not demo.paused)
+            _actions(workbench, run, scripted=scripted)
+        with st.container():
+            show_planner(workbench, scripted=scripted or run is None)
         if workbench.bench.volume_channel is not None:
             view_cell.show_expansion()
     with traces, no_traceback():
@@ -56,6 +60,7 @@ def _actions(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
         if run is not None:
             loading = f", {describe_loading(run)}" if run.is_loading else ""
             st.markdown(f"**{plain(run.system)}**{plain(loading)}")
+        show_progress(workbench, run, scripted=scripted)
     if not session.can_change():
         sign_in = " Sign in under Settings to make changes." if session.has_password() else ""
         st.caption(f"This view is read-only.{sign_in}")
