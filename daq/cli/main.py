@@ -18,6 +18,7 @@ COMMANDS = {
     "init": "bench",
     "run": "bench",
     "check": "bench",
+    "series": "series",
     "dashboard": "serve",
     "backup": "backup",
     "probe": "probe",
