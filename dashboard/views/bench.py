@@ -21,7 +21,6 @@ from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.model_choice import own_choices
 from dashboard.widgets.point_details import inspect
 from dashboard.widgets.prediction import show_prediction
-from dashboard.widgets.sensors import ask_about_sensors
 from dashboard.widgets.text import counted, plain
 from dashboard.widgets.unfitted import show_unfitted
 from dashboard.widgets.weighing import describe_loading
@@ -36,7 +35,6 @@ def show() -> None:
     with st.container():
         if demo is not None and demo.paused and session.can_change():
             show_controls(demo)
-        ask_about_sensors(workbench)
         for calibration in calibrations.overdue(workbench):
             st.warning(
                 plain(f"The {calibration.label} was due on {local_time(calibration.due or 0)[:10]}."),

@@ -86,7 +86,7 @@ class SeriesBench(ExitStack):
         self.path = folder / "bench.toml"
         self.callback(self.stop_service)
         self.start_service()
-        runs.start_run(self.workbench, ["propane"])
+        runs.start_run(self.workbench, ["propane"] if runs.is_pure(self.workbench) else ["propane", "CO2"])
         self.run(TICK)
 
     def start_service(self):

@@ -9,7 +9,7 @@ from analysis.points import Array
 
 _SAME_TEMPERATURE = 1.0  # K
 _FEWEST_TEMPERATURES = 7  # five parameters, and two to judge them by
-_LEAST_SHARE = 0.01  # of the lowest pressure; less may be the equation's own error
+_EQUATIONS_ERROR = 1e-4  # relative
 _LEAST_SIGNIFICANCE = 5.0  # standard errors
 
 
@@ -25,9 +25,11 @@ def foreign_gas(points: Sequence[tuple[float, float]], dT: float, dP: float) -> 
     # d ln P / dT, from Clausius-Clapeyron with a little curvature.
     curve = np.polynomial.Polynomial.fit(1 / T[firsts], np.log(P[firsts]), min(2, len(firsts) - 1))
     slope = -curve.deriv()(1 / T) / T**2
-    doubt = dP + abs(slope) * P * dT + 1e-4 * P
-    gained = P - P[first] * np.exp(slope * (T - T[first]))
-    worst = int(np.argmax(abs(gained) / doubt))
+    doubt = dP + abs(slope) * P * dT
+    carried = P[first] * np.exp(slope * (T - T[first]))
+    gained = P - carried
+    doubt += 0.05 * abs(carried - P[first])  # the slope is an estimate
+    worst = int(np.argmax(abs(gained) - 2 * doubt))
     if abs(gained[worst]) > 2 * doubt[worst]:
         change, at = Amount(abs(gained[worst]), "pressure", difference=True), Amount(T[worst], "temperature")
         return [Notice("static.gained" if gained[worst] > 0 else "static.lost", change=change, at=at)]
@@ -38,19 +40,19 @@ def foreign_gas(points: Sequence[tuple[float, float]], dT: float, dP: float) -> 
 
 
 def _trapped(T: Array, P: Array, doubt: Array) -> float:
-    """Pa at the lowest temperature, or 0: the excess that leaves ln P a smooth cubic in 1/T."""
-    x = (1 / T - np.mean(1 / T)) / np.ptp(1 / T)
-    powers = np.vander(x, 4)
+    """Pa at the lowest temperature, or 0: the excess that leaves Riedel's equation for the rest."""
+    t = T / T.mean()
+    terms = np.column_stack([t**0, 1 / t, np.log(t), t**6])
 
     def misfit(air: float) -> float:
         vapour = P - air * T / T.min()
-        weights = vapour / doubt
-        columns, wanted = powers * weights[:, None], np.log(vapour) * weights
+        weights = vapour / (doubt / 3 + _EQUATIONS_ERROR * P)  # `doubt` is a bound
+        columns, wanted = terms * weights[:, None], np.log(vapour) * weights
         return float(np.sum((columns @ np.linalg.lstsq(columns, wanted)[0] - wanted) ** 2))
 
-    trials = np.min(P * T.min() / T) * np.geomspace(_LEAST_SHARE / 2, 0.95, 120)
+    trials = np.min(P * T.min() / T) * np.geomspace(0.01, 0.95, 100)
     misfits = [misfit(air) for air in trials]
     best = int(np.argmin(misfits))
-    variance = max(misfits[best] / (len(T) - 5), 0.1)  # `doubt` is a bound, about three standard errors
+    variance = max(misfits[best] / (len(T) - 5), 1.0)
     is_clear = misfit(0.0) - misfits[best] > _LEAST_SIGNIFICANCE**2 * variance
-    return float(trials[best]) if is_clear and trials[best] >= _LEAST_SHARE * P.min() else 0.0
+    return float(trials[best]) if is_clear else 0.0

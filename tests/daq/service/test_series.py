@@ -65,7 +65,7 @@ def test_the_trim_brings_the_cell_to_the_target_and_everything_is_stored(cell):
     figure = trace_figure(
         bench.store, "temperature", "temperature", 1.7e9, bench.clock.time, key="", simulated=False
     )
-    (drawn,) = [line for line in figure.series if line.label == "set point"]
+    (drawn,) = [line for line in figure.series if line.name == "set point"]
     assert np.nanmax(drawn.y) == pytest.approx(ROOM + 5 / 0.9, abs=0.08)
 
     bench.run(100)

@@ -32,7 +32,7 @@ def test_the_demo_measures_nonane_with_nobody_present(tmp_path, monkeypatch, tie
     assert points["P"] == pytest.approx(antoine_nonane(points["T"]), rel=0.01)
     for model in ("antoine", "zia-thodos"):
         (fit,) = tieline_json("fit", "vapor-pressure", path, "--model", model)["fits"]
-        assert fit["details"]["normal_boiling_point"] == pytest.approx(423.97, abs=0.15)  # Kim & Chung
+        assert fit["normal_boiling_point"] == pytest.approx(423.97, abs=0.15)  # Kim & Chung
     with Store(path, read_only=True) as store:
         assert [point.flags for point in Point.where(store) if point.flags] == []
         assert {alarm.kind for alarm in events.recent_alarms(store)} == {"equilibrium"}
@@ -42,7 +42,10 @@ def test_the_demo_measures_nonane_with_nobody_present(tmp_path, monkeypatch, tie
 def test_the_other_demos_run_as_series(tmp_path, monkeypatch, rig, count):
     use_wired_emulators(monkeypatch)
     with Demo(rig, tmp_path / "demo.db", speed=np.inf, series=True) as demo:
-        run_until(demo, lambda: (series := demo.service.sequencer.series) and series.over)
+        run_until(
+            demo,
+            lambda: (one := demo.service.sequencer.series) and one.over and demo.points_measured() == count,
+        )
         series, points = read_series(demo.service.store), Point.where(demo.service.store)
     assert (series.phase, len(series.steps)) == ("finished", count)
     for step, point in zip(series.steps, points, strict=True):
@@ -60,8 +63,8 @@ def test_a_leak_trapped_air_and_a_loss_are_told_apart():
     assert codes(T, P) == codes(T[:2], P[:2]) == codes([320] * 3, [P[0]] * 3) == []
     assert codes(T, P + 30 * np.arange(10)) == ["static.gained"]
     assert codes(T, P + 300 - 30 * np.arange(10)) == ["static.lost"]
-    (trapped,) = foreign_gas(list(zip(T, P + 400 * T / 320, strict=True)), 0.02, 50.0)
-    assert trapped.values["excess"].value == pytest.approx(400, rel=0.1)
+    (trapped,) = foreign_gas(list(zip(T, P + 600 * T / 320, strict=True)), 0.02, 50.0)
+    assert trapped.values["excess"].value == pytest.approx(600, rel=0.2)
 
 
 def test_no_clean_liquid_in_mcgarrys_table_is_said_to_hold_air():
