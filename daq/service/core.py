@@ -249,7 +249,7 @@ class Service:
             channel.refresh(now)
         self.rig.refresh(now)
         self.sequencer.watch(now)
-        self.alarms.refresh(now, self.rig.state, in_series=self.sequencer.running)
+        self.alarms.refresh(now, self.rig.state, in_series=self.sequencer.under_way)
         return now
 
     def live(self, now: float) -> Live:

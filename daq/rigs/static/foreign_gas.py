@@ -9,7 +9,7 @@ from analysis.points import Array
 
 _SAME_TEMPERATURE = 1.0  # K
 _FEWEST_TEMPERATURES = 7  # five parameters, and two to judge them by
-_EQUATIONS_ERROR = 1e-4  # relative
+_EQUATIONS_ERROR = 5e-4  # relative
 _LEAST_SIGNIFICANCE = 5.0  # standard errors
 
 

@@ -5,13 +5,14 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from daq.display.status import duration
 from daq.procedures.derivation import Reader, in_force
-from daq.procedures.runs import current_run, required_run
+from daq.procedures.runs import AlreadyRecorded, current_run, required_run
 from daq.procedures.series import ACTIONS, amounts, check_steps
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
@@ -50,8 +51,8 @@ class Sequencer:
         return self._journal.series
 
     @property
-    def running(self) -> bool:
-        return self.series is not None and self.series.running
+    def under_way(self) -> bool:
+        return self.series is not None and not self.series.over
 
     def recover(self, now: float) -> None:
         """At the start of the service. Nothing that was asked of an earlier one is carried out."""
@@ -239,7 +240,8 @@ class Sequencer:
         if self._take_result(series, now) or series.phase == "calling" or not self._has_arrived(now):
             return
         if self._rig.kind.records_by_itself():
-            self._rig.kind.mark(self._workbench, at=now)
+            with suppress(AlreadyRecorded):  # too soon after another mark, so it is tried again
+                self._rig.kind.mark(self._workbench, at=now)
             self._take_result(series, now)
         else:
             series.phase, series.deadline = "calling", now + self._bench.series.deadline
