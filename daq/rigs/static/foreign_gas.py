@@ -7,7 +7,7 @@ import numpy as np
 from analysis.notices import Amount, Notice
 from analysis.points import Array
 
-_SAME_TEMPERATURE = 1.0  # K
+_SAME_TEMPERATURE = 0.003  # relative: about 1 K
 _FEWEST_TEMPERATURES = 7  # five parameters, and two to judge them by
 _EQUATIONS_ERROR = 5e-4  # relative
 _LEAST_SIGNIFICANCE = 5.0  # standard errors
@@ -18,7 +18,7 @@ def foreign_gas(points: Sequence[tuple[float, float]], dT: float, dP: float) -> 
     if len(points) < 3:
         return []
     T, P = np.array(points).T
-    first = np.array([np.argmax(abs(T - one) <= _SAME_TEMPERATURE) for one in T])
+    first = np.array([np.argmax(abs(T - one) <= _SAME_TEMPERATURE * one) for one in T])
     firsts = np.unique(first)
     if len(firsts) < 2:
         return []

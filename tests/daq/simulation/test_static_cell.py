@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from chemicals.vapor_pressure import Psat_data_WagnerMcGarry, Wagner_original
+from chemicals.vapor_pressure import Psat_data_WagnerPoling, Wagner
 
 from daq import load_points
 from daq.rigs.static.foreign_gas import foreign_gas
@@ -67,10 +67,10 @@ def test_a_leak_trapped_air_and_a_loss_are_told_apart():
     assert trapped.values["excess"].value == pytest.approx(600, rel=0.2)
 
 
-def test_no_clean_liquid_in_mcgarrys_table_is_said_to_hold_air():
+def test_no_clean_liquid_in_polings_table_is_said_to_hold_air():
     rng, accused = np.random.default_rng(0), []
-    for row in Psat_data_WagnerMcGarry.iloc[::6].itertuples():
-        T = np.interp(UP_AND_DOWN, [320, 450], [max(row.Tmin, 0.55 * row.Tc), 0.9 * row.Tc])
-        P = np.array([Wagner_original(one, row.Tc, row.Pc, row.A, row.B, row.C, row.D) for one in T])
+    for row in Psat_data_WagnerPoling.iloc[::3].itertuples():
+        T = np.interp(UP_AND_DOWN, [320, 450], [np.nanmax([row.Tmin, 0.55 * row.Tc]), 0.9 * row.Tc])
+        P = np.array([Wagner(one, row.Tc, row.Pc, row.A, row.B, row.C, row.D) for one in T])
         accused += [row.Name] * len(codes(T + rng.normal(0, 0.007, 10), P + rng.normal(0, 15, 10)))
     assert accused == []
