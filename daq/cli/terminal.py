@@ -78,6 +78,8 @@ class Terminal:
                 self._say(f"{local_time(alarm.time)}  {alarm.message}", "good")
 
         service.on_alarm = announce
+        for alarm in service.alarms.active.values():  # from its start
+            announce(alarm)
         if service.warning:
             print(f"Warning: {service.warning}", file=sys.stderr)
 

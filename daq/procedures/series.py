@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench
+from daq.procedures.rig import rig_of
 from daq.procedures.runs import required_run
 from daq.procedures.workbench import Workbench
 from daq.store import queries, requests
@@ -96,6 +97,8 @@ def dry_run(
     befores = [{"temperature": 293.15} | present, *steps]
     durations = [_duration(bench, *pair, trim, lag, lead) for pair in zip(befores, steps, strict=False)]
     notes = [Notice("series.by-hand", quantity=name) for name in steps[0] if not bench.sets(name)]
+    if odd := [number for number, step in enumerate(steps, 1) if _is_unusual(bench, step)]:
+        notes.append(Notice("series.unusual", steps=odd))
     if math.isfinite(lead):
         notes.append(Notice("series.paced", lead=Amount(lead, "temperature", difference=True)))
     if late := [number for number, taken in enumerate(durations, 1) if taken > bench.series.deadline]:
@@ -103,6 +106,13 @@ def dry_run(
     if trim and (tight := [n for n, step in enumerate(steps, 1) if not _room_to_trim(bench, step)]):
         notes.append(Notice("series.no-room-to-trim", steps=tight))
     return DryRun(list(steps), trim, durations, notes)
+
+
+def _is_unusual(bench: Bench, step: Step) -> bool:
+    """Where no limits say what is meant: 25 K for 25 °C, for instance."""
+    usual = rig_of(bench).usual
+    free = {name: value for name, value in step.items() if name not in bench.control.tables}
+    return any(not usual[name].low <= value <= usual[name].high for name, value in free.items())
 
 
 def _room_to_trim(bench: Bench, step: Step) -> bool:

@@ -22,9 +22,9 @@ _PLAN = "series-plan"
 
 
 def show_progress(workbench: Workbench, run: Run | None, *, scripted: bool) -> None:
-    """Above the rig's own buttons, for as long as a series needs watching."""
+    """Above the rig's own buttons, while a series needs watching, and for the rest of its run."""
     series = read_series(workbench.store)
-    if series is not None and (not series.over or series.safe == "pending"):
+    if series is not None and (not series.over or series.safe == "pending" or _is_of(run, series)):
         with st.container(border=True, gap="small"):
             _status(series)
             if not scripted and not session.is_shared():
@@ -32,6 +32,10 @@ def show_progress(workbench: Workbench, run: Run | None, *, scripted: bool) -> N
     show_outcome("series")
     for finding in rig_of(workbench.bench).findings(workbench, run) if run else []:
         st.warning(plain(finding), icon=":material/air:")
+
+
+def _is_of(run: Run | None, series: Series) -> bool:
+    return run is not None and run.time <= series.step_began
 
 
 def _status(series: Series) -> None:
@@ -44,7 +48,9 @@ def _buttons(workbench: Workbench, series: Series) -> None:
         for action, phases in procedure.ACTIONS.items():
             if series.phase in phases:
                 change = partial(_change, workbench, action, series)
-                button(action.capitalize(), f"series-{action}", change, outcome="series")
+                # Under one name, a double click on Pause does not also press Resume.
+                name = "hold" if action in ("pause", "resume") else action
+                button(action.capitalize(), f"series-{name}", change, outcome="series")
 
 
 def _change(workbench: Workbench, action: str, seen: Series) -> None:
@@ -60,8 +66,6 @@ def show_planner(workbench: Workbench, *, scripted: bool) -> None:
         if can_start:
             _plan(workbench, series)
         if series is not None and not (can_start and st.session_state.get(_PLAN)):
-            if series.over:
-                _status(series)
             table(rows_of_series(series, voice()), "")
         if session.is_shared():
             st.caption("Only the bench computer can start or change a series.")

@@ -1,9 +1,11 @@
 import math
 import sqlite3
+import sys
 from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from analysis.errors import InputError
 from daq.display.figures import trace_figure
@@ -230,3 +232,26 @@ def test_the_dry_run_sets_nothing_and_its_duration_is_of_the_right_size(cell):
     bench.ask("start", targets, False)
     until_it_ends(bench)
     assert abs(math.log(sum(plan.durations) / (bench.clock.time - began))) < math.log(2)
+
+
+def series_panel():
+    from daq.procedures.runs import current_run
+    from dashboard import session
+    from dashboard.bench.series import show_planner, show_progress
+
+    show_progress(session.workbench(), current_run(session.workbench()), scripted=False)
+    show_planner(session.workbench(), scripted=False)
+
+
+def test_another_computer_gets_no_buttons_even_with_the_password(cell, monkeypatch):
+    def buttons(audience):
+        monkeypatch.setattr(sys, "argv", ["app.py", str(bench.store.path), audience])
+        app = AppTest.from_function(series_panel, default_timeout=120)
+        app.session_state["signed-in"] = True
+        assert not app.run().exception
+        return [button.label for button in app.button]
+
+    bench = cell()
+    assert (buttons("bench"), buttons("shared")) == (["Dry run"], [])
+    bench.ask("start", [296.0], False)
+    assert (buttons("bench"), buttons("shared")) == (["Pause", "Skip", "Stop"], [])

@@ -7,13 +7,12 @@ import pytest
 from daq.store.database import Store
 from daq.store.records import Point
 from instruments.emulators import emulate
-from tests.commands import free_port, is_listening, wait_for
 from tests.daq.stepped import write_bench_file
 from tests.dashboard.browser.driving import served
 
 
-def test_a_series_is_started_paused_and_finished_on_the_bench_computer_only(tmp_path, visit):
-    noise, shared = random.Random(0), free_port()
+def test_a_series_is_started_paused_and_finished(tmp_path, visit):
+    noise = random.Random(0)
 
     def cell():
         return bath.device.set_point if bath.device.running else 293.15
@@ -43,8 +42,7 @@ def test_a_series_is_started_paused_and_finished_on_the_bench_computer_only(tmp_
             },
         }
         write_bench_file(document, tmp_path / "bench.toml")
-        arguments = "run", "bench.toml", "--share", f"127.0.0.1:{shared}"
-        with served(tmp_path, *arguments, TIELINE_PASSWORD="secret") as (_, port):
+        with served(tmp_path, "run", "bench.toml") as (_, port):
             me = visit(port)
             me.submit("Start run", {"Component 1": "water"}, then="Started run 1")
             me.page.get_by_text("Series", exact=True).click()
@@ -56,16 +54,6 @@ def test_a_series_is_started_paused_and_finished_on_the_bench_computer_only(tmp_
             me.button("Start series").click()
             me.button("Pause").click()
             me.sees("Paused. The set point is held")
-
-            wait_for(lambda: is_listening(shared), "the shared dashboard")
-            other = visit(shared)
-            other.button("Settings").click()
-            other.fill({"Password, to make changes": "secret"})
-            other.button("Sign in").click()
-            other.sees("Record point")
-            other.sees("Paused. The set point is held")
-            assert other.button("Resume").count() == 0
-            other.page.close()
 
             me.button("Resume").click()
             me.sees("Series 1: finished")
