@@ -180,7 +180,7 @@ def faulty_series(folder, seed):
             "a set point left its limits": all(
                 LOWEST - 1e-6 <= T <= HIGHEST + 1e-6 for T in bench.bath.written
             ),
-            "a point is at a wrong temperature": outcome.worst_miss <= 3 * TOLERANCE,
+            "a point is at a wrong temperature": outcome.worst_miss <= 2 * TOLERANCE,
             "a point belongs to no step": len(Point.where(bench.store)) == outcome.points,
             "the pressure passed its limit": outcome.pressure_share <= 1,
             "it did not end safe": is_safe and bench.series.safe == "confirmed",
