@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from analysis.errors import InputError
@@ -97,6 +98,10 @@ def dry_run(
     befores = [{"temperature": 293.15} | present, *steps]
     durations = [_duration(bench, *pair, trim, lag, lead) for pair in zip(befores, steps, strict=False)]
     notes = [Notice("series.by-hand", quantity=name) for name in steps[0] if not bench.sets(name)]
+    pressures = [step["pressure"] for step in befores if "pressure" in step]
+    rises = any(later - earlier > bench.series.pressure_offset for earlier, later in pairwise(pressures))
+    if rises and bench.sets("pressure"):
+        notes.append(Notice("series.rising-pressure"))
     if odd := [number for number, step in enumerate(steps, 1) if _is_unusual(bench, step)]:
         notes.append(Notice("series.unusual", steps=odd))
     if math.isfinite(lead):

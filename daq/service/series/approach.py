@@ -87,7 +87,7 @@ class Approach:
             seen.popleft()
         return seen[0][1]
 
-    def shortfall(self, now: float, value: float) -> Notice | None:
+    def shortfall(self, value: float) -> Notice | None:
         """Given where the sensor has settled: why that is not the target, if it is not. It may trim."""
         assert self.follower is not None
         name, reading = channel_title(self.follower.name), Amount(value, self.quantity)

@@ -9,23 +9,21 @@ from contextlib import suppress
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.notices import Amount, Notice
+from analysis.notices import Notice
 from daq.display.status import duration
-from daq.procedures.derivation import Reader, in_force
 from daq.procedures.runs import AlreadyRecorded, current_run, required_run
 from daq.procedures.series import ACTIONS, amounts, check_steps
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
 from daq.service.monitor import ChannelMonitor, RigMonitor
 from daq.service.series.approach import Approach
+from daq.service.series.arrival import Arrival
 from daq.service.series.guards import Guards
 from daq.service.series.journal import Journal
 from daq.service.series.outputs import Outputs
 from daq.store import requests
 from daq.store.events import RIG
 from daq.store.health import StorageError
-from daq.store.live import read_live
-from daq.store.records import Observation
 from daq.store.series import Phase, Series
 
 
@@ -42,6 +40,7 @@ class Sequencer:
         self._bench, self._workbench, self._channels, self._rig = workbench.bench, workbench, channels, rig
         self._alarms, self.outputs, self._journal = alarms, outputs, journal
         self._guards = Guards(self._bench, channels)
+        self._arrival = Arrival(workbench, rig, journal)
         self._closing = False
         self._approaches: list[Approach] = []
         self._answers: dict[int, str] = {}  # to requests that are carried out, but not yet stored as done
@@ -237,45 +236,19 @@ class Sequencer:
         self._journal.decide(now, why)
 
     def _progress(self, series: Series, now: float) -> None:
-        if self._take_result(series, now) or series.phase == "calling" or not self._has_arrived(now):
+        if self._close_if_taken(series, now) or series.phase == "calling":
+            return
+        if not self._arrival.has_arrived(now, self._approaches):
             return
         if self._rig.kind.records_by_itself():
             with suppress(AlreadyRecorded):  # too soon after another mark, so it is tried again
                 self._rig.kind.mark(self._workbench, at=now)
-            self._take_result(series, now)
+            self._close_if_taken(series, now)
         else:
             series.phase, series.deadline = "calling", now + self._bench.series.deadline
             self._call(now, Notice("series.call", targets=amounts(series.step)))
 
-    def _has_arrived(self, now: float) -> bool:
-        followed = [(one, one.follower) for one in self._approaches if one.follower is not None]
-        if self._rig.state.state != "ready" or not all(one.is_set for one in self._approaches):
-            return False
-        if not all(channel.steady and channel.error is None for _, channel in followed):
-            return False
-        live = read_live(self._workbench.store)
-        for approach, channel in followed:
-            value = self._calibrated(self._workbench.settled(channel.name, now, live))
-            if shortfall := approach.shortfall(now, value):
-                self._journal.remark(now, shortfall)
-                return False
-        return True
-
-    def _take_result(self, series: Series, now: float) -> bool:
-        result = self._rig.kind.latest_result(self._workbench)
-        if result is None or result.time <= series.step_began:
-            return False
-        if not result.trusted and series.phase != "calling":
-            return False
-        for approach in self._approaches:
-            observed = result.values.get(approach.quantity)
-            if observed is not None and not approach.accepts(value := self._calibrated(observed)):
-                elsewhere = Amount(value, approach.quantity)
-                self._journal.remark(now, Notice("series.elsewhere", value=elsewhere))
-                return False
-        self._close_step(series, now, result.label)
-        return True
-
-    def _calibrated(self, raw: Observation) -> float:
-        store = self._workbench.store
-        return Reader(store, in_force(store)).sensor(raw).value
+    def _close_if_taken(self, series: Series, now: float) -> bool:
+        if (result := self._arrival.result(now, series, self._approaches)) is not None:
+            self._close_step(series, now, result)
+        return result is not None
