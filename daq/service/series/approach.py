@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from statistics import linear_regression
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
@@ -24,14 +25,23 @@ class Approach:
         self._paced = quantity == "temperature" and math.isfinite(allowed_lead(bench, 0.0))
         self.target = self._goal = math.nan  # for the sensor, and for the set point
         self._settled: tuple[float, float] | None = None  # the last set point, and where the sensor came to
+        self._arrivals: list[tuple[float, float]] = []  # each step's reading, and the set point above it
         self._raw_offset = 0.0  # of the set point above the uncalibrated thermometer
         self._pressures: deque[tuple[float, float]] = deque()  # the last window's, falling
 
     def aim(self, target: float) -> None:
         self.target = self._goal = target
-        if self._trims and self._settled is not None:
-            guess = self._output.rounded(target + self._settled[0] - self._settled[1])
+        if self._trims and self._arrivals:
+            guess = self._output.rounded(target + self._likely_offset(target))
             self._goal = target if outside_range(self._bench, self.quantity, guess) else guess
+
+    def _likely_offset(self, target: float) -> float:
+        """A cell loses more heat the hotter it is, so the offset follows a line through the earlier steps."""
+        readings, offsets = zip(*self._arrivals, strict=True)
+        if max(readings) - min(readings) <= max(abs(target - readings[-1]) / 3, self._most_offset):
+            return float(offsets[-1])
+        slope, intercept = linear_regression(readings, offsets)
+        return float(max(-self._most_offset, min(intercept + slope * target, self._most_offset)))
 
     @property
     def is_set(self) -> bool:
@@ -96,6 +106,7 @@ class Approach:
             return Notice("series.not-following", name=name, value=reading, goal=Amount(goal, self.quantity))
         self._settled = goal, value
         if abs(miss) <= self.within:
+            self._arrivals.append((value, goal - value))
             return None
         trimmed = self._output.rounded(goal + miss)
         if refusal := outside_range(self._bench, self.quantity, trimmed):
