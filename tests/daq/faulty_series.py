@@ -1,6 +1,6 @@
 """A series on a closed cell, with a fault at a random moment. The service and the drivers are the real ones.
 
-The physics is not the demo's: a saturating PI bath that winds up, then a wall, the contents and a thermometer.
+The physics is not the demo's: a saturating PI bath that winds up, a wall, the contents and a thermometer.
 Call `use_wired_emulators` first.
 """
 

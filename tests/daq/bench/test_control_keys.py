@@ -45,7 +45,8 @@ def test_a_template_sets_nothing_until_its_comments_are_taken_away(tmp_path, tie
     ],
 )
 def test_a_mistake_in_the_limits_is_named(tmp_path, old, new, said):
-    assert old in (text := with_control("view-cell"))
+    text = with_control("view-cell")
+    assert old in text
     (path := tmp_path / "bench.toml").write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=said):
         pollers_for(load_bench(path), SteppedClock(0))
