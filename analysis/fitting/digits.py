@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.result import Fit, Parameter
+from analysis.notices import Notice
 from analysis.units import DisplayUnits, decimals_for, format_value
 
 _MOST_DIGITS = 15
@@ -45,6 +46,8 @@ def _steps(fit: Fit) -> dict[str, float]:
     """
     free = {name: own for name, own in fit.parameters.items() if not own.fixed}
     errors = {name: own.stderr for name, own in free.items() if own.stderr and math.isfinite(own.stderr)}
+    if any(Notice.of(warning).code == "fits.blocked" for warning in fit.warnings):
+        return {}  # a small step may leave a point unsolved
     if not (names := [name for name in fit.correlation if name in errors]):
         return errors
     if len(errors) < len(free):

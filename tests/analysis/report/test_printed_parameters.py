@@ -128,6 +128,12 @@ def test_so_does_a_parameter_that_is_too_large_to_matter(reference):
     )
 
 
+def test_so_do_those_of_a_fit_that_stopped_next_to_an_unsolved_point(reference):
+    points = read_points(reference.parent / "cases" / "fits" / "unsolved_ethane_c36_350K.csv")
+    names = "ethane,hexatriacontane"
+    assert_printed_parameters_give_the_fit("bubble", points, components=names, model="pr-hv-uniquac")
+
+
 def test_a_value_far_below_its_error_shares_no_power_of_ten_with_it():
     result = Fit("model", {}, {"C12": Parameter(3.6, 390.0)}, {}, PointTable())
     assert parameter_texts(result, UNITS) == {"C12": "3.6 ± 390"}
