@@ -12,7 +12,7 @@ from daq.cli.main import COMMANDS
 from daq.cli.main import tieline as tieline_group
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
@@ -59,9 +59,16 @@ def test_every_file_that_the_manual_names_exists():
     assert [name for name in named if not (ROOT / name).exists()] == []
 
 
-def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def linked_from(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    return {(page.parent / target).resolve() for target in targets}
+
+
+def test_links_lead_somewhere():
+    assert [(page.name, path) for page in PAGES for path in linked_from(page) if not path.exists()] == []
+
+
+def test_every_page_is_within_two_links_of_the_readme():
+    near = linked_from(PAGES[0])
+    near |= {path for page in near if page.suffix == ".md" for path in linked_from(page)}
+    assert [page.name for page in PAGES[1:] if page.resolve() not in near] == []
