@@ -8,6 +8,7 @@ from analysis.units import SIGNALS
 from daq.bench.schema import MANUAL
 from instruments.drivers import driver_names, load_driver
 from instruments.drivers.base import NEEDLESS_UNIT, REQUIRED_UNIT
+from instruments.drivers.settable import Settable
 from instruments.errors import SettingsError
 from instruments.instrument import Instrument
 from instruments.links.addresses import serial_ports
@@ -36,6 +37,13 @@ def drivers_for(quantity: str) -> dict[str, str]:
             elif name not in (MANUAL, UNLISTED) and _quantities(name) & set(SIGNALS):
                 analogue[name] = load_driver(name).title
     return dict(sorted(direct.items(), key=lambda pair: pair[1])) | analogue
+
+
+def drivers_that_set(quantity: str) -> dict[str, str]:
+    able = drivers_for(quantity).items()
+    return {
+        n: title for n, title in able if issubclass(load_driver(n), Settable) and not is_analogue(n, quantity)
+    }
 
 
 def first_options(driver: str, quantity: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -27,7 +28,7 @@ class Draft:
     @classmethod
     def new(cls, rig: str, database: Path) -> Self:
         """Every channel starts as a dial, so that no instrument is assumed."""
-        names = ("bench.toml" if number == 1 else f"bench-{number}.toml" for number in range(1, 10_000))
+        names = ("bench.toml" if number == 1 else f"bench-{number}.toml" for number in count(1))
         path = next(path for name in names if not (path := database.with_name(name)).exists())
         draft = cls(path, template(rig, manual=True), is_new=True)
         draft.set(("database",), database.name)
@@ -103,8 +104,29 @@ class Draft:
         self.set(("channels", channel, "instrument"), instrument)
         for key in ("input", "signal", "range"):
             self.set(("channels", channel, key), None)
-        if before is not None and self.owner_of(before) is None:
-            self.remove_table(("instruments", before))
+        self._remove_if_unused(before)
+
+    def control_with(self, quantity: str, instrument: str | None) -> None:
+        """None lets Tieline set nothing."""
+        before = self.get(("control", quantity, "instrument"))
+        if instrument is None:
+            self.remove_table(("control", quantity))
+        else:
+            self.set(("control", quantity, "instrument"), instrument)
+        self._remove_if_unused(before)
+
+    def _remove_if_unused(self, instrument: str | None) -> None:
+        controllers = [self.get(("control", key, "instrument")) for key in self.get(("control",), {})]
+        if instrument is not None and instrument not in controllers and self.owner_of(instrument) is None:
+            self.remove_table(("instruments", instrument))
+
+    def add_instrument(self, wanted: str, entry: Mapping[str, Any]) -> str:
+        """Gives its name: the one wanted, if that is free."""
+        names = (f"{wanted}{number if number > 1 else ''}" for number in count(1))
+        name = next(name for name in names if self.get(("instruments", name)) is None)
+        for key, value in entry.items():
+            self.set(("instruments", name, key), value)
+        return name
 
     def remove_channel(self, channel: str) -> None:
         self.connect(channel)
@@ -115,12 +137,11 @@ class Draft:
         before = self.instrument_of(channel)
         port = self.get(("instruments", before or "", "port"))
         self.connect(channel)
-        names = (f"{channel}_instrument{number if number > 1 else ''}" for number in range(1, 100))
-        free = before if before and self.get(("instruments", before)) is None else None
-        name = free or next(name for name in names if self.get(("instruments", name)) is None)
-        for key, value in {"driver": driver, "port": port if free else None, **options}.items():
-            self.set(("instruments", name, key), value)
-        self.connect(channel, name)
+        is_free = before is not None and self.get(("instruments", before)) is None
+        entry = {"driver": driver, "port": port if is_free else None, **options}
+        self.connect(
+            channel, self.add_instrument(before if before and is_free else f"{channel}_instrument", entry)
+        )
 
     def checked(self) -> BenchFile:
         source = parse_bench(self.document, Path(self.path.name))

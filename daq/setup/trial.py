@@ -1,6 +1,7 @@
 """Trying one channel of a draft, before the rest of the bench is right."""
 
 import time
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,8 +33,9 @@ class Trial(NamedTuple):
     hints: list[str]
 
 
-def try_channel(draft: Draft, channel: str) -> Trial:
-    poller = _poller(draft, channel)
+def try_channel(draft: Draft, channel: str, table: Mapping[str, Any] | None = None) -> Trial:
+    """With `table`, the channel is tried as if that were its table. Nothing is ever set."""
+    poller = _poller(draft, channel, table or draft.get(("channels", channel)))
     instrument, traffic = poller.instrument, list[tuple[str, bytes]]()
 
     def trace(direction: str, data: bytes) -> None:
@@ -64,10 +66,10 @@ def _read(poller: Poller) -> tuple[float | None, str]:
     return None, Notice("setup.no-line", seconds=_LISTENED_FOR)
 
 
-def _poller(draft: Draft, channel: str) -> Poller:
-    """Of a bench that has this channel alone, and may set nothing."""
-    rig, name = draft.document["rig"], draft.instrument_of(channel) or ""
-    table = {key: value for key, value in draft.get(("channels", channel)).items() if key in _OF_THE_READING}
+def _poller(draft: Draft, channel: str, whole: Mapping[str, Any]) -> Poller:
+    """Of a bench that has this channel alone."""
+    rig, name = draft.document["rig"], whole["instrument"]
+    table = {key: value for key, value in whole.items() if key in _OF_THE_READING}
     if table.get("gauge"):
         table["ambient"] = "1 atm"  # never added here
     document = {

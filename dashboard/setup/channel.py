@@ -1,6 +1,5 @@
 """One channel on the Setup page: a dial or an instrument, and how well it reads."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import streamlit as st
@@ -29,7 +28,6 @@ _MORE = {
     "resolution": ("Smallest step", "The smallest step of the scale or display."),
     "alarm_above": ("Alarm above", None),
     "alarm_below": ("Alarm below", None),
-    "sensor": ("Sensor's label", "Such as its serial number. A calibration belongs to this sensor alone."),
 }
 
 
@@ -46,7 +44,8 @@ def show_channel(draft: Draft, channel: str) -> None:
     name = draft.instrument_of(channel)
     is_owner = name is not None and draft.owner_of(name) == channel
     if name is not None and is_owner:
-        instrument.show_connection(draft, channel, name)
+        instrument.show_connection(draft, name, draft.quantity(channel))
+        _signal(draft, channel, name)
     if name and (not is_owner or draft.get((*table, "input")) or draft.get(("instruments", name, "inputs"))):
         fields.text(
             draft, (*table, "input"), "Input", help="One of the instrument's inputs, such as 101 or A."
@@ -56,35 +55,35 @@ def show_channel(draft: Draft, channel: str) -> None:
     # The test is shown here, but made after the fields below it have been read.
     test = st.container()
     keys = [key for key in _QUALITY if key == "uncertainty" or channel in ("pressure", "temperature")]
-    _row(draft, channel, {key: _QUALITY[key] for key in keys})
+    fields.row(draft, table, {key: _QUALITY[key] for key in keys})
     with st.expander("More settings"):
-        _row(draft, channel, _MORE)
+        meaning = "Such as its serial number. A calibration belongs to this sensor alone."
+        fields.text(draft, (*table, "sensor"), "Sensor's label", help=meaning)
+        fields.row(draft, table, _MORE)
         if name is not None and is_owner:
             instrument.show_options(draft, name)
     if name is not None:
         with test:
-            instrument.show_test(draft, channel)
+            instrument.show_test(draft, channel, channel, draft.get(table))
     is_optional = channel not in RIGS[draft.document["rig"]].required
     remove = partial(draft.remove_channel, channel)
     if is_optional and fields.action("My rig does not have this", f"remove-{channel}", remove):
         fields.redraw()
 
 
-def _row(draft: Draft, channel: str, labels: Mapping[str, tuple[str, str | None]]) -> None:
-    for column, (key, (label, meaning)) in zip(st.columns(len(labels)), labels.items(), strict=True):
-        with column:
-            hint = "" if key == "sensor" else "number and unit"
-            fields.text(
-                draft, ("channels", channel, key), label, help=meaning, placeholder=hint, bare=key != "sensor"
-            )
+def _signal(draft: Draft, channel: str, name: str) -> None:
+    table, driver = ("channels", channel), draft.get(("instruments", name, "driver"))
+    if choices.is_analogue(driver, draft.quantity(channel)) or draft.get((*table, "signal")):
+        signal, ends = st.columns(2)
+        with signal:
+            fields.text(draft, (*table, "signal"), "Signal", placeholder="4-20 mA")
+        with ends:
+            fields.text(draft, (*table, "range"), "Values at its ends", placeholder="0 bar, 250 bar")
 
 
 def _quantity(draft: Draft, channel: str, roles: tuple[str, ...]) -> None:
     now = draft.quantity(channel)
-    offered = list(dict.fromkeys([*roles, now]))
-    chosen = st.selectbox(
-        "It shows", offered, offered.index(now), title_of, fields.key_of(channel, "quantity")
-    )
+    chosen = fields.pick("It shows", {role: title_of(role) for role in roles}, now, channel, "quantity")
     if chosen != now:
         draft.connect(channel)
         for key in ("uncertainty", "resolution"):  # they were in another quantity
@@ -109,14 +108,7 @@ def _source(draft: Draft, channel: str) -> None:
     owner = draft.owner_of(name or "")
     now = MANUAL if name is None else draft.get(("instruments", name, "driver"))
     now = now if owner in (None, channel) else f"{_SHARED}{owner}"
-    offered = list(dict.fromkeys([*titles, now]))
-    chosen = st.selectbox(
-        "Read from",
-        offered,
-        offered.index(now),
-        lambda each: titles.get(each, each),
-        fields.key_of(channel, "source"),
-    )
+    chosen = fields.pick("Read from", titles, now, channel, "source")
     if chosen == now:
         return
     st.session_state.pop(f"heard-{name}", None)
@@ -162,7 +154,7 @@ def _gauge_or_absolute(draft: Draft, channel: str) -> None:
 def must_be_complete(draft: Draft) -> None:
     """What a bench file may leave out, but a person should have been asked."""
     for channel in draft.channels:
-        instrument.must_be_picked(draft, channel)
+        instrument.must_be_picked(draft, draft.instrument_of(channel) or "", channel)
         asked = draft.is_new and draft.quantity(channel) == "pressure" and channel != "barometer"
         if asked and draft.get(("channels", channel, "gauge")) is None:
             raise InputError("setup.gauge-unanswered", channel=channel)

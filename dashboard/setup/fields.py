@@ -61,6 +61,19 @@ def choice(draft: Draft, keys: Keys, label: str, titles: Mapping[Any, str], **op
     draft.set(keys, chosen)
 
 
+def row(draft: Draft, table: Keys, labels: Mapping[str, tuple[str, str | None]]) -> None:
+    """Values with units, side by side. Each key has its label and its help."""
+    for column, (key, (label, meaning)) in zip(st.columns(len(labels)), labels.items(), strict=True):
+        with column:
+            text(draft, (*table, key), label, help=meaning, placeholder="number and unit", bare=True)
+
+
+def pick(label: str, titles: Mapping[str, str], now: str, *key: str) -> str:
+    """For a choice that changes several keys."""
+    offered = list(dict.fromkeys([*titles, now]))
+    return st.selectbox(label, offered, offered.index(now), lambda each: titles.get(each, each), key_of(*key))
+
+
 def action(label: str, name: str, work: Callable[[], object], waiting: str = "", **style: Any) -> bool:
     """Whether it was pressed. A callback would run before the field that was just typed in is read."""
     st.button(

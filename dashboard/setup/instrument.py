@@ -1,5 +1,7 @@
 """One instrument on the Setup page: its port, its options, and the test."""
 
+from typing import Any
+
 import streamlit as st
 
 from analysis.errors import InputError
@@ -13,9 +15,9 @@ from dashboard.widgets.text import plain
 _PICKED = ("query", "pattern", "decimal", "unit")
 
 
-def show_connection(draft: Draft, channel: str, name: str) -> None:
+def show_connection(draft: Draft, name: str, quantity: str) -> None:
     table = ("instruments", name)
-    driver, quantity = draft.get((*table, "driver")), draft.quantity(channel)
+    driver = draft.get((*table, "driver"))
     fields.choice(
         draft,
         (*table, "port"),
@@ -26,20 +28,12 @@ def show_connection(draft: Draft, channel: str, name: str) -> None:
         help="Plug the cable in first. You can also type an address, such as socket://192.0.2.7:5000.",
     )
     if driver == choices.UNLISTED:
-        _pick_the_number(draft, channel, name)
+        _pick_the_number(draft, name, quantity)
     if choices.needs_unit(driver) and (units := choices.unit_names(quantity)):
         fields.choice(draft, (*table, "unit"), "Unit of its numbers", {unit: unit for unit in units})
         said, chosen = st.session_state.get(f"said-{name}"), draft.get((*table, "unit"))
         if driver == choices.UNLISTED and said and chosen and said != choices.unit_called(chosen, quantity):
             st.warning(plain(f"The reply says {said}, and you chose {chosen}."), icon=":material/warning:")
-    if choices.is_analogue(driver, quantity) or draft.get(("channels", channel, "signal")):
-        signal, ends = st.columns(2)
-        with signal:
-            fields.text(draft, ("channels", channel, "signal"), "Signal", placeholder="4-20 mA")
-        with ends:
-            fields.text(
-                draft, ("channels", channel, "range"), "Values at its ends", placeholder="0 bar, 250 bar"
-            )
 
 
 def show_options(draft: Draft, name: str) -> None:
@@ -67,7 +61,7 @@ def _port_must_be_free() -> None:
         raise InputError("setup.port-in-use")
 
 
-def _pick_the_number(draft: Draft, channel: str, name: str) -> None:
+def _pick_the_number(draft: Draft, name: str, quantity: str) -> None:
     table, state = ("instruments", name), st.session_state
     fields.text(
         draft,
@@ -80,8 +74,8 @@ def _pick_the_number(draft: Draft, channel: str, name: str) -> None:
         _port_must_be_free()
         state[f"heard-{name}"] = trial.hear_lines(draft.get(table))
 
-    fields.action("Get a reply", f"listen-{channel}", listen, "Listening…")
-    fields.outcome(f"listen-{channel}")
+    fields.action("Get a reply", f"listen-{name}", listen, "Listening…")
+    fields.outcome(f"listen-{name}")
     if not (lines := state.get(f"heard-{name}")):
         return
     line = lines[0] if len(lines) == 1 else st.radio("Which line has the reading?", lines, format_func=plain)
@@ -104,9 +98,7 @@ def _pick_the_number(draft: Draft, channel: str, name: str) -> None:
     if picked is None:
         return
     word = line[numbers[picked].end :].split()[:1]
-    state[f"said-{name}"] = (
-        choices.unit_called(word[0].strip(",;"), draft.quantity(channel)) if word else None
-    )
+    state[f"said-{name}"] = choices.unit_called(word[0].strip(",;"), quantity) if word else None
     fixed = [
         numbers[place]
         for place in places
@@ -122,31 +114,28 @@ def _pick_the_number(draft: Draft, channel: str, name: str) -> None:
     draft.set((*table, "pattern"), picking.pattern_for(line, numbers[picked], fixed, decimal))
 
 
-def must_be_picked(draft: Draft, channel: str) -> None:
+def must_be_picked(draft: Draft, name: str, channel: str) -> None:
     """Only once a reply is on the page: without a pattern, `line` takes a reply that is a bare number."""
-    name = draft.instrument_of(channel) or ""
     entry = draft.get(("instruments", name), {})
     is_wanted = draft.is_new or st.session_state.get(f"heard-{name}")
     if is_wanted and entry.get("driver") == choices.UNLISTED and "pattern" not in entry:
         raise InputError("setup.number-not-picked", channel=channel)
 
 
-def show_test(draft: Draft, channel: str) -> None:
-    state = st.session_state
-    tried = [
-        draft.get(("instruments", draft.instrument_of(channel) or "")),
-        draft.get(("channels", channel, "input")),
-    ]
+def show_test(draft: Draft, place: str, channel: str, table: dict[str, Any]) -> None:
+    """Reads `channel` as `table` describes it. `place` tells the tests on the page apart."""
+    state, entry = st.session_state, draft.get(("instruments", table["instrument"]))
+    tried = [entry, *map(table.get, ("input", "signal", "range"))]
 
     def test() -> None:
-        state.pop(f"trial-{channel}", None)
+        state.pop(f"trial-{place}", None)
         _port_must_be_free()
-        must_be_picked(draft, channel)
-        state[f"trial-{channel}"] = tried, trial.try_channel(draft, channel)
+        must_be_picked(draft, table["instrument"], channel)
+        state[f"trial-{place}"] = tried, trial.try_channel(draft, channel, table)
 
-    fields.action("Test", f"test-{channel}", test, "Asking the instrument…", icon=":material/cable:")
-    fields.outcome(f"test-{channel}")
-    settings, result = state.get(f"trial-{channel}", (None, None))
+    fields.action("Test", f"test-{place}", test, "Asking the instrument…", icon=":material/cable:")
+    fields.outcome(f"test-{place}")
+    settings, result = state.get(f"trial-{place}", (None, None))
     if settings != tried:
         return
     value, raw = st.columns(2)
@@ -157,17 +146,13 @@ def show_test(draft: Draft, channel: str) -> None:
     elif result.value is None:
         value.success("It answers. It measures when you ask for a sample.", icon=":material/check:")
     else:
-        value.metric("Tieline reads", _in_both_units(draft, channel, result.value))
+        quantity = draft.quantity(channel)
+        own = choices.in_unit(result.value, quantity, entry.get("unit"))
+        value.metric(
+            "Tieline reads", " = ".join(dict.fromkeys([*own, session.units().text(result.value, quantity)]))
+        )
         value.caption("Compare this with the instrument's own display.")
     if result.identity:
         value.caption(plain(f"It calls itself {result.identity}."))
     traffic = "\n".join(f"{way:>8}  {str(data[:200])[2:-1]}" for way, data in result.traffic[-12:])
     raw.code(traffic or "Nothing was sent or received.", language=None, wrap_lines=True)
-
-
-def _in_both_units(draft: Draft, channel: str, value: float) -> str:
-    quantity = draft.quantity(channel)
-    own = draft.get(("instruments", draft.instrument_of(channel) or "", "unit"))
-    return " = ".join(
-        dict.fromkeys([*choices.in_unit(value, quantity, own), session.units().text(value, quantity)])
-    )

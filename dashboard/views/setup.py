@@ -9,7 +9,7 @@ from daq.setup import processes
 from daq.setup.draft import Draft
 from daq.setup.shortcut import leave_shortcut
 from dashboard import session
-from dashboard.setup import channel, fields, service
+from dashboard.setup import channel, control, fields, service
 from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.text import plain
 
@@ -30,6 +30,9 @@ def show() -> None:
             with st.container(border=True, key=f"channel-{name}"), no_traceback():
                 channel.show_channel(draft, name)
         _add_channel(draft)
+        for quantity in RIGS[draft.document["rig"]].followers:
+            with st.container(border=True, key=f"control-{quantity}"), no_traceback():
+                control.show_control(draft, quantity)
         with st.expander("Other settings"):
             _other_settings(draft)
         with st.expander("The bench file as text"):
@@ -140,6 +143,8 @@ def _save(draft: Draft) -> None:
         return "Saved. Logging has started."
 
     if draft.changed:
+        if running:
+            st.caption("A restart leaves a gap of some seconds in the readings. It also interrupts a series.")
         with st.container(horizontal=True):
             label = "Save and restart logging" if running else "Save and start logging"
             if fields.action(label, "save", save, "Starting…", type="primary") and not fields.failed("save"):

@@ -96,3 +96,21 @@ def test_a_mistake_or_someone_elses_edit_saves_nothing(tmp_path):
     with pytest.raises(InputError, match="someone else"):
         draft.save()
     assert draft.path.read_bytes() == before + b"# mine"
+
+
+def test_a_bath_is_set_only_with_all_its_limits_and_can_be_taken_out_again(tmp_path):
+    draft = opened(tmp_path, template("static"))
+    before = draft.document
+    bath = draft.add_instrument("bath", {"driver": "huber", "port": "COM9"})
+    draft.control_with("temperature", bath)
+    for key, value in {"lowest": "10 C", "highest": "185 C", "safe": "off"}.items():
+        with pytest.raises(InputError, match=key):
+            draft.save()
+        draft.set(("control", "temperature", key), value)
+    with pytest.raises(InputError, match="pressure limit"):
+        draft.save()
+    draft.set(("channels", "pressure", "guard_above"), "1 MPa")
+    assert draft.checked().bench.control.temperature.highest == pytest.approx(458.15)
+    draft.set(("channels", "pressure", "guard_above"), None)
+    draft.control_with("temperature", None)
+    assert {key: table for key, table in draft.document.items() if table} == before

@@ -1,0 +1,61 @@
+import sys
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from daq.bench.files import template
+from daq.bench.rigs import RIGS
+from daq.store.database import Store
+from instruments.emulators import emulate
+
+APP = Path(__file__).parents[2] / "dashboard" / "app.py"
+
+
+def setup_page():
+    from dashboard.views.setup import show
+
+    show()
+
+
+def opened(folder, monkeypatch, audience="bench"):
+    Store(folder / "bench.db", create=True).close()
+    monkeypatch.setattr(sys, "argv", ["app.py", str(folder / "bench.db"), audience])
+    return AppTest.from_function(setup_page, default_timeout=60).run()
+
+
+def labelled(widgets, label):
+    return [widget for widget in widgets if widget.label == label]
+
+
+@pytest.mark.parametrize("rig", RIGS)
+def test_showing_a_bench_file_changes_nothing_in_it(rig, tmp_path, monkeypatch):
+    (tmp_path / "bench.toml").write_text(template(rig), encoding="utf-8")
+    app = opened(tmp_path, monkeypatch).run()
+    assert not (app.exception or app.error)
+    assert app.session_state["draft"].text == template(rig)
+
+
+def test_a_bath_is_chosen_and_tested_without_being_set(tmp_path, monkeypatch):
+    (tmp_path / "bench.toml").write_text(template("static"), encoding="utf-8")
+    app = opened(tmp_path, monkeypatch)
+    with emulate("huber", lambda quantity: 300.0) as bath:
+        labelled(app.selectbox, "Who sets it in a series?")[0].set_value("huber").run()
+        app.session_state["draft"].set(("instruments", "bath", "port"), bath.port)
+        app.session_state["setup-edition"] += 1
+        app.run()
+        labelled(app.button, "Test")[-1].click().run()
+    assert app.metric[0].value == "300 K"
+    assert all("****" in line for line in app.code[0].value.splitlines() if "sent" in line)
+
+
+def test_another_computer_can_neither_see_nor_use_it_even_with_the_password(tmp_path, monkeypatch):
+    app = opened(tmp_path, monkeypatch, "shared")
+    app.session_state["signed-in"] = True
+    app.radio[0].set_value("density").run()
+    labelled(app.button, "Save and start logging")[0].click().run()
+    assert "Only the bench computer" in app.error[0].value
+    assert not list(tmp_path.glob("*.toml"))
+    whole = AppTest.from_file(str(APP), default_timeout=60)
+    whole.session_state["signed-in"] = True
+    assert not labelled(whole.run().button, "Set up my bench")
