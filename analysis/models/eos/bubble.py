@@ -85,10 +85,8 @@ def _from_dense_vapours(fluid: Fluid, x1: Array) -> tuple[Array, np.ndarray]:
     count = len(x1)
     lighter = np.sign(fluid.state["theta2"] - fluid.state["theta1"])
     seeds = np.where(_RETREATS[:, None], vapour_fraction(x1, -lighter * _RETREATS[:, None]), x1)
-    shape = (len(_RETREATS), len(_PRESSURES), count)
-    rows, seeds, P = (
-        np.broadcast_to(a, shape).ravel() for a in (np.arange(count), seeds[:, None], _PRESSURES[:, None])
-    )
+    seeds = np.repeat(seeds, len(_PRESSURES), axis=0).ravel()
+    rows, P = np.resize(np.arange(count), len(seeds)), np.resize(np.repeat(_PRESSURES, count), len(seeds))
     found = _from_pressure(fluid.take(rows), seeds, P)
     first = np.isfinite(found[0]).reshape(-1, count).argmax(axis=0) * count + np.arange(count)
     path = follow(fluid, seeds[first], found[:, first], x1)
