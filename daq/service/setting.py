@@ -68,7 +68,9 @@ class Setter:
         try:
             state = controller.stop() if order.set_point is None else controller.set(order.set_point)
             if not order.safe:
-                if self.table.watchdog and (self._armed is None or self._armed[0] != order.fallback):
+                # One that has stopped may have been restarted, and has then forgotten its watchdog.
+                is_armed = self._armed is not None and self._armed[0] == order.fallback and state.running
+                if self.table.watchdog and not is_armed:
                     self._armed = order.fallback, controller.arm_watchdog(self.table.watchdog, order.fallback)
                 if controller.can_stop and not state.running:
                     state = controller.start()

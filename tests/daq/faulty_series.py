@@ -207,7 +207,10 @@ def _strike(bench, outcome, rng, has_ended):
         bench.bath.power_up_set_point = rng.uniform(LOWEST, HIGHEST)
         victim.inject(rng.choice(["silence", "unplug", "garbage"]) if fault in bench.emulators else fault)
         bench.run(lasts, lambda: has_ended() and False)
-        if bench.series.running and fault != "clipping":  # which shows only at the next write
+        # Clipping shows only at the next write, and a write just after a restart undoes the restart.
+        wanted = bench.series.set_points.get("temperature", math.nan)
+        obeys = bench.bath.running and abs(bench.bath.set_point - wanted) < 0.06
+        if bench.series.running and not (fault in ("clipping", "restart") and obeys):
             outcome.wrongs.append("it did not notice the fault")
         victim.clear()
     if not has_ended() or bench.series.over or rng.random() < 0.5:
