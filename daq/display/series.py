@@ -37,7 +37,7 @@ def rows_of_dry_run(plan: DryRun, voice: Voice) -> list[dict[str, str]]:
 
 
 def total_time(bench: Bench, plan: DryRun) -> Notice:
-    alone = rig_of(bench).records_by_itself()
+    alone = rig_of(bench).records_by_itself() and all(map(bench.sets, plan.steps[0]))
     return Notice("series.takes" if alone else "series.takes-you", time=_hours(sum(plan.durations)))
 
 

@@ -25,6 +25,8 @@ def test_a_template_sets_nothing_until_its_comments_are_taken_away(tmp_path, tie
             sum(bool(poller.setter) for poller in pollers_for(load_bench(path), SteppedClock(0))) == setters
         )
     assert "It takes about" in tieline("series", path).output
+    path.write_text(template("static"), encoding="utf-8")
+    assert "Tieline calls you" in tieline("series", path).output  # to dial
     assert list(tmp_path.iterdir()) == [path]
 
 
