@@ -49,7 +49,8 @@ def main() -> None:
         "runner.fastReruns": "false",  # they drop a click that is still waiting when other input comes
         "runner.magicEnabled": "false",
         "runner.postScriptGC": "false",  # a full collection after each refresh costs more than the refresh
-        "theme.primaryColor": "#0b62a4",
+        "theme.light.primaryColor": "#0b62a4",  # one colour for both would pin the light theme
+        "theme.dark.primaryColor": "#2878cc",
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
     if audience == "bench":

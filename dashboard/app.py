@@ -11,7 +11,7 @@ from dashboard.header import show_header
 from dashboard.setup import service
 from dashboard.views import bench, calibrations, files, fits, history, log, samples, start, substances
 from dashboard.views import setup as setup_page
-from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.forms import forget_outcome, no_traceback
 
 
 def _pages() -> dict[str, Callable[[], None]]:
@@ -48,11 +48,14 @@ with no_traceback():
     page = st.navigation(list(pages.values()), position="top")
     if (wanted := st.session_state.pop("go-to", None)) in pages:
         st.switch_page(pages[wanted])
+    if st.session_state.get("page", page.title) != page.title:
+        forget_outcome()
+    st.session_state["page"] = page.title
     show_header(with_banner=page.title == "Bench")
     with st.container():
         if page.title in ("Bench", "Start") and (path := service.bench_file()):
             service.show_start(path)
     page.run()
     st.session_state.pop("asked", None)  # a click whose button has gone must not act when it comes back
-    script = Path(__file__).with_name("main_key.js").read_text(encoding="utf-8")
+    script = "".join(Path(__file__).with_name(name).read_text("utf-8") for name in ("main_key.js", "menu.js"))
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

@@ -7,15 +7,15 @@ import numpy as np
 import streamlit as st
 
 from analysis.units import FACTORS
-from daq.display.status import local_time, rig_verdict
+from daq.display.status import local_time
 from daq.store import events
 from daq.store.demo_panel import read_panel
 from daq.store.events import Alarm
 from daq.store.live import read_live
 from dashboard import refits, session
 from dashboard.bench.demo import takeover_button
-from dashboard.bench.status import banner_and_tiles
-from dashboard.widgets.forms import button, no_traceback, perform
+from dashboard.bench.status import banner, banner_and_tiles
+from dashboard.widgets.forms import button, forget_old_outcome, no_traceback, perform
 from dashboard.widgets.sensors import ask_about_sensors
 from dashboard.widgets.text import say, tag
 
@@ -62,7 +62,8 @@ def _what_the_page_shows() -> tuple[object, ...]:
 @st.fragment(run_every=1)
 def _watch(with_banner: bool) -> None:
     with no_traceback():
-        if st.session_state["drawn"] != _what_the_page_shows() or refits.has_news():
+        now = _what_the_page_shows()
+        if forget_old_outcome(now[:2]) or st.session_state["drawn"] != now or refits.has_news():
             st.rerun()
         _status(with_banner)
 
@@ -73,7 +74,7 @@ def _status(with_banner: bool) -> None:
         st.html(tag("", f"{store.path.name}: no bench has logged here", "b"))
         return
     live, bench = read_live(store), setup.bench
-    verdict = rig_verdict(bench, live, session.units())
+    verdict, _ = banner(session.workbench(), live)
     markup = tag("pill simulated", "SIMULATED", "span") if setup.simulated else ""
     markup += "" if with_banner else tag(f"pill {verdict.level}", f"{verdict.symbol} {verdict.word}", "span")
     markup += "" if session.can_change() else tag("pill idle", "read-only", "span")

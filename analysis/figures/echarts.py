@@ -23,6 +23,9 @@ from analysis.units import DisplayUnits
 _LEGEND_LINES = {"line": "path://M0 0H12V2H0Z", "dashed": "path://M0 0H5V2H0ZM8 0H13V2H8Z", "band": "rect"}
 # Lines need no symbols, so several traces on one time axis are told apart by their dashes.
 _TRACE_DASHES = ("solid", [8, 3], [2, 2], [8, 3, 2, 3])
+_LEGEND_ROWS = 5
+_FAINT_LINE, _FAINT_POINT = 0.4, 0.6
+_SHORTEST_CLOCK = 60.0  # seconds; left to itself, ECharts gives one reading two days
 _STAMP = {"textStyle": {"fontSize": 11, "fontWeight": "bold", "color": RED}}
 _FIXED_MARGINS = {"outerBoundsMode": "auto"}  # the plot must not jump when a tick label grows
 
@@ -32,14 +35,17 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
     shown = shown_series(figure, units)
     series = [_series(one, shown, figure, units, selectable) for one in shown]
     for one in shown:
-        if one.symbol and one.half_width is not None:
+        if one.symbol and one.half_width is not None and not one.series.faint:
             series.append(_error_bars(one, shown, figure))
     if figure.y.difference:
         series.append(_zero_line(shown, figure))
-    legend = [_legend_entry(one) for one in legend_entries(shown)]
+    has_front = any(one.series.faint and one.symbol for one in shown)
+    in_front = {one.name for one in shown if has_front and one.series.conditions and not one.series.faint}
+    legend = [_legend_entry(one, in_front) for one in legend_entries(shown)]
     has_legend = len(legend) > 1 or any(one.series.conditions for one in shown)
     zoom = {"type": "inside", "filterMode": "none", "zoomOnMouseWheel": "ctrl", "moveOnMouseMove": False}
     stamp = SIMULATED if figure.simulated else ""
+    top, bottom = 22 if figure.title or stamp else 2, 46 if figure.x.label else 26
     return {
         "animation": False,
         "title": [
@@ -48,16 +54,17 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
         ],
         "legend": {
             "show": has_legend,
-            "type": "scroll",
             "data": legend,
-            "top": 22,
+            "top": top,
+            "textStyle": {"fontSize": 12},
             "left": 0,
             "right": 0,
             "itemWidth": 12,
             "itemHeight": 11,
-            "itemGap": 12,
+            "itemGap": 9,
         },
-        "grid": {"left": 72, "right": 18, "top": 54 if has_legend else 32, "bottom": 46} | _FIXED_MARGINS,
+        "grid": {"left": 72, "right": 18, "top": top + 10, "bottom": bottom} | _FIXED_MARGINS,
+        **({"media": _room_for([entry["name"] for entry in legend], top)} if has_legend else {}),
         "tooltip": {"trigger": "axis" if figure.x.quantity == "clock" else "item", "confine": True},
         "xAxis": _axis(figure.x, units, gap=26),
         "yAxis": _axis(figure.y, units, gap=54),
@@ -68,12 +75,35 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
     }
 
 
+def _room_for(names: list[str], top: int) -> list[dict[str, Any]]:
+    """ECharts wraps a legend, but over the plot. So each width of chart gets its margin; later rules win."""
+    widths = [26 + 6 * len(name) for name in names]
+    rules: list[dict[str, Any]] = []
+    before = 0
+    for width in range(2000, 200, -20):
+        rows, used = 1, 0.0
+        for entry in widths:
+            rows, used = (rows + 1, entry) if used and used + entry > width - 10 else (rows, used + entry)
+        if rows > before:
+            paged = rows > _LEGEND_ROWS  # the plot itself needs the room
+            option = {
+                "legend": {"type": "scroll" if paged else "plain"},
+                "grid": {"top": top + 11 + 21 * (1 if paged else rows)},
+            }
+            rules.append({"query": {"maxWidth": width} if rules else {"minWidth": 0}, "option": option})
+            before = rows
+    return rules
+
+
 def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
     common = {"name": axis_title(axis, units), "nameLocation": "middle", "nameGap": gap}
     common |= {"axisLine": {"onZero": False}}
     if axis.quantity == "clock":
         # The axis's moving ends are measured though never drawn, and Chromium keeps each text it measures.
         few_texts = {"millisecond": ".{SSS}"}
+        if axis.span:
+            start, end = axis.span
+            common |= {"min": round(1000 * min(start, end - _SHORTEST_CLOCK)), "max": round(1000 * end)}
         return common | {"type": "time", "axisLabel": {"hideOverlap": True, "formatter": few_texts}}
     labels = {"formatter": "%.8g", "hideOverlap": True}
     return common | {"type": "log" if axis.log else "value", "scale": True, "axisLabel": labels}
@@ -94,11 +124,12 @@ def _series(
 ) -> dict[str, Any]:
     if one.series.style == "band":
         return _band(one, shown, figure)
-    data = _pairs(one.x, one.y, figure)
+    data = [] if one.series.faint and one.series.style == "stars" else _pairs(one.x, one.y, figure)
     if one.symbol is None:
         is_trace = figure.x.quantity == "clock"
         dashes = _TRACE_DASHES[(one.series.colour or 0) % len(_TRACE_DASHES) * is_trace * (len(shown) > 1)]
         stroke = {"width": 1.6, "type": "dashed" if one.series.style == "dashed" else dashes}
+        stroke |= {"width": 1, "opacity": _FAINT_LINE} if one.series.faint else {}
         return _line(one, data, stroke) | {"silent": not is_trace, "tooltip": {"valueFormatter": "%.7g"}}
     clickable = selectable and len(one.series.ids) > 0
     return {
@@ -112,7 +143,7 @@ def _series(
         "cursor": "pointer" if clickable else "default",
         "selectedMode": "multiple" if clickable else False,
         "select": {"itemStyle": _paint(one)},
-        "z": 4 if one.series.style == "stars" else 5,  # a star must not take a click from a point
+        "z": 4 if one.series.style == "stars" else 4.5 if one.series.faint else 5,  # the top one gets a click
     }
 
 
@@ -126,9 +157,9 @@ def _shape(symbol: Symbol) -> str:
 
 
 def _paint(one: Shown) -> dict[str, Any]:
-    if one.hollow:
-        return {"color": "rgba(0,0,0,0)", "borderColor": one.colour, "borderWidth": 1.5, "opacity": 1}
-    return {"color": one.colour, "borderColor": one.colour, "borderWidth": 0, "opacity": 1}
+    fill, border = ("rgba(0,0,0,0)", 1.5) if one.hollow else (one.colour, 0)
+    opacity = _FAINT_POINT if one.series.faint else 1
+    return {"color": fill, "borderColor": one.colour, "borderWidth": border, "opacity": opacity}
 
 
 def _hover(one: Shown, index: int, figure: Figure, units: DisplayUnits) -> str:
@@ -157,7 +188,7 @@ def _line(one: Shown, data: list[list[float | None]], stroke: dict[str, Any]) ->
 def _band(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
     """ECharts has no band, but the area "under" a closed outline is what the outline encloses."""
     low, high = limits(one, shown, figure.y)
-    known = np.flatnonzero(np.isfinite(one.x + low + high))
+    known = np.flatnonzero(np.isfinite(one.x + low + high) & (not one.series.faint))
     outline: list[list[float | None]] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
         x = np.concatenate([one.x[run], one.x[run[::-1]], one.x[run[:1]], [np.nan]])
@@ -189,7 +220,8 @@ def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
     }
 
 
-def _legend_entry(one: Shown) -> dict[str, Any]:
+def _legend_entry(one: Shown, in_front: set[str]) -> dict[str, Any]:
     icon = _shape(one.symbol) if one.symbol else _LEGEND_LINES[one.series.style]
-    faint = {"opacity": 0.3} if one.series.style == "band" else {}
-    return {"name": one.name, "icon": icon, "itemStyle": _paint(one) | faint}
+    opacity = 0.3 if one.series.style == "band" else 1
+    entry = {"name": one.name, "icon": icon, "itemStyle": _paint(one) | {"opacity": opacity}}
+    return entry | ({"textStyle": {"fontWeight": "bold"}} if one.name in in_front else {})

@@ -126,12 +126,14 @@ def _curve(layer: Layer, x: str, y: str, style: Style) -> list[Series]:
 
 
 def _next_points(layers: Layers, x: str, y: str) -> list[Series]:
-    curves = [layer.curve for layer in layers.groups if layer.curve and layer.curve.next_point]
-    places = [_at_next_point(curve, x, y) for curve in curves if {x, y} <= curve.columns.keys()]
-    return [Series("measure next", [x for x, _ in places], [y for _, y in places], "stars")] if places else []
+    return [
+        Series("measure next", *_at_next_point(layer.curve, x, y), "stars", layer.colour)
+        for layer in layers.groups
+        if layer.curve and layer.curve.next_point and {x, y} <= layer.curve.columns.keys()
+    ]
 
 
-def _at_next_point(curve: Curve, x: str, y: str) -> tuple[float, float]:
+def _at_next_point(curve: Curve, x: str, y: str) -> tuple[list[float], list[float]]:
     along, value = next(iter((curve.next_point or {}).items()))
     row = np.nanargmin(np.abs(curve.columns[along] - value))
-    return curve.columns[x][row], curve.columns[y][row]
+    return [curve.columns[x][row]], [curve.columns[y][row]]

@@ -15,6 +15,7 @@ class Axis:
     quantity: str = ""  # as `analysis.units` names it; "fraction", "clock" (Unix seconds) or "" for none
     difference: bool = False  # a residual: no offset between K and °C, and a line at zero
     log: bool = False
+    span: tuple[float, float] | None = None  # of a clock, on a page: the same for traces shown together
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Series:
     conditions: Mapping[str, float] = field(default_factory=dict)  # {"T": 313.15}: put after the name
     source: int | None = None  # other people's data, numbered from 0, have symbols of their own
     kind: str = ""  # of point. Where a view cell saw more than bubbles, symbols tell the kinds apart
+    faint: bool = False  # on a page: it stands behind another isotherm or isobar
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,17 @@ from typing import Any
 
 import streamlit as st
 
+from analysis.notices import Notice
 from daq.bench.rigs import channel_title
+from daq.display.banner import banner_of
 from daq.display.figures import trace_figure
-from daq.display.status import channel_verdict, rig_verdict
+from daq.display.status import Verdict, channel_verdict
 from daq.procedures.derivation import Reader
-from daq.procedures.guidance import next_step
 from daq.procedures.workbench import Workbench
+from daq.store import readings
 from daq.store.live import Live, read_live
 from dashboard import session
+from dashboard.setup import service
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.text import say, tag
@@ -20,13 +23,25 @@ SPANS = {"10 min": 600.0, "30 min": 1800.0, "2 h": 7200.0, "24 h": 86400.0}
 _TRACES_SHOWN = 3  # the Log page has them all
 
 
+def banner(workbench: Workbench, live: Live | None) -> tuple[Verdict, Notice]:
+    return banner_of(workbench, live, session.units(), _how_to_start)
+
+
+def _how_to_start() -> Notice:
+    if session.is_shared():
+        return Notice("banner.start-elsewhere")
+    if session.workbench().setup.simulated:
+        return Notice("banner.start-demo", database=session.store().path.name)
+    return Notice("banner.press-start" if service.bench_file() else "guidance.start-service")
+
+
 def banner_and_tiles(workbench: Workbench, live: Live | None) -> str:
-    verdict = rig_verdict(workbench.bench, live, session.units())
-    words = tag("next", f"Next: {say(next_step(workbench, live))}") + tag("", verdict.detail)
-    banner = tag("word", f"{verdict.symbol} {verdict.word}") + f'<div class="words">{words}</div>'
+    verdict, step = banner(workbench, live)
+    words = tag("next", f"Next: {say(step)}") + tag("", verdict.detail)
+    markup = tag("word", f"{verdict.symbol} {verdict.word}") + f'<div class="words">{words}</div>'
     names = [name for name in workbench.bench.channels if live is not None and name in live.channels]
     tiles = "".join(_tile(workbench, live, name) for name in names if live is not None)
-    return f'<div class="banner {verdict.level}">{banner}</div><div class="tiles">{tiles}</div>'
+    return f'<div class="banner {verdict.level}">{markup}</div><div class="tiles">{tiles}</div>'
 
 
 def _tile(workbench: Workbench, live: Live, name: str) -> str:
@@ -75,10 +90,12 @@ def _traces(names: list[str], span: float, height: int) -> None:
         workbench = session.workbench()
         live = read_live(workbench.store)
         end = workbench.now() if live is None or live.alive else live.time
+        first, _ = readings.extent(workbench.store) or (end, end)
+        start = min(max(end - span, first), end - 1)
         shared: dict[str, Any] = {"key": f"live-{span}", "simulated": workbench.setup.simulated}
         for name in names:
             channel = workbench.bench.channels[name]
             figure = trace_figure(
-                workbench.store, name, channel.quantity, end - span, end, channel=channel, **shared
+                workbench.store, name, channel.quantity, start, end, channel=channel, **shared
             )
             chart(figure, session.units(), height=height)

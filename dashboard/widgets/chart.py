@@ -2,12 +2,17 @@
 
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import streamlit as st
 
+from analysis.figures.display import conditions_text
 from analysis.figures.echarts import echarts_option
+from analysis.figures.front import Conditions, crowded_groups, latest_group, with_in_front
 from analysis.figures.spec import Figure
 from analysis.units import DisplayUnits
+
+_LATEST = "Latest in front"
 
 
 def chart(figure: Figure, units: DisplayUnits, *, height: int = 320, selectable: bool = False) -> int | None:
@@ -21,20 +26,38 @@ class PreparedChart:
     def __init__(self, figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> None:
         self.figure = figure
         self._selectable = selectable and any(len(series.ids) for series in figure.series)
-        self._option = echarts_option(figure, units, selectable=self._selectable)
+        self._units = units
+        self._fronts = _fronts(figure, units)
+        self._options: dict[str, dict[str, Any]] = {}
         # A zoom means nothing in other units, so they get a chart of their own.
         self._key = f"chart-{figure.key}-{units.unit(figure.x.quantity)}-{units.unit(figure.y.quantity)}"
 
-    def show(self, height: int) -> int | None:
+    def choose_front(self) -> str:
+        """Which of many isotherms or isobars to bring forward. Gives a name for `show`."""
+        if not self._fronts:
+            return _LATEST
+        key = f"{self._key}-front"
+        if st.session_state.get(key) not in self._fronts:
+            st.session_state.pop(key, None)
+        return st.selectbox("In front", list(self._fronts), key=key, label_visibility="collapsed", width=190)
+
+    def _option(self, front: str) -> dict[str, Any]:
+        if front not in self._options:
+            figure = with_in_front(self.figure, self._fronts.get(front))
+            self._options[front] = echarts_option(figure, self._units, selectable=self._selectable)
+        return self._options[front]
+
+    def show(self, height: int, front: str = _LATEST) -> int | None:
+        option = self._option(front)
         alt = self.figure.title + (" (simulated data)" if self.figure.simulated else "") or None
         if self._key not in st.session_state:  # new, or back on the page with its selection forgotten
             st.session_state.pop(f"{self._key}-last", None)
         with st.container(gap=None):
             st.html(_keep_view_script(), unsafe_allow_javascript=True)
             if not self._selectable:
-                st.echarts_chart(self._option, height=height, key=self._key, alt=alt)
+                st.echarts_chart(option, height=height, key=self._key, alt=alt)
                 return None
-            event = st.echarts_chart(self._option, height=height, key=self._key, alt=alt, on_select="rerun")
+            event = st.echarts_chart(option, height=height, key=self._key, alt=alt, on_select="rerun")
         selected = event.selection.selected
         return self._clicked(
             {(group["series_index"], i) for group in selected for i in group["data_indices"]}
@@ -51,6 +74,14 @@ class PreparedChart:
         # The click was on the points drawn last time, which a new point may since have shifted.
         point = drawn[series][index] if series < len(drawn) and index < len(drawn[series]) else None
         return None if point is None else int(point)
+
+
+def _fronts(figure: Figure, units: DisplayUnits) -> dict[str, Conditions | None]:
+    if not (groups := crowded_groups(figure)):
+        return {}
+    latest = latest_group(figure)
+    named = {f"{conditions_text(group, units)} in front": group for group in groups}
+    return {**({_LATEST: latest} if latest else {}), "None in front": None, **named}
 
 
 @cache

@@ -69,15 +69,17 @@ def show_fit(
         _show_verdict(panel)
     left, right = st.columns([6, 5])
     with left:
-        st.container(height=44, border=False, vertical_alignment="center").markdown(panel.badges)
-        clicked = _chart(panel.charts[main], _HEIGHT)
+        with st.container(horizontal=True, vertical_alignment="center", key=f"above-chart-{key}"):
+            st.markdown(panel.badges)
+            front = panel.charts[main].choose_front()
+        clicked = _chart(panel.charts[main], _HEIGHT, front)
         if residuals is not None and residuals not in others:
-            clicked = panel.charts[residuals].show(_RESIDUALS_HEIGHT) or clicked
+            clicked = panel.charts[residuals].show(_RESIDUALS_HEIGHT, front) or clicked
     with right:
         if others:
             with st.container(height=44, border=False, vertical_alignment="center"):
                 chosen = _choose(panel, others, key)
-            clicked = _chart(panel.charts[chosen], _HEIGHT) or clicked
+            clicked = _chart(panel.charts[chosen], _HEIGHT, front) or clicked
     # Messages come and go in a container of their own, so that what follows keeps its place and state.
     with st.container():
         for text in panel.unsolved:
@@ -172,8 +174,8 @@ def _choose(panel: _Panel, names: list[str], key: str, width: int = 260) -> str:
     return chosen or names[0]
 
 
-def _chart(chart: PreparedChart, height: int) -> int | None:
-    clicked = chart.show(height)
+def _chart(chart: PreparedChart, height: int, front: str) -> int | None:
+    clicked = chart.show(height, front)
     st.caption(plain(f"{chart.figure.caption} Drag to zoom."))
     return clicked
 

@@ -41,7 +41,9 @@ def perform(name: str, action: Action) -> None:
     except Exception:
         logging.getLogger(__name__).exception("%s failed", name)
         message = "error", _UNEXPECTED
-    state[f"{name}-message"] = message and (*message, time.monotonic())
+    forget_outcome()
+    if message:
+        state[f"{name}-message"], state["latest-outcome"] = (*message, time.monotonic()), name
 
 
 def _round(name: str) -> int:
@@ -57,12 +59,30 @@ def _press(button_name: str, name: str, action: Action) -> None:
 
 
 def show_outcome(name: str) -> None:
-    if (message := st.session_state.get(f"{name}-message")) is None:
-        return
-    level, text, when = message
-    if time.monotonic() - when < _MESSAGE_LASTS or level == "error":
+    if message := st.session_state.get(f"{name}-message"):
+        level, text, _ = message
         icon = {"success": ":material/check:", "info": ":material/info:", "error": ":material/error:"}[level]
         getattr(st, level)(plain(text), icon=icon)
+
+
+def forget_outcome() -> None:
+    """Only the latest action has an outcome on the page."""
+    state = st.session_state
+    state.pop(f"{state.pop('latest-outcome', '')}-message", None)
+    state.pop("outcome-situation", None)
+
+
+def forget_old_outcome(situation: object) -> bool:
+    """Whether there was one. An error waits for its reader, as long as the `situation` is the same."""
+    state = st.session_state
+    if (message := state.get(f"{state.get('latest-outcome')}-message")) is None:
+        return False
+    level, _, when = message
+    still_applies = level == "error" and state.setdefault("outcome-situation", situation) == situation
+    if still_applies or time.monotonic() - when < _MESSAGE_LASTS:
+        return False
+    forget_outcome()
+    return True
 
 
 def button(label: str, name: str, action: Action, *, main: bool = False, outcome: str | None = None) -> None:

@@ -15,6 +15,9 @@
     }
   }
 
+  // The traces of a page share their time axis, and so their zoom.
+  const isTrace = (chart) => chart.getOption().xAxis?.[0]?.type === "time";
+
   function adopt(chart) {
     adopted.add(chart);
     const setOption = chart.setOption.bind(chart);
@@ -35,10 +38,15 @@
     notice.style.cssText = `position:absolute;right:20px;bottom:50px;padding:0 6px;border-radius:4px;
       font-size:12px;color:#fff;background:#5f6670;pointer-events:none`;
     // Values rather than percentages: the view must not slide as readings arrive.
-    chart.on("datazoom", () => {
+    chart.on("datazoom", (event) => {
       zoom = chart.getOption().dataZoom.map(({ start, end, startValue, endValue }) =>
         start === 0 && end === 100 ? {} : { startValue, endValue });
       notice.hidden = !zoom.some((axis) => "startValue" in axis);
+      if (event.following || !isTrace(chart)) return;
+      const times = "startValue" in zoom[0] ? zoom[0] : { start: 0, end: 100 };
+      for (const other of window.tielineCharts().filter((one) => one !== chart && isTrace(one))) {
+        other.dispatchAction({ type: "dataZoom", dataZoomIndex: 0, following: true, ...times });
+      }
     });
     chart.on("legendselectchanged", ({ selected }) => { legend.selected = { ...legend.selected, ...selected }; });
     chart.on("legendscroll", ({ scrollDataIndex }) => { legend.scrollDataIndex = scrollDataIndex; });

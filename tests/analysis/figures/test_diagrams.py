@@ -44,7 +44,7 @@ def test_every_point_is_on_the_main_diagram_and_can_be_clicked():
     }
     assert clickable == dict(enumerate(bench_points()["P"], start=1))
     assert [series.conditions for series in styled(main, "band")] == [{"T": 313.15}, {"T": 333.15}]
-    assert len(styled(main, "stars")[0].x) == 2
+    assert [len(stars.x) for stars in styled(main, "stars")] == [1, 1]
 
 
 def test_the_pt_diagram_has_a_line_for_each_loading():

@@ -8,6 +8,7 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.figures.echarts import echarts_option
+from analysis.figures.front import latest_group, with_in_front
 from analysis.figures.images import image_format, render_image
 from analysis.figures.spec import Axis, Figure, Series
 from analysis.units import DisplayUnits
@@ -55,6 +56,42 @@ def test_series_differ_by_symbol_as_well_as_colour():
     theirs = Series("theirs", [300], [1e5], "points", 0, source=0)
     drawn = echarts_option(figure_of(*ours, theirs), UNITS)["series"]
     assert len({series["symbol"] for series in drawn}) == 8
+
+
+def isotherms(count, latest):
+    series = []
+    for i in range(count):
+        line = Series("", [0, 1], [1e5, 2e5], "line", i, conditions={"T": 300.0 + 5 * i})
+        series += [replace(line, style="band", half_width=[1e4, 1e4]), line]
+        series.append(replace(line, style="points", ids=[i + 1, 99 if i == latest else None]))
+    return figure_of(*series)
+
+
+def bands_drawn(figure, front):
+    option = echarts_option(with_in_front(figure, front), UNITS)
+    assert sum(len(series["data"]) for series in option["series"][2::3]) == 2 * len(figure.series) // 3
+    return [series["name"] for series in option["series"] if "areaStyle" in series and series["data"]]
+
+
+def test_of_many_isotherms_only_the_latest_has_its_band_and_no_point_is_hidden():
+    many, few = isotherms(8, latest=2), isotherms(3, latest=2)
+    assert bands_drawn(many, latest_group(many)) == ["36.85 °C"]
+    assert bands_drawn(many, None) == []
+    assert len(bands_drawn(few, latest_group(few))) == 3
+
+
+def test_a_legend_wraps_and_the_plot_makes_room_for_it():
+    rules = [rule["option"] for rule in echarts_option(isotherms(8, latest=0), UNITS)["media"]]
+    assert {rule["legend"]["type"] for rule in rules} == {"plain"}
+    tops = [rule["grid"]["top"] for rule in rules]
+    assert tops == sorted(set(tops))
+    assert len(tops) > 2
+
+
+def test_one_reading_gets_a_minute_of_clock():
+    clock = Axis("", "clock", span=(1.7e9, 1.7e9))
+    axis = echarts_option(figure_of(Series("", [1.7e9], [1e5], "points"), x=clock), UNITS)["xAxis"]
+    assert (axis["min"], axis["max"]) == (1.7e12 - 60_000, 1.7e12)
 
 
 def test_an_empty_figure_draws():

@@ -8,6 +8,11 @@ from playwright.sync_api import expect
 from daq.store.database import Store
 from tests.dashboard.browser.driving import served
 
+_IS_DARK = r"""() => {
+  const red = (colour) => Number(colour.match(/\d+/)[0]);
+  return red(getComputedStyle(document.querySelector(".stApp")).backgroundColor) < 60;
+}"""
+
 
 @contextmanager
 def stalled(process):
@@ -40,5 +45,12 @@ def test_a_click_outlasts_later_input_and_save_never_gives_the_format_before(tmp
         with me.page.expect_download() as download:
             me.button("Save").click()
         assert b"<DataReport" in download.value.path().read_bytes()
+
+        me.page.emulate_media(color_scheme="dark")
+        me.page.wait_for_function(_IS_DARK)
+        me.page.set_viewport_size({"width": 390, "height": 800})
+        me.page.get_by_test_id("stExpandSidebarButton").click()
+        me.open("History")
+        expect(me.page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
     with Store(tmp_path / "tieline.db") as store:
         assert store.scalar("SELECT count(*) FROM points") == 33
