@@ -1,5 +1,7 @@
 """Figures of what only the bench has: traces, expansions, calibrations in the making and fluid checks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
@@ -40,7 +42,8 @@ def trace_figure(
         last = np.flatnonzero(np.isfinite(values))[-1]
         span = [max(times[0], times[last] - channel.window), times[last]]
         series.append(Series("", span, [values[last]] * 2, "band", 2, half_width=[channel.tolerance] * 2))
-    return Figure(f"{key}-{name}", "", _CLOCK, Axis(channel_title(name), quantity), series, simulated)
+    clock = replace(_CLOCK, span=(start, end))
+    return Figure(f"{key}-{name}", "", clock, Axis(channel_title(name), quantity), series, simulated)
 
 
 def _set_point(store: Store, quantity: str, start: float, end: float) -> list[Series]:

@@ -81,9 +81,7 @@ def _channel_words(bench: Bench, live: Live, units: DisplayUnits) -> str | None:
 def rig_verdict(bench: Bench, live: Live | None, units: DisplayUnits) -> Verdict:
     if live is None or not live.alive:
         since = "" if live is None else f" since {local_time(live.time)}"
-        return Verdict(
-            "bad", "■", "NOT LOGGING", f"The service has stored nothing{since}. Start it with tieline run."
-        )
+        return Verdict("bad", "■", "NOT LOGGING", f"No reading has been stored{since}.")
     rig = live.rig
     if rig.state == "ready" and not bench.must_settle:
         return Verdict("good", "✔", "READY")

@@ -70,7 +70,7 @@ def isotherms(count, latest):
 def bands_drawn(figure, front):
     option = echarts_option(with_in_front(figure, front), UNITS)
     assert sum(len(series["data"]) for series in option["series"][2::3]) == 2 * len(figure.series) // 3
-    return [series["name"] for series in option["series"] if "areaStyle" in series and series["data"]]
+    return [band["name"] for band in option["series"][::3] if any(y for _, y in band["data"])]
 
 
 def test_of_many_isotherms_only_the_latest_has_its_band_and_no_point_is_hidden():
