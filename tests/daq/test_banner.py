@@ -44,13 +44,13 @@ def any_state(rig, sample, pick):
 def test_the_banner_never_contradicts_itself(document, tmp_path, monkeypatch):
     monkeypatch.setattr("daq.store.live.SILENT_AFTER", 1e9)
     pick, seen, sample = random.Random(1).choice, set(), None
-    with SteppedBench(document, tmp_path) as rig:
+    with SteppedBench(document, tmp_path, gauge=101325.0) as rig:
         if document is STILL:
             runs.start_run(rig.workbench, ["ethanol", "water"])
             sample = samples.add_known(rig.workbench, "standard", 0.5)
         else:
             enter_loading(rig.workbench, ["CO2", "DMF"], [(0, 0.004), (0, 0.007)])
-        rig.run_until_ready()
+        rig.run(200)
         for _ in range(100):
             live = any_state(rig, sample, pick)
             verdict, step = banner_of(rig.workbench, live, UNITS, lambda: START_IT)

@@ -51,6 +51,6 @@ def test_a_click_outlasts_later_input_and_save_never_gives_the_format_before(tmp
         me.page.set_viewport_size({"width": 390, "height": 800})
         me.page.get_by_test_id("stExpandSidebarButton").click()
         me.open("History")
-        expect(me.page.get_by_test_id("stSidebar")).to_have_attribute("aria-expanded", "false")
+        expect(me.page.get_by_role("link", name="History")).not_to_be_in_viewport()
     with Store(tmp_path / "tieline.db") as store:
         assert store.scalar("SELECT count(*) FROM points") == 33
