@@ -141,7 +141,8 @@ class Search:
         for iteration in range(_MAX_ITERATIONS):
             if self.race is not None and iteration and iteration % _LAP == 0:
                 self.active &= self.cost * (self.cost / np.maximum(lap, 1e-300)) ** 3 <= self._leading()
-                self.active &= self.cost < (1 - 2 * _NEGLIGIBLE_GAIN) * lap
+                if iteration > _PATIENCE:  # before that, a lap with no gain may only be finding its step
+                    self.active &= self.cost < (1 - 2 * _NEGLIGIBLE_GAIN) * lap
                 lap = self.cost.copy()
             if iteration and iteration % _PATIENCE == 0:
                 self.active &= self.cost < (1 - _NEGLIGIBLE_GAIN) * milestone

@@ -20,8 +20,7 @@ _PRESSURES = np.array([8e6, 20e6, 50e6, 125e6])  # Pa
 _RETREATS = np.array([0.0, 0.4, 1.0])  # in ln(x1/x2)
 _DENSE_FROM = 1e6  # Pa; below it the first guess suits every vapour
 # A second root is looked for if the first is far below the measured pressure, or its liquid all but splits.
-_NEARLY_SPLIT = 0.03
-_COMPRESSED_FROM = 15e6  # Pa; only a compressed liquid comes to dissolve less as the pressure rises
+_NEARLY_SPLIT = 0.1
 _FAR_BELOW = 1.5  # times
 
 
@@ -53,12 +52,8 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
         outputs = describe(fluid, x1, unknowns)
         if near and "P" in near:
             doubtful = np.isnan(outputs["P"])
-            if (
-                not persist and "P_calc" in near
-            ):  # a step that loses a point is refused, and a shorter one tried
-                doubtful &= np.isnan(near["P_calc"])
-            else:
-                doubtful |= (_FAR_BELOW * outputs["P"] < near["P"]) & (near["P"] > _COMPRESSED_FROM)
+            if persist or "P_calc" not in near:
+                doubtful |= _FAR_BELOW * outputs["P"] < near["P"]
             if persist:
                 doubtful |= (outputs["P"] < near["P"]) & (fluid.curvature(x1, unknowns[0]) < _NEARLY_SPLIT)
             if len(rows := np.flatnonzero(doubtful & (near["P"] > _DENSE_FROM) & (x1 > 0) & (x1 < 1))):
