@@ -67,7 +67,7 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
         **({"media": _room_for([entry["name"] for entry in legend], top)} if has_legend else {}),
         "tooltip": {"trigger": "axis" if figure.x.quantity == "clock" else "item", "confine": True},
         "xAxis": _axis(figure.x, units, gap=26),
-        "yAxis": _axis(figure.y, units, gap=54),
+        "yAxis": _axis(figure.y, units, gap=54) | ({"splitNumber": 3} if figure.x.span else {}),
         "dataZoom": [
             zoom | {axis: 0, "preventDefaultMouseMove": False} for axis in ("xAxisIndex", "yAxisIndex")
         ],
@@ -100,7 +100,7 @@ def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
     common |= {"axisLine": {"onZero": False}}
     if axis.quantity == "clock":
         # The axis's moving ends are measured though never drawn, and Chromium keeps each text it measures.
-        few_texts = {"millisecond": ".{SSS}"}
+        few_texts = {"millisecond": ".{SSS}", "day": "{d} {MMM}"}
         if axis.span:
             start, end = axis.span
             common |= {"min": round(1000 * min(start, end - _SHORTEST_CLOCK)), "max": round(1000 * end)}

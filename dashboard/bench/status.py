@@ -31,7 +31,7 @@ def _how_to_start() -> Notice:
     if session.is_shared():
         return Notice("banner.start-elsewhere")
     if session.workbench().setup.simulated:
-        return Notice("banner.start-demo", database=session.store().path.name)
+        return Notice("banner.start-demo")
     return Notice("banner.press-start" if service.bench_file() else "guidance.start-service")
 
 

@@ -35,7 +35,8 @@ def show() -> None:
     )
     by_title = {f"{runs[0].system}: {_title(kind)}": (kind, runs) for (kind, _), runs in groups}
     if not by_title:
-        st.info("There are no points yet. Measure one on the Bench page, or import a file on the Files page.")
+        how = "Measure one on the Bench page, or import" if session.setup() else "Import"
+        st.info(f"There are no points yet. {how} a file on the Files page.")
         return
     row = st.container(horizontal=True, vertical_alignment="bottom")
     title = row.selectbox("System", list(by_title), key="system", persist_state="session")
