@@ -10,7 +10,7 @@ from instruments.control import Controller, Limits, State
 from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused
 from instruments.instrument import Instrument
 
-_LONGEST_BACK_OFF = 600.0  # seconds between writes that are refused
+_LONGEST_BACK_OFF = 120.0  # seconds between writes that are refused
 
 
 class Order(NamedTuple):

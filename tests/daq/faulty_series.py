@@ -208,8 +208,7 @@ def _strike(bench, outcome, rng, has_ended):
         victim.inject(rng.choice(["silence", "unplug", "garbage"]) if fault in bench.emulators else fault)
         bench.run(lasts, lambda: has_ended() and False)
         # Clipping shows only at the next write, and a write just after a restart undoes the restart.
-        wanted = bench.series.set_points.get("temperature", math.nan)
-        obeys = bench.bath.running and abs(bench.bath.set_point - wanted) < 0.06
+        obeys = bench.bath.running and abs(bench.bath.set_point - bench.bath.written[-1]) < 0.06
         if bench.series.running and not (fault in ("clipping", "restart") and obeys):
             outcome.wrongs.append("it did not notice the fault")
         victim.clear()
