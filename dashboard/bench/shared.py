@@ -78,9 +78,11 @@ def _dials(workbench: Workbench) -> list[str]:
 
 
 def _dial_fields(form: Form, workbench: Workbench, names: Sequence[str]) -> Callable[[], dict[str, float]]:
-    bench, fields, columns = workbench.bench, {}, st.columns(2)
-    for number, name in enumerate(names):
-        with columns[number % 2]:
+    bench, fields = workbench.bench, {}
+    # Row by row, so that Tab goes through the fields in the order in which they are read.
+    places = [column for _ in names[::2] for column in st.columns(2)]
+    for place, name in zip(places, names, strict=False):
+        with place:
             hint = None if bench.is_manual(name) else "as logged"
             label, quantity = dial_label(bench, name), bench.channels[name].quantity
             fields[name] = form.number(label, quantity, required=False, placeholder=hint)

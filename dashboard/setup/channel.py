@@ -158,3 +158,6 @@ def must_be_complete(draft: Draft) -> None:
         asked = draft.is_new and draft.quantity(channel) == "pressure" and channel != "barometer"
         if asked and draft.get(("channels", channel, "gauge")) is None:
             raise InputError("setup.gauge-unanswered", channel=channel)
+        table = draft.get(("channels", channel))
+        if table.get("gauge") and not (table.get("ambient") or table.get("barometer")):
+            raise InputError("setup.no-room-pressure", channel=channel)

@@ -1,5 +1,6 @@
 """Fields that stand for keys of the bench file, and buttons that act after all of them are read."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,7 @@ from daq.setup.toml_edits import Keys
 from dashboard import session
 from dashboard.widgets.clicks import uninterrupted
 from dashboard.widgets.forms import as_label, perform, show_outcome
+from dashboard.widgets.text import say
 
 
 def key_of(*parts: str) -> str:
@@ -25,8 +27,26 @@ def redraw() -> None:
     st.rerun()
 
 
+def _remember(draft: Draft, keys: Keys, label: str) -> None:
+    """What the page calls a key and its table, for `_in_the_pages_words`."""
+    names = st.session_state.setdefault("setup-names", {})
+    if len(keys) == 3:
+        card = draft.owner_of(keys[1]) if keys[0] == "instruments" else None
+        title = (card or keys[1]).replace("vapor", "vapour").replace("_", " ").capitalize()
+        names[".".join(keys[:2])], label = title, f"{title}, {label}"
+    names[".".join(keys)] = f"“{label}”"
+
+
+def _in_the_pages_words(error: InputError) -> InputError:
+    """Someone who fills in fields has never seen the bench file or its keys."""
+    names = st.session_state.get("setup-names", {})
+    message = re.sub(r"(?m)^[\w-]+\.toml: ", "", say(error))
+    return InputError(re.sub(r"\w+(?:\.\w+)+", lambda key: names.get(key[0], key[0]), message))
+
+
 def text(draft: Draft, keys: Keys, label: str, *, bare: bool = False, **options: Any) -> None:
     """An empty field takes the key out. With `bare`, a number is written without quotes."""
+    _remember(draft, keys, label)
     value = draft.get(keys)
     shown = ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
     typed = st.text_input(as_label(label), shown, key=key_of(*keys), autocomplete="off", **options).strip()
@@ -48,6 +68,7 @@ def _number(typed: str) -> object:
 
 def choice(draft: Draft, keys: Keys, label: str, titles: Mapping[Any, str], **options: Any) -> None:
     """Nothing is chosen until the user or the file has."""
+    _remember(draft, keys, label)
     value = draft.get(keys)
     offered = list(dict.fromkeys([*titles, *([] if value is None else [value])]))
     chosen = st.selectbox(
@@ -85,7 +106,10 @@ def action(label: str, name: str, work: Callable[[], object], waiting: str = "",
     def on_the_bench_computer() -> object:
         if session.is_shared():
             raise InputError("setup.bench-computer")
-        return work()
+        try:
+            return work()
+        except InputError as error:
+            raise _in_the_pages_words(error) from None
 
     context = get_script_run_ctx()
     assert context is not None

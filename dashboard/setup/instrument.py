@@ -118,6 +118,8 @@ def must_be_picked(draft: Draft, name: str, channel: str) -> None:
     """Only once a reply is on the page: without a pattern, `line` takes a reply that is a bare number."""
     entry = draft.get(("instruments", name), {})
     is_wanted = draft.is_new or st.session_state.get(f"heard-{name}")
+    if entry and not entry.get("port"):
+        raise InputError("setup.no-port", channel=channel)
     if is_wanted and entry.get("driver") == choices.UNLISTED and "pattern" not in entry:
         raise InputError("setup.number-not-picked", channel=channel)
 
@@ -142,7 +144,9 @@ def show_test(draft: Draft, place: str, channel: str, table: dict[str, Any]) -> 
     if result.problem:
         value.error(plain(result.problem), icon=":material/error:")
         for hint in result.hints:
-            value.caption(plain(hint))
+            value.caption(plain(hint.replace(" --", " ")))  # here a flag is a field
+        if result.hints:
+            value.caption("Is the right instrument chosen above? Its settings are under More settings.")
     elif result.value is None:
         value.success("It answers. It measures when you ask for a sample.", icon=":material/check:")
     else:

@@ -1,5 +1,8 @@
 """The Setup page: it writes the bench file, and starts and stops the logging."""
 
+from copy import copy
+from pathlib import Path
+
 import streamlit as st
 
 from analysis.errors import InputError
@@ -10,6 +13,7 @@ from daq.setup.draft import Draft
 from daq.setup.shortcut import leave_shortcut
 from dashboard import session
 from dashboard.setup import channel, control, fields, service
+from dashboard.setup.leaving import go_to
 from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.text import plain
 
@@ -40,8 +44,16 @@ def show() -> None:
         _save(draft)
 
 
+@st.cache_resource(show_spinner=False)
+def _unfinished() -> dict[Path, Draft]:
+    """A new bench that is not saved yet, by its database, so that reloading the page loses nothing."""
+    return {}
+
+
 def _draft() -> Draft | None:
-    state, path = st.session_state, service.bench_file()
+    state, path, database = st.session_state, service.bench_file(), session.store().path.absolute()
+    if path is None and "draft" not in state and database in _unfinished():
+        state["draft"] = copy(_unfinished()[database])
     draft: Draft | None = state.get("draft")
     if path is not None and (draft is None or (not draft.changed and draft.is_outdated)):
         state["draft"] = Draft.open(path)
@@ -55,9 +67,10 @@ def _draft() -> Draft | None:
         "Which rig do you have?", rigs, rigs.index(now) if now else None, _rig_title, key="new-rig"
     )
     if rig != now and rig is not None:
-        state["draft"] = Draft.new(rig, session.store().path.absolute())
+        state["draft"] = Draft.new(rig, database)
         fields.redraw()
     if draft is not None:
+        _unfinished()[database] = draft
         st.caption("The uncertainties and tolerances below are examples. Put in those of your own sensors.")
     return draft
 
@@ -107,7 +120,7 @@ def _other_settings(draft: Draft) -> None:
         if isinstance(keys, dict) and table not in _NOT_PLAIN_TABLES:
             for key, value in keys.items():
                 if not isinstance(value, dict | bool):
-                    label = f"{channel.title_of(table)}: {key.replace('_', ' ')}"
+                    label = f"{channel.title_of(table)}, {key.replace('vapor', 'vapour').replace('_', ' ')}"
                     meaning = plain(draft.comment((table, key))) or None
                     fields.text(draft, (table, key), label, bare=True, help=meaning)
 
@@ -136,6 +149,7 @@ def _save(draft: Draft) -> None:
         if (database := draft.path.parent / draft.checked().bench.database).resolve() != store.path.resolve():
             raise InputError("setup.other-database", database=database.name)
         draft.save()
+        _unfinished().clear()
         if running:
             processes.stop_logging(store)
         # Logging that was under way must come back, even if an instrument is silent just now.
@@ -148,9 +162,9 @@ def _save(draft: Draft) -> None:
         with st.container(horizontal=True):
             label = "Save and restart logging" if running else "Save and start logging"
             if fields.action(label, "save", save, "Starting…", type="primary") and not fields.failed("save"):
-                st.session_state["go-to"] = "Bench"
-                st.rerun()
+                go_to("/")
             if fields.action("Forget my changes", "forget", lambda: st.session_state.pop("draft") and None):
                 st.session_state.pop("new-rig", None)
+                _unfinished().clear()
                 fields.redraw()
     fields.outcome("save")

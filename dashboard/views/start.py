@@ -7,6 +7,7 @@ import streamlit as st
 from daq.bench.rigs import RIGS
 from daq.setup import processes
 from dashboard.setup import fields
+from dashboard.setup.leaving import go_to
 
 
 @st.cache_resource(show_spinner=False)
@@ -20,10 +21,6 @@ def _start_demo(rig: str) -> None:
         process.terminate()
     _demos().clear()
     _demos()[rig] = processes.start_demo(rig)
-
-
-def _go_to(page: str) -> None:
-    st.session_state["go-to"] = page
 
 
 def show() -> None:
@@ -45,8 +42,10 @@ def show() -> None:
     with file:
         st.subheader("Fit a file", anchor=False)
         st.write("Open a spreadsheet, or paste a table. Tieline fits the points and checks them.")
-        st.button("Fit a file", on_click=_go_to, args=["Files"], type="primary")
+        if fields.action("Fit a file", "files", lambda: None, type="primary"):
+            go_to("/files")
     with bench:
         st.subheader("Set up my bench", anchor=False)
         st.write("Say which rig, instruments and dials you have. Then start logging.")
-        st.button("Set up my bench", on_click=_go_to, args=["Setup"], type="primary")
+        if fields.action("Set up my bench", "setup", lambda: None, type="primary"):
+            go_to("/setup")

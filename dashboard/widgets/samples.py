@@ -75,14 +75,27 @@ def sample_queue(
         label = f"{len(waiting)} waiting" if len(waiting) > 1 else "Waiting"
         texts = {number: describe_sample(sample) for number, sample in by_id.items()}
         state = st.session_state
-        if state.get("sample-choice") not in by_id:
-            last, draw = state.get("sample-chosen", (None, None))
-            same_draw = (sample.id for sample in waiting if draw is not None and sample.mark == draw)
-            state["sample-choice"] = last if last in by_id else next(same_draw, waiting[0].id)
+        last: Sample | None = state.get("sample-chosen")
+        is_done = last is not None and _is_done(workbench, last, by_id.get(last.id))
+        if is_done or state.get("sample-choice") not in by_id:
+            state["sample-choice"] = last.id if last and not is_done else _next_after(last, waiting).id
         chosen = st.selectbox(label, list(by_id), format_func=texts.__getitem__, key="sample-choice")
-        state["sample-chosen"] = chosen, by_id[chosen].mark  # the box forgets while a measurement hides it
+        state["sample-chosen"] = by_id[chosen]  # the box forgets while a measurement hides it
         sample_actions(workbench, by_id[chosen], main=main, name=name)
     show_outcome(name)
+
+
+def _is_done(workbench: Workbench, before: Sample, now: Sample | None) -> bool:
+    """Once measured, a sample may still wait for its calibration. The next reading is not meant for it."""
+    if now is None or now.readings == before.readings:
+        return now is None
+    problem = samples.problem_with(workbench, now)
+    return problem is not None and problem.notice.code == "procedures.no-composition-calibration"
+
+
+def _next_after(last: Sample | None, waiting: list[Sample]) -> Sample:
+    draw = last.mark if last else None
+    return min(waiting, key=lambda sample: (bool(sample.readings), draw is None or sample.mark != draw))
 
 
 def sample_actions(workbench: Workbench, sample: Sample, *, main: bool = False, name: str = "sample") -> None:
@@ -97,6 +110,9 @@ def sample_actions(workbench: Workbench, sample: Sample, *, main: bool = False, 
             button(f"Take x1 = {root.x:.4f}", f"{name}-root-{sample.id}-{root.x}", choose, outcome=name)
     if not session.can_change():
         return
+    if sample.reading is not None:
+        reading = session.units().text(sample.reading.value, sample.reading.quantity)
+        st.caption(plain(f"It was measured as {reading}. A new reading replaces that."))
     if "density" in bench.channels and not bench.is_manual("density"):
         measure = partial(samples.request_measurement, workbench, sample.id)
         label = f"{sample.label.capitalize()} is in the tube: measure"

@@ -59,3 +59,22 @@ def test_another_computer_can_neither_see_nor_use_it_even_with_the_password(tmp_
     whole = AppTest.from_file(str(APP), default_timeout=60)
     whole.session_state["signed-in"] = True
     assert not labelled(whole.run().button, "Set up my bench")
+
+
+def test_a_new_bench_outlives_a_reload_and_its_mistakes_are_named_as_on_the_page(tmp_path, monkeypatch):
+    def refusal():
+        return (
+            labelled(app.button, "Save and start logging")[0].click().run().error[0].value.replace("\\", "")
+        )
+
+    app = opened(tmp_path, monkeypatch)
+    app.radio[0].set_value("view-cell").run()
+    app.radio[1].set_value(True).run()
+    assert "Type it in “The room's pressure”" in refusal()
+    labelled(app.text_input, "The room's pressure")[0].set_value("101.3 kPa")
+    labelled(app.text_input, "Uncertainty")[1].set_value("0.2").run()
+
+    app = opened(tmp_path, monkeypatch)
+    assert refusal().startswith("“Temperature, Uncertainty”: 0.2 has no unit")
+    labelled(app.button, "Forget my changes")[0].click().run()
+    assert opened(tmp_path, monkeypatch).radio[0].value is None

@@ -1,5 +1,6 @@
 """From an empty folder to a point and its table, with no file edited by hand."""
 
+import re
 import tomllib
 from contextlib import contextmanager
 
@@ -67,6 +68,10 @@ def test_a_student_sets_up_a_view_cell_and_records_a_point(tmp_path, visit):
         me.button("Record point now").click()
         me.sees("Point 1 is recorded")
         me.open("Fits")
+        with me.page.expect_download() as download:
+            me.button("Save").click()
+        table = download.value.path().read_text(encoding="utf-8")
+        assert re.search(r"(?m)^313\.15 & 0\.5000\d* & 4\.900 ", table), table
 
         me.open("Setup")
         me.button("Leave a shortcut on the desktop").click()
