@@ -209,7 +209,8 @@ def _strike(bench, outcome, rng, has_ended):
         bench.run(lasts, lambda: has_ended() and False)
         # Clipping shows only at the next write, and a write just after a restart undoes the restart.
         obeys = bench.bath.running and abs(bench.bath.set_point - bench.bath.written[-1]) < 0.06
-        if bench.series.running and not (fault in ("clipping", "restart") and obeys):
+        doubted = not bench.service.sequencer.outputs["temperature"].confirmed  # just now, so not yet halted
+        if bench.series.running and not (fault in ("clipping", "restart") and (obeys or doubted)):
             outcome.wrongs.append("it did not notice the fault")
         victim.clear()
     if not has_ended() or bench.series.over or rng.random() < 0.5:
