@@ -83,14 +83,15 @@ class Search:
         self.walled = "_marginal" in self.outputs
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
         self.active = np.asarray(free.any(axis=1))
-        self.near_edge = np.zeros(
-            len(members), dtype=int
-        )  # counts down from a step refused for losing a point
+        # Counts down from a step that was refused for losing a point.
+        self.near_edge = np.zeros(len(members), dtype=int)
 
     def minimum(self, k: int) -> Minimum:
         own = slice(self.first[k], self.first[k] + self.sizes[k])
         outputs = {name: column[own] for name, column in self.outputs.items()}
-        blocked = bool(self.near_edge[k] or (self.free[k].any() and _depth(outputs).any()))
+        # A search that creeps along a wall may stop just short of it.
+        at_wall = np.any(outputs.get("_marginal", -np.inf) > -1)
+        blocked = bool(self.near_edge[k] or (self.free[k].any() and at_wall))
         return Minimum(self.values[k], float(self.cost[k]), outputs, not self.active[k], blocked)
 
     def run(self, chosen: np.ndarray | None = None) -> "Search":

@@ -6,6 +6,7 @@ import pytest
 from analysis.files import read_points
 from analysis.fits.bubble import fit_bubble
 from tests.analysis.models.eos.oracles import constants_of
+from tests.benchmarks.eos_fits import fitted, published_sets
 
 CO2_C32 = ([304.1282, 851.44], [7377300.0, 597818.0], [0.22394, 1.3585])
 ETHANE_C36 = ([305.322, 872.0], [4872200.0, 470000.0], [0.0995, 1.5125])
@@ -40,6 +41,12 @@ def test_the_best_minimum_is_found(fit, name, system, k12, l12):
     found = fit(name, system)
     assert squares(found) <= squares(fit(name, system, fix={"k12": k12, "l12": l12}))
     assert [p.value for p in found.parameters.values()] == pytest.approx([k12, l12], abs=0.015)
+
+
+def test_a_search_that_stops_just_short_of_the_critical_point_goes_on(reference):
+    ((constants, table),) = [own[1:3] for own in published_sets() if own[0] == "909_2630-13"]
+    found = fitted(constants, table)
+    assert [p.value for p in found.parameters.values()] == pytest.approx([0.1059, 0.0849], abs=0.002)
 
 
 def test_a_branch_cut_off_from_the_pure_ends_is_solved_and_drawn(fit):
