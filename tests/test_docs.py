@@ -1,5 +1,6 @@
 """Runs the manual's examples: each ```python block, and each `tieline` line of a ```sh block."""
 
+import importlib
 import re
 import shlex
 import shutil
@@ -13,7 +14,12 @@ from daq.cli.main import tieline as tieline_group
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES.remove(ROOT / "docs" / "equilibrium.md")  # replaced by docs/theory/equilibrium.md
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -34,9 +40,18 @@ def run_examples(page, tmp_path, monkeypatch, examples, tieline):
                 tieline(*shlex.split(line, comments=True)[1:])
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
 def test_the_examples_run(page, tmp_path, monkeypatch, examples, tieline):
     run_examples(page, tmp_path, monkeypatch, examples, tieline)
+
+
+def test_the_examples_use_only_the_public_api():
+    code = "\n".join(code for page in PAGES for language, code in blocks(page) if language == "python")
+    for package in ("analysis", "daq", "instruments", "dashboard"):
+        assert re.findall(rf"(?:from|import) {package}\.\w+", code) == []
+        used = re.findall(rf"\b{package}\.(\w+)", code)
+        used += re.findall(r"\w+", " ".join(re.findall(rf"from {package} import (.+)", code)))
+        assert set(used) <= set(getattr(importlib.import_module(package), "__all__", ()))
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -47,7 +62,7 @@ def test_every_command_and_flag_is_in_the_manual(name):
 
 
 def test_every_bench_key_is_in_the_manual():
-    page = (ROOT / "docs" / "first-bench.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "bench-file.md").read_text(encoding="utf-8")
     tables = [field.annotation for field in schema.bench_model().model_fields.values()]
     tables += [schema.bench_model(), schema.Channel, schema.InstrumentEntry]
     keys = {key for table in tables for key in getattr(table, "model_fields", ())}
@@ -65,10 +80,25 @@ def linked_from(page):
 
 
 def test_links_lead_somewhere():
-    assert [(page.name, path) for page in PAGES for path in linked_from(page) if not path.exists()] == []
+    assert [(name_of(page), path) for page in PAGES for path in linked_from(page) if not path.exists()] == []
+
+
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.+)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_to_a_section_find_it():
+    missing = [
+        (name_of(page), target, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+        if anchor not in anchors_of(page.parent / target if target else page)
+    ]
+    assert missing == []
 
 
 def test_every_page_is_within_two_links_of_the_readme():
     near = linked_from(PAGES[0])
     near |= {path for page in near if page.suffix == ".md" for path in linked_from(page)}
-    assert [page.name for page in PAGES[1:] if page.resolve() not in near] == []
+    assert [name_of(page) for page in PAGES[1:] if page.resolve() not in near] == []

@@ -85,7 +85,7 @@ class CorrelationUsed(TypedDict):
 
 
 class FitDetails(TypedDict, total=False):
-    """The keys of one fit's JSON that only some kinds and models have. docs/commands-fit.md explains them."""
+    """The keys of one fit's JSON that only some kinds and models have. docs/reference/json.md has them."""
 
     degrees_of_freedom: int
     coverage_factor: float

@@ -142,7 +142,7 @@ def test_another_package_adds_a_driver_whose_bugs_are_gaps(tmp_path, monkeypatch
 
 
 def test_the_manual_names_every_driver_and_option():
-    pages = ("instruments.md", "drivers.md", "any-instrument.md")
+    pages = ("reference/instruments.md", "reference/drivers.md", "reference/modbus-and-text.md")
     manual = "".join(
         (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8") for page in pages
     )

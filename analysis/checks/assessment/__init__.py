@@ -1,4 +1,4 @@
-"""One verdict on a group of equilibrium points, with its likeliest causes. docs/checks.md explains it."""
+"""One verdict on a group of points, with its likeliest causes. See docs/theory/verdict.md."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
