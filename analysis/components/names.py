@@ -7,6 +7,7 @@ from functools import cache
 
 from analysis.components.aliases import ALIASES, AMBIGUOUS
 from analysis.components.materials import material_of
+from analysis.components.tables import reads_tables
 from analysis.errors import InputError
 from analysis.notices import Notice
 
@@ -52,6 +53,7 @@ def _joins_locants(before: str, after: str) -> bool:
 
 
 @cache
+@reads_tables
 def identify(name: str) -> Identity:
     """The substance of this name, abbreviation or CAS number."""
     from chemicals.identifiers import check_CAS, get_pubchem_db
@@ -94,12 +96,14 @@ def identify(name: str) -> Identity:
 
 
 @cache
+@reads_tables
 def _refrigerants() -> dict[str, str]:
     from chemicals.miscdata import heos_data
 
     return {str(code).casefold(): str(cas) for cas, code in heos_data["ID"].items()}
 
 
+@reads_tables
 def _unknown(name: str, folded: str, short: bool) -> Notice:
     from chemicals.miscdata import heos_data
 

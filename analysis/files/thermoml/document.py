@@ -8,6 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from analysis.components.matching import identity_of, spelled_alike
+from analysis.components.tables import reads_tables
 from analysis.errors import InputError
 from analysis.files import limits
 from analysis.files.options import Progress
@@ -61,6 +62,7 @@ def compound_keys(element: Element) -> list[str]:
     return [f"{path} {number}" for path in paths if (number := text_of(element, path))]
 
 
+@reads_tables
 def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
     """The user's name for it, or else a name that leads a fit to this very substance's constants."""
     tags = ("sCommonName", "sIUPACName", "sCASName")
@@ -86,6 +88,7 @@ def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
     return [*names, cas or formula or "unnamed compound"][0]
 
 
+@reads_tables
 def own_constants(compound: Element, name: str) -> dict[str, object]:
     """For a substance that the tables lack: the molar mass of the file's formula. Not of a polymer."""
     from chemicals.elements import molecular_weight, simple_formula_parser

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.components import Component
 from analysis.components.groups import groups_of
+from analysis.components.tables import reads_tables
 from analysis.errors import InputError
 from analysis.points import Array
 
@@ -14,6 +15,7 @@ from analysis.points import Array
 class DortmundUnifac:
     """A `Liquid`: ln γ1 and ln γ2, of x1 and T in K. It has nothing to fit."""
 
+    @reads_tables
     def __init__(self, components: Sequence[Component]) -> None:
         from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
 

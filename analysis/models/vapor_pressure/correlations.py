@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from analysis.components import Component, chemsep
 from analysis.components.library import MISS_AT_BOILING, ambrose_walton_omega
+from analysis.components.tables import reads_tables
 from analysis.errors import InputError, suggest
 from analysis.fitting.result import CorrelationUsed
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
@@ -214,6 +215,7 @@ _SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]],
 
 
 @cache
+@reads_tables
 def published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
     return tuple(filter(_is_possible, _look_up(component, cas)))
 
