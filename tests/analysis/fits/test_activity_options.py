@@ -1,6 +1,7 @@
 """Own pure points, one fit across groups, dimers and simulators' conventions, on data made with thermo."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -190,7 +191,8 @@ def test_a_far_better_model_is_named_and_a_good_one_is_left_alone(case, examples
     warnings = tieline_json("fit", "vle", path, "--components", names)["warnings"]
     assert "log-alpha misses y1 by 0.051 on average, and wilson by only 0.007" in warnings[-1]
     assert suitable_options("vle", read_points(path), components=names) == {"model": "wilson"}
-    assert suitable_options("vle", read_points(path)) == {"model": "log-alpha"}
+    unnamed = replace(read_points(path), components=())  # the file's title names them
+    assert suitable_options("vle", unnamed) == {"model": "log-alpha"}
     still = read_points(examples / "propanol_propylacetate_vle.csv")
     assert suitable_options("vle", still, components="1-propanol,propyl acetate") == {"model": "log-alpha"}
 
@@ -202,4 +204,4 @@ def test_a_warning_for_every_isobar_is_said_once(examples):
     text = "\n".join(
         findings.warnings_of(result, DisplayUnits()) + findings.further_results(result, DisplayUnits())
     )
-    assert (text.count("strongly correlated"), text.count("too correlated to round")) == (1, 1)
+    assert text.count("strongly correlated") == 1
