@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from analysis.models.vapor_pressure.correlations import vapor_pressure_of
 from analysis.points import TRANSITIONS, Array, Points, is_share, quantity_of
 from analysis.points.groups import group_points, held_variable
 from analysis.points.sets import kinds_of, names_kinds
+from analysis.points.slopes import measured_slopes
 from analysis.units import DisplayUnits
 
 _STEPS = {"T": 0.01, "P": 10.0, "x1": 1e-4, "y1": 1e-7}
-# Compositions closer than this are repeats, and the line between them is only scatter.
-_SAME_COMPOSITION = 0.005
 
 
 @dataclass(frozen=True)
@@ -179,7 +178,7 @@ def _slopes_of_kind(points: Points, variable: str, along: str, conditions: Seque
     held, *composition = conditions
     if set(_composition(points)) <= {"x1"} and not points.of_kind("critical").any():
         return (
-            _measured_slopes(points, variable, along, held) if along in (held, "x1") else points["T"] * np.nan
+            measured_slopes(points, variable, along, held) if along in (held, "x1") else points["T"] * np.nan
         )
     slopes = np.full(len(points), np.nan)
     if along == held:
@@ -188,42 +187,7 @@ def _slopes_of_kind(points: Points, variable: str, along: str, conditions: Seque
         )[1]
         bare = Points({name: points[name] for name in (variable, held)}, points.origins)
         for number in np.unique(loading):
-            slopes[loading == number] = _measured_slopes(bare.take(loading == number), variable, along, held)
-    return slopes
-
-
-def _measured_slopes(points: Points, variable: str, along: str, held: str) -> Array:
-    slopes = np.full(len(points), np.nan)
-    x = points["x1"] if points.has("x1") else np.zeros(len(points))
-    usable = np.isfinite(points[variable] + points[held] + x)
-    good = points.take(usable & ~np.array([origin.excluded for origin in points.origins]))
-    by: Literal["T", "P"] = "P" if held == "P" else "T"
-    groups = [group for _, group in group_points(good, by)]
-    if not groups:
-        return slopes
-    levels = np.array([group[held].mean() for group in groups])
-    curves = [_curve(group, variable) for group in groups]
-    for index in np.flatnonzero(usable):
-        level = points[held][index]
-        if along == "x1":
-            compositions, values = curves[int(np.abs(levels - level).argmin())]
-            slopes[index] = _local_slope(compositions, values, x[index])
-            continue
-        near = _SAME_COMPOSITION
-        across = np.array(
-            [
-                np.interp(x[index], *c) if c[0][0] - near <= x[index] <= c[0][-1] + near else np.nan
-                for c in curves
-            ]
-        )
-        known = np.isfinite(across)
-        # The logarithm of a vapour pressure is nearly straight, where the pressure itself is not.
-        if variable == "P":
-            slopes[index] = points["P"][index] * _local_slope(levels[known], np.log(across[known]), level)
-        elif held == "P":
-            slopes[index] = _local_slope(np.log(levels[known]), across[known], math.log(level)) / level
-        else:
-            slopes[index] = _local_slope(levels[known], across[known], level)
+            slopes[loading == number] = measured_slopes(bare.take(loading == number), variable, along, held)
     return slopes
 
 
@@ -233,7 +197,7 @@ def _rise_of_pressure(points: Points) -> Array:
     if len(points.components) != 2 or not points.has("y1"):
         return unknown
     try:
-        pair = resolve(points.components)
+        pair = resolve(points.components, points.constants)
         if any(np.nanmax(T) >= component.require("Tc") for component in pair):
             return unknown
         curves = [vapor_pressure_of(component, T) for component in pair]
@@ -243,21 +207,3 @@ def _rise_of_pressure(points: Points) -> Array:
     return np.where(
         points.of_kind("dew"), np.nan, points["P"] * (points["y1"] * first + (1 - points["y1"]) * second)
     )
-
-
-def _curve(group: Points, variable: str) -> tuple[Array, Array]:
-    """A group's property against rising x1, with repeats averaged."""
-    x = np.nan_to_num(group["x1"])
-    order = np.argsort(x)
-    repeats = np.split(order, np.flatnonzero(np.diff(x[order]) > _SAME_COMPOSITION) + 1)
-    return np.array([x[rows].mean() for rows in repeats]), np.array(
-        [group[variable][rows].mean() for rows in repeats]
-    )
-
-
-def _local_slope(x: Array, y: Array, at: float) -> float:
-    """Of a parabola through the five nearest points, or a line through two."""
-    if len(x) < 2:
-        return math.nan
-    nearest = np.argsort(np.abs(x - at))[:5]
-    return float(np.polynomial.Polynomial.fit(x[nearest], y[nearest], min(2, len(nearest) - 1)).deriv()(at))

@@ -125,6 +125,17 @@ def resolve(components: str | Sequence[str], constants: Constants = None) -> tup
     return resolved
 
 
+def as_far_as_known(names: Sequence[str], constants: Constants = None) -> list[Component]:
+    """Like `resolve`, but a name that nothing knows stands for a substance of which nothing is known."""
+    entries, found = read_entries(constants), []
+    for name in names:
+        try:
+            found.append(_component(name, _entry_for(name, entries)))
+        except InputError:
+            found.append(Component(name))
+    return found
+
+
 def resolve_pair(components: str | Sequence[str] | None, constants: Constants) -> tuple[Component, Component]:
     """Like `resolve`, for a fit that needs exactly two."""
     resolved = resolve(components or (), constants if components else None)

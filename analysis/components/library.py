@@ -10,6 +10,7 @@ from functools import cache
 
 from analysis.components import chemsep
 from analysis.components.groups import uniquac_size
+from analysis.components.tables import reads_tables
 from analysis.units import STANDARD_ATMOSPHERE
 
 _GROUP_CONTRIBUTIONS = ("JOBACK", "WILSON_JASPERSON", "FEDORS")
@@ -50,6 +51,7 @@ def boiling_points(cas: str) -> list[float]:
 
 
 @cache
+@reads_tables
 def _triple_point(cas: str) -> float:
     from chemicals import Tt
 
@@ -71,6 +73,7 @@ def _ambrose_walton_terms(Tr: float) -> tuple[float, float]:
 
 
 @cache
+@reads_tables
 def _tabulated(cas: str, key: str) -> dict[str, Constant]:
     """By table, the best first."""
     import chemicals

@@ -149,13 +149,11 @@ def _fit_rows(result: FitResult, fit: Fit, units: DisplayUnits) -> Iterator[list
         quantity = quantity_of(name.removeprefix("aad_").removeprefix("sigma_"))
         unit = "%" if name.endswith("_percent") else units.unit(quantity)
         yield [name, _converted(value, quantity, units, difference=True), None, unit, ""]
-    for name, value in (fit.azeotrope or {}).items():
-        unit = units.unit(quantity_of(_variable_in(name)))
-        yield [f"azeotrope {name}", _variable(name, value, units), None, unit, ""]
-    for point in fit.details.get("critical_points", ()):
-        for name, value in point.items():
+    special = {"azeotrope": fit.azeotropes, "critical point": fit.details.get("critical_points", [])}
+    for title, states in special.items():
+        for name, value in (item for state in states for item in state.items()):
             unit = units.unit(quantity_of(_variable_in(name)))
-            yield [f"critical point {name}", _variable(name, value, units), None, unit, ""]
+            yield [f"{title} {name}", _variable(name, value, units), None, unit, ""]
     for name, check in fit.checks.items():
         yield [f"check: {name}", None, None, "", f"{check.verdict}: {Voice(units).say(check.message)}"]
     for warning in (*result.warnings, *fit.warnings):

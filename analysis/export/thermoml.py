@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from analysis.budget import roles
-from analysis.components import resolve
+from analysis.components.component import as_far_as_known
 from analysis.components.names import Identity
 from analysis.errors import InputError
 from analysis.files.thermoml import terms
@@ -36,7 +36,8 @@ def thermoml_document(sets: Sequence[Points]) -> bytes:
     owners = {name: points for points in sets for name in points.components}
     numbers = {name: number for number, name in enumerate(owners, 1)}
     for name, number in numbers.items():
-        _compound(_add(root, "Compound"), name, _identity(name, owners[name]), number)
+        (known,) = as_far_as_known([name], owners[name].constants)
+        _compound(_add(root, "Compound"), name, known.identity, number)
     for position, points in enumerate(sets, 1):
         block = _add(root, "PureOrMixtureData")
         _add(block, "nPureOrMixtureDataNumber", position)
@@ -73,14 +74,6 @@ def _by_basis(points: Points) -> list[Points]:
         columns = {name: values for name, values in points.columns.items() if not name.startswith(left_out)}
         parts.append(replace(points, columns=columns).take(rows))
     return [part for part in parts if len(part)]
-
-
-def _identity(name: str, points: Points) -> Identity | None:
-    """What the bench took the name for. A substance of the lab's own gets no CAS number by its name alone."""
-    try:
-        return resolve([name], points.constants)[0].identity
-    except InputError:
-        return None
 
 
 def _compound(compound: Element, name: str, identity: Identity | None, number: int) -> None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from analysis.errors import InputError
 
@@ -38,6 +40,8 @@ class ReadOptions:
     dataset: int | None = None  # which of a file's several sets of points, from 1
     ignore: tuple[str, ...] = ()  # columns that are not read
     meanings: Mapping[str, str] = field(default_factory=dict)  # column to variable, of that column alone
+    # The lab's own, as a fit takes them: their molar masses turn mass fractions into mole fractions.
+    constants: str | Path | Mapping[str, Any] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for option, value, allowed in (

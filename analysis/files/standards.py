@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.components.component import Constants
 from analysis.errors import InputError
 from analysis.files.measured.fields import family, find_meanings, make_fields
 from analysis.files.measured.numbers import read_fields
+from analysis.files.options import ReadOptions
 from analysis.files.spelling import FileUnit, unit_of
 from analysis.files.tables.table import open_table
 from analysis.files.variables import Meaning
@@ -22,9 +24,11 @@ class Standard(NamedTuple):
     reading: float  # in SI
 
 
-def read_standards(path: Path, components: Sequence[str], quantity: str, unit: str) -> list[Standard]:
+def read_standards(
+    path: Path, components: Sequence[str], quantity: str, unit: str, constants: Constants = None
+) -> list[Standard]:
     """Without a header, the columns are x1 and then the reading, which is in `unit`."""
-    table = open_table(path, None)
+    table = open_table(path, ReadOptions(constants=constants))
     rows, meanings = list(table.rows()), find_meanings(table)
     filled = [heading for heading in table.headings if any(row.cells[heading.index] for row in rows)]
     shares = [column for column in meanings if family(column[0].variable) in ("x1", "u_x1")]

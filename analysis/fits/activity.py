@@ -17,11 +17,7 @@ from analysis.fitting.solution import Solution
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.activity.model import ActivityModel, Values, linear_in_temperature
 from analysis.models.gamma_phi import GammaPhi
-from analysis.notices import Amount, Notice
 from analysis.points import Points
-
-_IDEAL_UP_TO = 3e5
-_VIRIAL_UP_TO = 1.5e6
 
 
 def fit_activity(
@@ -69,14 +65,8 @@ def fit_activity(
         *system.warnings(),
         *pure.warnings,
         *(text for own in components for text in own.estimates(keys)),
+        *system.pressure_warnings(points["P"].max()),
     ]
-    highest = points["P"].max()
-    if highest > _VIRIAL_UP_TO:
-        result.warnings.append(
-            Notice("fits.vapour-poor", pressure=Amount(_VIRIAL_UP_TO, "pressure"), vapor=vapor)
-        )
-    elif highest > _IDEAL_UP_TO and vapor == "ideal":
-        result.warnings.append(Notice("fits.try-virial", pressure=Amount(_IDEAL_UP_TO, "pressure")))
     return result
 
 

@@ -24,7 +24,6 @@ MODEL = "unifac-dortmund"
 
 _GRID = np.unique(np.r_[np.linspace(0, 1, 101), 0.001, 0.002, 0.005, 0.995, 0.998, 0.999].round(3))
 _SUGGESTED = 7
-_IDEAL_UP_TO = 3e5  # Pa
 _FITTED_RANGE = (273.0, 425.0)  # K, roughly that of the data behind the group parameters
 
 
@@ -83,7 +82,11 @@ def predict_vle(
     if not np.isfinite(columns["T"] + columns["P"]).all():
         raise InputError("predict.no-curve", where=Amount(level, VARIABLES[held]))
     system.T = columns["T"]
-    warnings += [*system.warnings(), *_about_range(columns, vapor)]
+    warnings += system.warnings()
+    if system.T.min() < _FITTED_RANGE[0] or system.T.max() > _FITTED_RANGE[1]:
+        usual = Amount(_FITTED_RANGE[0], "temperature", _FITTED_RANGE[1])
+        warnings.append(Notice("predict.far-temperature", usual=usual))
+    warnings += system.pressure_warnings(columns["P"].max())
     names = pair[0].name, pair[1].name
     return Prediction(
         names, conditions, vapor, columns, _azeotrope(columns), gap, _spread(columns, gap), warnings
@@ -99,17 +102,6 @@ def _boiling_point(component: Component, P: float) -> float:
     if np.isnan(found):
         raise InputError("predict.does-not-boil", name=component.name, pressure=Amount(P, "pressure"))
     return float(found)
-
-
-def _about_range(columns: Mapping[str, Array], vapor: str) -> list[str]:
-    found: list[str] = []
-    if columns["T"].min() < _FITTED_RANGE[0] or columns["T"].max() > _FITTED_RANGE[1]:
-        found.append(
-            Notice("predict.far-temperature", usual=Amount(_FITTED_RANGE[0], "temperature", _FITTED_RANGE[1]))
-        )
-    if columns["P"].max() > _IDEAL_UP_TO and vapor == "ideal":
-        found.append(Notice("fits.try-virial", pressure=Amount(_IDEAL_UP_TO, "pressure")))
-    return found
 
 
 def _two_liquids(

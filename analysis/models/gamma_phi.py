@@ -8,7 +8,7 @@ from scipy.constants import R
 from analysis.components import Component
 from analysis.errors import InputError, suggest
 from analysis.fitting.result import ResultDetails
-from analysis.models.dimers import DimerVapor
+from analysis.models.dimers import DimerVapor, Pair
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.models.virial import Estimated, virial_coefficients
@@ -16,7 +16,8 @@ from analysis.notices import Amount, Notice
 from analysis.points import Array
 
 VAPORS = ("ideal", "virial", "dimer")
-Pair = tuple[Array, Array]
+IDEAL_UP_TO = 3e5  # Pa; above it, an ideal vapour errs by several per cent
+_VIRIAL_UP_TO = 1.5e6
 Liquid = Callable[[Array, Array], Pair]  # ln γ1 and ln γ2, of x1 and T
 
 
@@ -147,6 +148,14 @@ class GammaPhi:
             )
         acids = filter(None, self.dimers.constants if self.dimers else ())
         return found + [Notice("models.dimer-estimated", component=K.component) for K in acids if K.estimated]
+
+    def pressure_warnings(self, highest: float) -> list[str]:
+        """If the model of the vapour is poor at this pressure, in Pa."""
+        if highest > _VIRIAL_UP_TO:
+            return [Notice("fits.vapour-poor", pressure=Amount(_VIRIAL_UP_TO, "pressure"), vapor=self.vapor)]
+        if highest > IDEAL_UP_TO and self.vapor == "ideal":
+            return [Notice("fits.try-virial", pressure=Amount(IDEAL_UP_TO, "pressure"))]
+        return []
 
     def details(self) -> ResultDetails:
         """What was used, for the result."""

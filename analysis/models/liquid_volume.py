@@ -5,6 +5,7 @@ from chemicals import volume as tables
 from chemicals.dippr import EQ105
 
 from analysis.components import Component
+from analysis.components.tables import reads_tables
 from analysis.errors import InputError
 from analysis.quantities import parse_quantity
 
@@ -20,6 +21,7 @@ def liquid_volume(component: Component) -> float:
     return float(tables.Yamada_Gunn(min(_ROOM, 0.8 * Tc), Tc, Pc, omega))
 
 
+@reads_tables
 def measured_liquid_volume(component: Component) -> float | None:
     """The same, without the estimate, which can be a quarter off."""
     if (table := component.extras.get("liquid")) is not None:
@@ -45,6 +47,7 @@ def measured_liquid_volume(component: Component) -> float | None:
     return None
 
 
+@reads_tables
 def tabulated_density(component: Component, T: float) -> tuple[float, str] | None:
     """The liquid's density in kg/m³ at `T` in K and a low pressure, with its source. Never an estimate."""
     if component.cas == _WATER:

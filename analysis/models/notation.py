@@ -74,6 +74,14 @@ _OTHERS = {
     "redlich-kister": Notation("Redlich–Kister equation", ("$V^E = x_1 x_2 Σ_k A_k (x_1 − x_2)^k$",)),
     "polynomial": Notation("polynomial", ("$y = Σ_k c_k x^k$",)),
 }
+_SHORT_NAMES = {
+    "prsv": "PRSV",
+    "srk": "SRK",
+    "srk-gd": "SRK (Graboski–Daubert)",
+    "vdw1": "van der Waals (k12)",
+    "vdw2": "van der Waals (k12, l12)",
+    "log-alpha": "Straight line in log α",
+}
 _VAPOURS = {
     "ideal": ("$y_i p = x_i γ_i p_i^{sat}$",),
     "virial": (
@@ -82,6 +90,21 @@ _VAPOURS = {
     ),
     "dimer": ("$y_i Φ_i p = x_i γ_i p_i^{sat}$, with $Φ_i$ of an ideal gas of monomers and dimers",),
 }
+
+
+def model_name(model: str) -> str:
+    """Short, as in a list of choices. `notation_of` gives the name for a sentence."""
+    if parts := _cubic_and_rule(model):
+        cubic, rule = parts
+        names = _SHORT_NAMES.get(cubic, CUBIC_NAMES[cubic]), _SHORT_NAMES.get(rule, MIXING[rule].name)
+        return " + ".join(names).replace("–", "-")
+    return LIQUIDS[model].name if model in LIQUIDS else _SHORT_NAMES.get(model, model.title())
+
+
+def _cubic_and_rule(model: str) -> tuple[str, str] | None:
+    return next(
+        ((cubic, rule) for cubic in CUBIC_NAMES for rule in MIXING if f"{cubic}-{rule}" == model), None
+    )
 
 
 def notation_of(result: FitResult) -> Notation:
@@ -102,10 +125,11 @@ def _model(model: str, vapour: str) -> Notation:
     if model in EQUATIONS:
         name = "–".join(map(str.capitalize, model.split("-")))
         return Notation(f"{name} equation", (vapour_pressure_equation(EQUATIONS[model].formula),))
-    for cubic, rule in ((c, r) for c in CUBICS for r in MIXING if f"{c}-{r}" == model):
+    if parts := _cubic_and_rule(model):
+        cubic, rule = parts
         packed = f"{float(CUBICS[cubic].cohesion(1.0)):.7f}"
         mixing = (line.replace("<packed>", packed) for line in MIXING[rule].equations)
-        name = f"{CUBIC_NAMES.get(cubic, cubic)} equation with the {MIXING[rule].name} mixing rule"
+        name = f"{CUBIC_NAMES[cubic]} equation with the {MIXING[rule].name} mixing rule"
         return Notation(name, (*_cubic(CUBICS[cubic]), *mixing))
     return _OTHERS.get(model, Notation(f"{model} model"))
 

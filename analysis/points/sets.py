@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.notices import Notice
 from analysis.notices.notice import first_few
 from analysis.points import TRANSITIONS, Points, is_share
-from analysis.points.composition import complement
+from analysis.points.composition import complement, the_rest
 
 _MOST_REORDERED = 6  # components, all of whose orders are tried
 _MOST_FLAGGED = 5  # points named in a note
@@ -26,6 +26,7 @@ def joined(sets: Sequence[Points]) -> Points:
         origins=tuple(origin for points in sets for origin in points.origins),
         citation="; ".join(dict.fromkeys(points.citation for points in sets if points.citation)),
         simulated=any(points.simulated for points in sets),
+        kinds_inferred=all(points.kinds_inferred for points in sets),
         notes=tuple(dict.fromkeys(note for points in sets for note in points.notes)),
     )
 
@@ -44,12 +45,7 @@ def reordered(points: Points, order: Sequence[int]) -> Points:
     for basis in "zw":
         names = [f"{basis}{i + 1}" for i in range(len(order))]
         moved |= {f"{u}{names[old]}": f"{u}{names[new]}" for new, old in enumerate(order) for u in ("", "u_")}
-        absent = [name for name in names if name not in columns]
-        if len(absent) == 1:  # the rest, which sources often leave out
-            given = [name for name in names if name in columns]
-            columns[absent[0]] = complement(np.sum([columns[name] for name in given], axis=0))
-            if len(given) == 1 and f"u_{given[0]}" in columns:
-                columns[f"u_{absent[0]}"] = columns[f"u_{given[0]}"]
+        columns |= the_rest(columns, basis, len(order))
     components = tuple(points.components[i] for i in order)
     return replace(
         points,

@@ -8,8 +8,8 @@ from analysis.fitting.digits import common_point_texts
 from analysis.fitting.result import Fit, FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import Comparison
+from analysis.models.notation import model_name
 from analysis.notices import Amount, Notice
-from analysis.report.model_names import model_name
 from analysis.report.tables import VERDICTS, parameter_cells
 from analysis.report.verdict import BETTER_MODEL, verdict_of
 from analysis.units import DisplayUnits, with_error

@@ -36,10 +36,10 @@ def paper_figures(
 ) -> list[Drawn]:
     """Of each fit, and of the points that have none."""
     return [
-        (result, for_print(figure))
+        (result, figure)
         for result in (*results, *unfitted_results(sets, results))
-        for figure in figures_for(result, None, overlay)
-        if for_print(figure).series
+        for figure in map(for_print, figures_for(result, None, overlay))
+        if figure.series
     ]
 
 

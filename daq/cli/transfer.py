@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,12 +53,16 @@ def import_command(
     Unless --own is given they are shown beside the lab's own points, and not fitted with them.
     """
     from analysis.files import read_point_sets
+    from analysis.files.formats import is_database
     from analysis.points.sets import describe
     from daq.procedures.runs import constants_of
     from daq.store.database import Store
     from daq.transfer.importing import check_names
     from daq.transfer.updating import import_file
 
+    if is_database(db):
+        with Store(db, read_only=True) as store:
+            options = replace(options, constants=constants_of(store))
     with _progress("Reading") as progress:
         sets = read_point_sets(file, options, progress, components=components)
     if update is None and (options.where or options.rows or options.sheet or options.dataset):
@@ -158,6 +163,7 @@ def export_command(
         store = cleanup.enter_context(Store(source, read_only=True)) if is_database(source) else None
         left_out: list[str] = []
         if store is None:
+            options = replace(options, constants=settings.get("constants"))
             sets = read_point_sets(source, options, kind=kind, components=components)
             sets = exporting.of_one_kind(sets, kind) or sets
         elif components:

@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.files.standards import read_standards
 from analysis.notices import Notice
 from daq.procedures import calibrations, samples
-from daq.procedures.runs import required_run
+from daq.procedures.runs import constants_of, required_run
 from daq.procedures.workbench import Workbench
 
 
@@ -21,7 +21,7 @@ def add_pasted(workbench: Workbench, text: str, unit: str, temperature: float) -
     with TemporaryDirectory(prefix="tieline-") as folder:
         path = Path(folder, "The pasted table")
         path.write_text(text, encoding="utf-8")
-        rows = read_standards(path, run.components, quantity, unit)
+        rows = read_standards(path, run.components, quantity, unit, constants_of(workbench.store))
     with workbench.store.transaction():
         known = {
             (s.composition.value, s.reading.value, s.temperature)

@@ -1,7 +1,6 @@
 """Points, with their fits and provenance, into a file of any format."""
 
 import heapq
-import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +28,7 @@ from analysis.points.sets import (
     with_flags_noted,
     with_kinds,
 )
+from analysis.quantities import parse_toml
 from analysis.report import write_report
 from analysis.report.document import Appendix
 from analysis.report.paper import write_paper
@@ -65,7 +65,7 @@ def of_one_kind(sets: Sequence[Points], kind: str | None) -> list[Points]:
 def with_constants(points: Points, path: Path) -> Points:
     """With this file's tables in place of the bench's. Where the bench has a sample's details, they stay."""
     keys = {entry.key: entry.name for entry in read_entries(path)}
-    tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    tables = parse_toml(path.read_bytes())
     for entry in read_entries(points.constants):
         if entry.key in keys:
             sample = {key: entry.extras[key] for key in SAMPLE_KEYS if key in entry.extras}

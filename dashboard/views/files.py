@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import streamlit as st
 
 from analysis.components import split_names
+from analysis.components.component import Constants
 from analysis.components.matching import is_substance
 from analysis.errors import InputError
 from analysis.files import ReadOptions, preview
@@ -88,7 +89,8 @@ def show() -> None:
             for name in names:
                 if constants is None or is_substance(name):  # else it may be the constants file's own
                     show_resolved(name)
-        data = _read(data_file, kind, names, units, key)
+        own_constants = constants.path if constants else constants_of(session.store())
+        data = _read(data_file, kind, names, own_constants, units, key)
         if isinstance(data, list):
             _fit(*_choose_set(data, kind, units, key), data_file, constants, names, units)
         elif data is not None and kind is not None:
@@ -117,7 +119,7 @@ def _saved(role: str, identity: str, name: str, content: Callable[[], bytes]) ->
 
 
 def _read(
-    file: _Upload, kind: str | None, names: Sequence[str], units: DisplayUnits, key: str
+    file: _Upload, kind: str | None, names: Sequence[str], constants: Constants, units: DisplayUnits, key: str
 ) -> list[Points] | Pairs | None:
     """Shows the table and the reader's options. The widgets for columns depend on those for the layout."""
     in_pairs = kind in PAIR_KINDS
@@ -126,8 +128,8 @@ def _read(
         chosen = None if in_pairs else kind
         return remembered(
             f"files-{stage}",
-            (file.id, options, chosen, names),
-            lambda: preview(file.path, options, kind=chosen, components=names),
+            (file.id, options, chosen, names, constants),
+            lambda: preview(file.path, replace(options, constants=constants), kind=chosen, components=names),
         )
 
     problem = st.container()

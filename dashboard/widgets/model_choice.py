@@ -9,8 +9,8 @@ from analysis.fitting.objectives import OBJECTIVES
 from analysis.kinds import KINDS, PAIR_KINDS
 from analysis.kinds.options import parse_fixed, parse_uncertainties
 from analysis.kinds.suitable import suitable_options
+from analysis.models.notation import model_name
 from analysis.points import Points
-from analysis.report.model_names import model_name
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
 

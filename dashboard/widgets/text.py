@@ -6,8 +6,8 @@ from html import escape
 import streamlit as st
 
 from analysis.errors import NoticeError
+from analysis.models.notation import model_name
 from analysis.notices import Notice, Voice
-from analysis.report.model_names import model_name
 from analysis.units import DisplayUnits
 
 # Streamlit also rewrites ":smile:", and a lone "->" or "--", after Markdown's escapes are gone.

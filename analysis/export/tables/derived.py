@@ -12,10 +12,9 @@ from analysis.fitting.point_table import Outcome, PointTable
 from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.models.dimers import is_carboxylic_acid
-from analysis.models.gamma_phi import GammaPhi
+from analysis.models.gamma_phi import IDEAL_UP_TO, GammaPhi
 from analysis.points import Array, Points
 
-_IDEAL_UP_TO = 3e5  # Pa
 _VAPOURS = {
     "ideal": "an ideal vapour",
     "virial": "second virial coefficients",
@@ -86,7 +85,7 @@ def _ideal_system(points: Points) -> GammaPhi | None:
     T = points["T"][np.isfinite(points["T"])]
     try:
         pair = resolve_pair(points.components, points.constants)
-        if np.nanmax(points["P"]) > _IDEAL_UP_TO or any(map(is_carboxylic_acid, pair)):
+        if np.nanmax(points["P"]) > IDEAL_UP_TO or any(map(is_carboxylic_acid, pair)):
             return None
         system = GammaPhi(pair, T)
     except InputError:

@@ -31,7 +31,11 @@ _CHECKS = {
     "end-point": ("end point", "the miss of the vapour pressure at the worse pure end"),
     "area": ("area", "$D$ on an isotherm, or Herington's $D − J$ on an isobar"),
     "van-ness": ("Van Ness", "the larger of the mean $100 |Δp|/p$ and $100 |Δy_1|$ from an NRTL fit"),
-    "fredenslund": ("Fredenslund", "the mean $|Δy_1|$ from a Legendre series fitted to $p$"),
+    "fredenslund": (
+        "Fredenslund",
+        "the mean $|Δy_1|$ from a Legendre series fitted to $p$, "
+        "or the mean $|Δp|/p$ where that series misses $p$ by 1 % or more",
+    ),
     "point": ("point", "100 times the mean miss of $ln(γ_1/γ_2)$ by the slope of $G^E/(R T)$"),
     "infinite-dilution": ("infinite dilution", "the larger mismatch of $ln γ^∞$, in %"),
 }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.components import Component, resolve
+from analysis.components.component import as_far_as_known
 from analysis.components.constants_file import SAMPLE_KEYS
 from analysis.components.formulas import lowered
 from analysis.errors import InputError
@@ -41,17 +41,9 @@ _QUANTITIES |= {"Vc": "molar_volume", "V": "molar_volume"}
 _UNCOMPRESSED = 5e5  # Pa; a liquid's density is then that of the tables
 
 
-def components_of(points: Points) -> Iterator[Component]:
-    """A name that nothing knows stands for a substance of which nothing is known."""
-    for name in points.components:
-        try:
-            yield resolve([name], points.constants)[0]
-        except InputError:
-            yield Component(name)
-
-
 def sample_tables(sets: Sequence[Points], notes: list[str]) -> list[Table]:
-    samples = list({own.name: own for points in sets for own in components_of(points)}.values())
+    found = (own for points in sets for own in as_far_as_known(points.components, points.constants))
+    samples = list({own.name: own for own in found}.values())
     if not samples:
         return []
     cells = {
@@ -120,7 +112,7 @@ def _pure_points(points: Points, variable: str) -> Iterator[_Pure]:
     boiling = points.of_kind("bubble", "vle", *(name for name, kind in POINT_KINDS.items() if kind.is_pure))
     usable = np.isfinite(points["T"] + points[variable])
     usable &= boiling if variable == "P" else ~(points["P"] > _UNCOMPRESSED)
-    for place, component in enumerate(components_of(points)):
+    for place, component in enumerate(as_far_as_known(points.components, points.constants)):
         pure = points.take(usable & (alone | (points["x1"] == 1 - place)))
         published = replace(component, given={}, extras={})
         for row in np.argsort(pure["T"], kind="stable") if not component.extras.get("own") else ():

@@ -47,7 +47,9 @@ def read_fields(
             values = values * _slope(table, field, slopes)
         elif field.unit.basis:
             second = _is_second(table, field, components, notes)
-            values, slope = mole_fractions(values, field.unit.basis, components, of_second=second)
+            values, slope = mole_fractions(
+                values, field.unit.basis, components, of_second=second, constants=table.options.constants
+            )
             slopes[variable, field.unit.basis] = slope
             notes += _composition_notes(field, values, components)
         if field.meaning.cause:

@@ -19,6 +19,7 @@ from analysis.files.tables.table import Table
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
 from analysis.points import TRANSITIONS, Array, Points, in_order
+from analysis.points.composition import without_molar_mass
 from analysis.points.sets import joined, kinds_of, with_vapours_as_dew_points
 
 
@@ -131,6 +132,8 @@ def _numbers(
     given = [field for field in part.fields if is_composition(field)]
     by_mass = kind in TRANSITIONS and {field.unit.basis for field in given} == {"mass"}
     unknown = [name for name in components if by_mass and is_binary and identity_of(name) is None]
+    if by_mass and is_binary and not unknown:
+        unknown = without_molar_mass(components, table.options.constants)
     shares = given if unknown or not is_binary else []
     if is_export(table):
         shares = [field for field in given if not field.meaning.variable.endswith("x1")]

@@ -10,7 +10,7 @@ from analysis.files.measured.fields import Field, family
 from analysis.files.tables.cells import Row, name_rows
 from analysis.files.tables.table import Table
 from analysis.points import Array
-from analysis.points.composition import complement
+from analysis.points.composition import the_rest
 
 _ROUNDING = 0.011  # in a sum of fractions printed to two decimals
 
@@ -64,7 +64,4 @@ def _complete(table: Table, rows: list[Row], columns: dict[str, Array], basis: s
     if wrong.any():
         numbers = [row.number for row, bad in zip(rows, wrong, strict=True) if bad]
         raise InputError("files.shares-sum", file=table.file, rows=name_rows(numbers))
-    if absent:
-        columns[absent[0]] = np.maximum(complement(total), 0.0)
-        if len(given) == 1 and f"u_{given[0]}" in columns:
-            columns[f"u_{absent[0]}"] = columns[f"u_{given[0]}"]
+    columns |= the_rest(columns, basis, count)

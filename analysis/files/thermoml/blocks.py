@@ -16,8 +16,7 @@ from analysis.files.measured.fields import impossibility
 from analysis.files.thermoml import terms
 from analysis.files.thermoml.document import text_of
 from analysis.notices import Notice
-from analysis.points import is_share
-from analysis.points.composition import complement, mole_fractions
+from analysis.points.composition import mole_fractions, the_rest
 from analysis.units import STANDARD_ATMOSPHERE
 
 Values = dict[str, float]
@@ -139,7 +138,7 @@ class BlockReader:
                 for value in point.findall(tag):
                     if found := slots.get(text_of(value, f"n{role}Number")):
                         row |= self._values(found, value, f"n{role}Value", order)
-            rows.append(_with_the_rest(row, len(order)))
+            rows.append(_with_the_rest(row, len(order)) if self._as_given else row)
         simulated = any(slot.declaration.find(".//Prediction") is not None for slot in properties.values())
         method = text_of(element, ".//eMethodName") or text_of(element, ".//sMethodName")
         citation = text_of(element, "sContributor") if self._is_ours else None
@@ -254,11 +253,6 @@ class BlockReader:
 
 def _with_the_rest(row: Values, count: int) -> Values:
     """ThermoML may leave one component's fraction out."""
-    given = list(filter(is_share, row))
-    if not given or len(given) != count - 1:
-        return row
-    (absent,) = {f"{given[0][0]}{number}" for number in range(1, count + 1)} - set(given)
-    row[absent] = max(float(complement(np.array([math.fsum(row[name] for name in given)]))[0]), 0.0)
-    if count == 2 and f"u_{given[0]}" in row:
-        row[f"u_{absent}"] = row[f"u_{given[0]}"]
-    return row
+    columns = {name: np.array([value]) for name, value in row.items()}
+    rest = the_rest(columns, "z", count) | the_rest(columns, "w", count)
+    return row | {name: float(values[0]) for name, values in rest.items()}
