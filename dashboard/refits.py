@@ -58,8 +58,7 @@ def _is_one_line(points: Points) -> bool:
     """Whether they are one loading's P-T line, each of whose isotherms would be a single point."""
     own = points.included()
     own = own.take(own.of_kind("bubble", "dew"))
-    fractions = np.where(own.of_kind("dew"), own["y1"], own["x1"])
-    return len(own) > 1 and bool(np.ptp(fractions) < _SAME_LOADING) and len(group_points(own, "T")) > 1
+    return len(own) > 1 and bool(np.ptp(own.overall()) < _SAME_LOADING) and len(group_points(own, "T")) > 1
 
 
 def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) -> FitResult | None:

@@ -1,7 +1,7 @@
 """Verdicts on one isotherm or isobar of equilibrium data. A new check is one file and one line here."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from analysis.checks.area import check_area
@@ -14,8 +14,8 @@ from analysis.checks.van_ness import check_van_ness
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.fitting.result import Check
-from analysis.notices import Notice
-from analysis.points import Points
+from analysis.notices import Amount, Notice
+from analysis.points import VARIABLES, Points
 
 CONSISTENCY_CHECKS: dict[str, Callable[[MeasuredGroup], Check]] = {
     "area": check_area,
@@ -37,6 +37,26 @@ def run_checks(points: Points, components: Sequence[Component], vapor: str = "id
         "end-point": end_point(points, components),
         **_consistency(_Request(key, vapor, points, components)),
     }
+
+
+def worst_checks(groups: Sequence[tuple[Mapping[str, float], Mapping[str, Check]]]) -> dict[str, Check]:
+    """Of one fit across isotherms or isobars, from each group with its own checks."""
+    found = {}
+    for name in groups[0][1]:
+        group, worst = max(((group, own[name]) for group, own in groups), key=lambda pair: pair[1].gravity)
+        found[name] = worst
+        if len(groups) > 1 and worst.verdict != "not-applicable":
+            ((held, level),) = group.items()
+            message = Notice(
+                "checks.over-isotherms" if held == "T" else "checks.over-isobars",
+                count=sum(own[name].verdict == worst.verdict for _, own in groups),
+                total=len(groups),
+                verdict=worst.verdict,
+                level=Amount(level, VARIABLES[held]),
+                message=worst.message,
+            )
+            found[name] = replace(worst, message=message)
+    return found
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.fits.activity_curves import ActivityCurves, fit_across
-from analysis.fits.pure_points import Groups, PurePoints
+from analysis.fits.pure_points import PurePoints
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, distinct_mixtures
 from analysis.fitting.result import FitResult
@@ -18,6 +18,7 @@ from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.activity.model import ActivityModel, Values, linear_in_temperature
 from analysis.models.gamma_phi import GammaPhi
 from analysis.points import Points
+from analysis.points.groups import Groups
 
 
 def fit_activity(

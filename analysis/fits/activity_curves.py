@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from analysis.fitting.model import end_to_end
 from analysis.fitting.reach import within_reach
 from analysis.fitting.result import Curve, Fit
 from analysis.fitting.solution import Solution
@@ -16,6 +17,7 @@ from analysis.models.gamma_phi import GammaPhi
 from analysis.models.relative_volatility import log_alpha
 from analysis.notices import Notice
 from analysis.points import Array, Points
+from analysis.points.groups import Groups
 
 _GRID = np.sin(np.linspace(0, np.pi / 2, 121)) ** 2  # finer at the ends, where the curves bend most
 
@@ -120,7 +122,7 @@ def fit_across(
     solution: Solution,
     liquid: ActivityModel,
     system: GammaPhi,
-    groups: Sequence[tuple[dict[str, float], Points]],
+    groups: Groups,
 ) -> Fit:
     """One fit of all the groups, each of which is one of its parts."""
     mixtures = [ActivityCurves(solution, liquid, system, group) for group, _ in groups]
@@ -143,15 +145,9 @@ def fit_across(
 
 
 def _joined_curves(parts: Sequence[Fit]) -> Curve:
-    """One after another, with a row of NaN between. The next point is that of the widest band."""
+    """The next point is that of the widest band."""
     curves = [part.curve() for part in parts if part.curve]
-    gap = np.full(len(_GRID), np.nan)
-    columns, band = (
-        {
-            name: np.concatenate([np.append(own.get(name, gap), np.nan) for own in tables])[:-1]
-            for name in tables[0]
-        }
-        for tables in ([curve.columns for curve in curves], [curve.band for curve in curves])
-    )
+    columns, gaps = end_to_end([own.columns for own in curves]), dict.fromkeys(curves[0].band, _GRID * np.nan)
+    band = end_to_end([{**gaps, **own.band} for own in curves])
     widest = max(curves, key=lambda curve: sum(np.nansum(own) for own in curve.band.values()))
     return Curve(columns, band, widest.next_point)

@@ -1,30 +1,30 @@
 """Bubble and dew pressures, fitted by a cubic equation of state."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from analysis.checks import run_checks
+from analysis.checks import run_checks, worst_checks
 from analysis.checks.assessment import attach_assessments
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
-from analysis.errors import InputError, suggest
+from analysis.errors import InputError
 from analysis.fits import transitions
 from analysis.fitting.engine import fit_groups
-from analysis.fitting.model import Columns, distinct_mixtures, take, warm
+from analysis.fitting.model import Columns, distinct_mixtures, end_to_end, take, warm
 from analysis.fitting.reach import within_reach
-from analysis.fitting.result import Check, Curve, Fit, FitResult
+from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.models.eos.bubble_model import bubble_model, fluid_at
 from analysis.models.eos.diagram import Features, closed_curves, survey
 from analysis.models.eos.isobar import isobar
 from analysis.models.eos.mixture import Fluid, Mixture
 from analysis.models.notation import with_equation
+from analysis.models.temperatures import check_temperatures
 from analysis.notices import Amount, Notice
 from analysis.points import VARIABLES, Array, Points
-from analysis.points.groups import are_isobars, group_points
+from analysis.points.groups import Groups, are_isobars, group_points
 from analysis.points.sets import for_fit
 
 POINT_KINDS = ("bubble", "vle", "dew")  # the first that there is; bubble points bring their dew points
@@ -32,10 +32,8 @@ POINT_KINDS = ("bubble", "vle", "dew")  # the first that there is; bubble points
 DEFAULT_MODEL = "pr-vdw2"
 # A gauge's error is a share of its full scale, so it is the same number of pascals at every point.
 DEFAULT_OBJECTIVE = "absolute"
-TEMPERATURES = ("each", "constant", "linear")
 _CLEAR_OF_CRITICAL = 0.02  # in x1
 
-Groups = list[tuple[dict[str, float], Points]]
 Diagrams = Callable[[], list[Columns]]
 
 
@@ -55,12 +53,7 @@ def fit_bubble(
 
     `fix` and `uncertainties` are in SI. Points within `tolerance` kelvin of each other form one isotherm.
     """
-    if temperatures not in TEMPERATURES:
-        raise InputError(
-            "fits.unknown-temperatures",
-            temperatures=temperatures,
-            suggestion=suggest(temperatures, TEMPERATURES),
-        )
+    check_temperatures(temperatures)
     points = for_fit(points, components, POINT_KINDS)
     transitions.refuse_if_none_is_fitted(points)
     pair = resolve_pair(components or points.components, constants or points.constants)
@@ -149,8 +142,7 @@ def _fit(solution: Solution, series: Groups, features: list[Features], pair: Seq
     fit = solution.to_fit(mark_outliers=False)
     fit.table = transitions.with_dew_points_as_measured(fit.table, solution)
     fit.warnings += transitions.past_critical(solution)
-    verdicts = [run_checks(points, pair) for _, points in series]
-    fit.checks = {name: _worst([own[name] for own in verdicts], series) for name in verdicts[0]}
+    fit.checks = worst_checks([(group, run_checks(points, pair)) for group, points in series])
     azeotropes = [azeotrope for found in features for azeotrope in found.azeotropes]
     fit.azeotrope = azeotropes[0] if azeotropes else None
     if len(azeotropes) > 1:
@@ -159,40 +151,15 @@ def _fit(solution: Solution, series: Groups, features: list[Features], pair: Seq
     fit.details["liquid_split"] = bool(splits)
     for group, split in splits:
         ends = list(dict.fromkeys(f"{x1:.2f}" for x1 in split))
-        fit.warnings.append(Notice("fits.split-at", temperature=_level(group), ends=ends))
+        ((held, level),) = group.items()
+        fit.warnings.append(Notice("fits.split-at", temperature=Amount(level, VARIABLES[held]), ends=ends))
     return fit
-
-
-def _level(group: Mapping[str, float]) -> Amount:
-    ((name, value),) = group.items()
-    return Amount(value, VARIABLES[name])
-
-
-def _worst(checks: list[Check], isotherms: Groups) -> Check:
-    """One check's verdict on several isotherms or isobars."""
-    worst, (group, _) = max(zip(checks, isotherms, strict=True), key=lambda pair: pair[0].gravity)
-    if len(checks) == 1 or worst.verdict == "not-applicable":
-        return worst
-    count = sum(check.verdict == worst.verdict for check in checks)
-    return replace(
-        worst,
-        message=Notice(
-            "checks.over-isotherms",
-            count=count,
-            total=len(checks),
-            verdict=worst.verdict,
-            temperature=_level(group),
-            message=worst.message,
-        ),
-    )
 
 
 def _curve(solution: Solution, diagrams: Diagrams, features: list[Features], span: np.ndarray) -> Curve:
     """These groups' curves, one after another with a row of NaN between."""
     pieces = [{**diagrams()[i], "_one_liquid": _is_one_liquid(diagrams()[i], features[i])} for i in span]
-    table = {
-        name: np.concatenate([np.append(piece[name], np.nan) for piece in pieces])[:-1] for name in pieces[0]
-    }
+    table = end_to_end(pieces)
     columns = {name: table[name] for name in ("x1", "T", "P", "y1")}
     ordinary = np.isfinite(table["P"] + table["T"]) & (table["_critical"] == 0)
     if not ordinary.any():

@@ -1,6 +1,6 @@
 """log10 α = m·x1 + b for each isobar or isotherm, with its azeotrope and its boiling curve."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from analysis.fitting.statistics import deviation_statistics
 from analysis.models.relative_volatility import LN10, log_alpha, vapor_fraction
 from analysis.notices import Notice
 from analysis.points import Array, Points
+from analysis.points.groups import Groups
 
 _GRID = np.linspace(0, 1, 101)
 _JOINT = ("H", "L")
@@ -44,7 +45,7 @@ _LINE = Model(
 
 
 def fit_log_alpha(
-    groups: Sequence[tuple[dict[str, float], Points]],
+    groups: Groups,
     objective: str,
     fix: Mapping[str, float],
     uncertainties: Mapping[str, float] | None,

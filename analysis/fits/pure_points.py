@@ -4,7 +4,6 @@ A gauge, a thermometer or a batch that differs a little from the tables would ot
 parameters.
 """
 
-from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -13,8 +12,7 @@ from analysis.fitting.solution import Solution
 from analysis.models.gamma_phi import GammaPhi
 from analysis.notices import Notice
 from analysis.points import Array, Points
-
-Groups = Sequence[tuple[dict[str, float], Points]]
+from analysis.points.groups import Groups
 
 _CREDIBLE = 1.25  # a pure point further than this factor from a published vapour pressure is a mistake
 _NEAR = 5.0  # K

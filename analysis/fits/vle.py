@@ -1,30 +1,29 @@
 """Vapour-liquid equilibrium at low pressure, one fit per isobar or isotherm."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Literal
 
-from analysis.checks import run_checks
+from analysis.checks import run_checks, worst_checks
 from analysis.checks.assessment import attach_assessments
 from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError, suggest
 from analysis.fits.activity import fit_activity
 from analysis.fits.log_alpha import fit_log_alpha
-from analysis.fitting.result import Check, Fit, FitResult
+from analysis.fitting.result import FitResult
 from analysis.models.activity import ACTIVITY_MODELS
 from analysis.models.dimers import is_carboxylic_acid
 from analysis.models.gamma_phi import check_vapor
 from analysis.models.notation import with_equation
-from analysis.notices import Amount, Notice
-from analysis.points import VARIABLES, Points
+from analysis.models.temperatures import check_temperatures
+from analysis.notices import Notice
+from analysis.points import Points
 from analysis.points.groups import group_points, held_variable, usable_points
 from analysis.points.sets import for_fit
 
 POINT_KINDS = ("vle", "bubble")  # a cell's points serve where there are none from a still
 MODELS = ("log-alpha", *ACTIVITY_MODELS)
 DEFAULT_MODEL = "log-alpha"
-TEMPERATURES = ("each", "constant", "linear")
 
 
 def fit_vle(
@@ -54,9 +53,7 @@ def fit_vle(
         raise InputError("fits.group-by", by=by)
     if fit_alpha and model != "nrtl":
         raise InputError("fits.alpha-not-here", model=model)
-    if temperatures not in TEMPERATURES:
-        suggestion = suggest(temperatures, TEMPERATURES)
-        raise InputError("fits.unknown-temperatures", temperatures=temperatures, suggestion=suggestion)
+    check_temperatures(temperatures)
     if temperatures != "each" and model == "log-alpha":
         raise InputError("fits.alpha-each-group")
     points = for_fit(points, components, POINT_KINDS)
@@ -90,7 +87,7 @@ def fit_vle(
         for part in fit.parts or [fit]:
             part.checks = run_checks(next(own for group, own in groups if group == part.group), pair, vapor)
         if fit.parts:
-            fit.checks = {name: _worst(name, fit.parts) for name in fit.parts[0].checks}
+            fit.checks = worst_checks([(part.group, part.checks) for part in fit.parts])
     attach_assessments(result.fits, groups, pair)
     if vapor != "dimer" and (acids := [own.name for own in pair if is_carboxylic_acid(own)]):
         result.warnings.append(Notice("fits.try-dimer", acids=acids))
@@ -98,17 +95,6 @@ def fit_vle(
     result.warnings[:0] = warnings
     result.simulated, result.points = points.simulated, points
     return with_equation(result)
-
-
-def _worst(name: str, parts: Sequence[Fit]) -> Check:
-    """One check's verdict on several groups."""
-    part = max(parts, key=lambda own: own.checks[name].gravity)
-    worst, ((held, value),) = part.checks[name], part.group.items()
-    if len(parts) == 1 or worst.verdict == "not-applicable":
-        return worst
-    return replace(
-        worst, message=Notice("fits.worst-at", where=Amount(value, VARIABLES[held]), message=worst.message)
-    )
 
 
 def _optional_pair(

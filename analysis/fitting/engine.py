@@ -14,6 +14,7 @@ from analysis.fitting.search import Minimum, Search
 from analysis.fitting.slopes import parameter_slopes
 from analysis.fitting.solution import Solution
 from analysis.points import VARIABLES, Array, Points, quantity_of
+from analysis.points.groups import Groups
 from analysis.points.shared import with_stated_shares
 
 _REWEIGHTINGS = 6
@@ -21,7 +22,7 @@ _REWEIGHTINGS = 6
 
 def fit_groups(
     model: Model,
-    groups: Sequence[tuple[dict[str, float], Points]],
+    groups: Groups,
     objective: str,
     *,
     fix: Mapping[str, float] | None = None,

@@ -107,5 +107,10 @@ def take(rows: Columns, index: np.ndarray) -> dict[str, Array]:
     return {name: column[index] for name, column in rows.items()}
 
 
+def end_to_end(curves: Sequence[Columns]) -> dict[str, Array]:
+    """One after another, with a row of NaN between them, which breaks a drawn line."""
+    return {name: np.concatenate([np.append(own[name], np.nan) for own in curves])[:-1] for name in curves[0]}
+
+
 def warm(rows: Columns, outputs: Columns) -> dict[str, Array]:
     return {**rows, **{f"{name}_calc": column for name, column in outputs.items()}}

@@ -11,6 +11,8 @@ from analysis.errors import InputError
 from analysis.notices import Notice
 from analysis.points import VARIABLES, Array, Points
 
+Groups = Sequence[tuple[dict[str, float], Points]]  # each with what it holds, such as {"T": 313.15}
+
 ISOTHERM_TOLERANCE = 0.3  # K
 ISOBAR_TOLERANCE = 0.01  # of the pressure
 _LN_P_PER_KELVIN = 0.04  # of a liquid near its boiling point: it puts both spreads on one scale

@@ -19,7 +19,8 @@ CONVENTIONS = (
     "± is one standard error. AAD is the mean absolute deviation, sigma the standard deviation of the fit."
 )
 RANKING = (
-    "AICc rewards a close fit and charges for each parameter. Models within about 2 of the best do as well."
+    "AICc rewards a close fit, with a penalty for each parameter. "
+    "Models within about 2 of the best do as well."
 )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,7 @@ def load(
     if any(columns) and (kind != "calibration" or in_database):
         raise InputError("--x and --y name the columns of a calibration file. Leave them out, or use --map.")
     if kind not in PAIR_KINDS:
+        reading = replace(reading, constants=options.get("constants"))
         return load_points(source, reading, kind=kind, components=options.get("components"))
     if in_database:
         return _stored_pairs(kind, source, reading)

@@ -13,6 +13,7 @@ from analysis.components import Component
 from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures
 from analysis.fitting.result import ResultDetails
 from analysis.models.gamma_phi import GammaPhi
+from analysis.models.temperatures import reference, slope_of, value_at
 from analysis.notices import Notice
 from analysis.points import Array
 
@@ -20,8 +21,6 @@ Values = Mapping[str, Any]  # each a number, or an array with one entry per row
 
 LIMITING_COEFFICIENTS = (Unknown("A12"), Unknown("A21"))
 ENERGIES = tuple(Unknown(name, scale=2e3, unit="J/mol", bounds=(-2e4, 4e4)) for name in ("C12", "C21"))
-SLOPE = "_T"  # ends the name of a parameter's slope with temperature
-_TEMPERATURE_SCALE = 50.0  # K
 # In units of each parameter's scale. Starts further out lead NRTL to minima that meet P and falsely split.
 _STARTS = (0.2, -0.2, 0.7, -0.7, 1.5, -1.5, 3.0, -3.0)
 _SEARCHES = 24
@@ -40,12 +39,7 @@ class ActivityModel(ABC):
 
     def ln_gamma_at(self, x1: Array, T: Array, values: Values) -> tuple[Array, Array]:
         """The same, where a parameter may have a slope: C12 + C12_T·(T − T_ref)."""
-        sloped = {
-            name: values[name] + values[name + SLOPE] * (T - values["T_ref"])
-            for name in values
-            if name + SLOPE in values
-        }
-        return self.ln_gamma(x1, T, {**values, **sloped})
+        return self.ln_gamma(x1, T, {name: value_at(name, T, values) for name in values})
 
     def details(self) -> ResultDetails:
         """Whatever else a reader needs to use the parameters."""
@@ -83,18 +77,8 @@ class ActivityModel(ABC):
 
 def linear_in_temperature(model: Model, T_ref: float) -> Model:
     """With a slope for each of the first two parameters, which then hold at `T_ref`."""
-    slopes = [
-        Unknown(
-            own.name + SLOPE, scale=own.scale / _TEMPERATURE_SCALE, unit="J/(mol K)" if own.unit else "1/K"
-        )
-        for own in model.unknowns[:2]
-    ]
-    unknowns = [
-        *model.unknowns[:2],
-        *slopes,
-        *model.unknowns[2:],
-        Unknown("T_ref", T_ref, unit="K", fixed=True),
-    ]
+    first, second, *rest = model.unknowns
+    unknowns = [first, second, slope_of(first), slope_of(second), *rest, reference(T_ref)]
     return replace(model, unknowns=unknowns, capacity=_distinct_states)
 
 

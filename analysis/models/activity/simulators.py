@@ -4,10 +4,11 @@ import math
 
 from scipy.constants import R
 
-from analysis.models.activity.model import SLOPE, ActivityModel, Values
+from analysis.models.activity.model import ActivityModel, Values
 from analysis.models.activity.nrtl import Nrtl
 from analysis.models.activity.uniquac import Uniquac
 from analysis.models.activity.wilson import Wilson
+from analysis.models.temperatures import SLOPE
 
 _CALORIE = 4.184  # J
 

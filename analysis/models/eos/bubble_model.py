@@ -5,29 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures, take
+from analysis.fitting.model import Columns, Model, distinct_mixtures, take
 from analysis.models.eos.bubble import bubble_points, unknowns_of
 from analysis.models.eos.dew import REASONS, dew_points
 from analysis.models.eos.mixture import Fluid, Mixture
 from analysis.models.eos.newton import separation
+from analysis.models.temperatures import reference, slope_of, value_at
 from analysis.points import Array, Points
 from analysis.units import STANDARD_ATMOSPHERE
 
 _LEE = {"P": STANDARD_ATMOSPHERE, "y1": 1.0}  # Σ(ΔP/atm)² + ΣΔy²
 # A fit keeps its points this far from the critical point, so that rounding its parameters loses none.
 _MARGIN = 0.02
-_SLOPE = "_T"
-_TEMPERATURE_SCALE = 50.0  # K
 
 
 def fluid_at(mixture: Mixture, T: Array, values: Columns) -> Fluid:
     """The fluid with each parameter at its value for T: k12 + k12_T·(T − T_ref), where it has a slope."""
-    local = {}
-    for name in (unknown.name for unknown in mixture.rule.unknowns):
-        local[name] = values[name]
-        if name + _SLOPE in values:
-            local[name] = values[name] + values[name + _SLOPE] * (T - values["T_ref"])
-    return mixture.at(T, local)
+    return mixture.at(T, {own.name: value_at(own.name, T, values) for own in mixture.rule.unknowns})
 
 
 def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
@@ -56,13 +50,8 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         return model
     unknowns = []
     for unknown in rule.unknowns:
-        unknowns.append(unknown)
-        if unknown.name != "alpha":
-            unit = f"{unknown.unit or 1}/K".replace("J/mol/K", "J/(mol K)")
-            unknowns.append(
-                Unknown(unknown.name + _SLOPE, scale=unknown.scale / _TEMPERATURE_SCALE, unit=unit)
-            )
-    unknowns.append(Unknown("T_ref", T_ref, unit="K", fixed=True))
+        unknowns += [unknown] if unknown.name == "alpha" else [unknown, slope_of(unknown)]
+    unknowns.append(reference(T_ref))
     return replace(model, unknowns=unknowns, capacity=_capacity_across_temperatures)
 
 
