@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 from analysis.components import Component
 from analysis.components.names import identify
+from analysis.components.tables import _LOCK
 from analysis.models.activity.unifac import DortmundUnifac
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
@@ -32,17 +33,17 @@ pool, others, answers = ThreadPoolExecutor(100), [], {}
 
 def interrupt(event, arguments):
     if event == "open" and str(arguments[0]).endswith(("tsv", "csv")):
-        opened[threading.current_thread() is threading.main_thread()].append(arguments[0])
+        opened["locked" if _LOCK._is_owned() else "unlocked"].append(arguments[0])
         if threading.current_thread() is threading.main_thread():
             others.append(pool.submit(question))
             wait(others[-1:], 0.02)
 
-opened = {True: [], False: []}
+opened = {"locked": [], "unlocked": []}
 sys.addaudithook(interrupt)
 for name, question in QUESTIONS.items():
     others.clear()
     answers[name] = [question(), *(other.result() for other in others)]
-print(json.dumps({"answers": answers, "opened by the second": opened[False]}))
+print(json.dumps({"answers": answers, **opened}))
 """
 
 
@@ -55,4 +56,4 @@ def test_a_second_thread_waits_until_a_table_is_whole():
         first, *others = found["answers"][name]
         assert first == pytest.approx(value, rel=0.1 if name == "ln_gamma" else 0.025)
         assert set(others) == {first}
-    assert found["opened by the second"] == []
+    assert found["locked"] and not found["unlocked"]

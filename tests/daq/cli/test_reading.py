@@ -16,7 +16,7 @@ def echo(column, options):
 
 def test_without_flags_the_options_are_the_defaults():
     assert echo.main([], standalone_mode=False) == (None, ReadOptions())
-    assert len(echo.params) == len(fields(ReadOptions)) + 1
+    assert len(echo.params) == len([f for f in fields(ReadOptions) if f.name != "constants"]) + 1
 
 
 def test_flags_fill_the_options():
