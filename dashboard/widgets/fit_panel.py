@@ -18,7 +18,7 @@ from analysis.points import Points
 from analysis.points.pairs import Pairs
 from analysis.report import findings
 from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
-from analysis.report.model_names import model_name
+from analysis.models.notation import model_name
 from analysis.report.verdict import Verdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits

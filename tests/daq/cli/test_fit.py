@@ -67,7 +67,7 @@ def test_a_database_needs_no_components_and_its_text_shows_as_typed(tieline, fol
 def test_the_still_with_its_common_point(tieline):
     text = tieline("fit", *STILL, "--display-units", "Torr").stdout
     assert "100  15  -0.6754 ±" in text
-    assert "H = 0.707 ± 0.033, L = 0.695 ± 0.056" in " ".join(text.split())
+    assert "H = 0.7070 ± 0.0328, L = 0.6946 ± 0.0557" in " ".join(text.split())
 
 
 def test_redlich_kister_with_a_chosen_number_of_terms(tieline_json):
