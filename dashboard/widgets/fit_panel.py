@@ -13,12 +13,12 @@ from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.kinds.compare import OPTIONS_OF_ONE_MODEL, Comparison, compare
 from analysis.kinds.fitting import figures_for
+from analysis.models.notation import model_name
 from analysis.notices import Notice, Voice
 from analysis.points import Points
 from analysis.points.pairs import Pairs
 from analysis.report import findings
 from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
-from analysis.models.notation import model_name
 from analysis.report.verdict import Verdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
