@@ -3,7 +3,7 @@
 import json
 import time
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,10 +12,10 @@ from analysis.notices import Amount, Notice, Voice
 from analysis.quantities import parse_quantity
 from analysis.units import FACTORS, DisplayUnits, unit_named
 from daq.cli.probe import option_from
-from instruments.control import Controller, Limits, NotConfirmed, State, settable
-from instruments.errors import InstrumentError, SettingsError, UnitMissing
-from instruments.instrument import Instrument
-from instruments.units import CELSIUS
+
+if TYPE_CHECKING:
+    from instruments.control import Controller, State
+    from instruments.instrument import Instrument
 
 
 @click.command("set")
@@ -45,6 +45,9 @@ def set_command(
 
     Nothing is started or stopped. Exits 0 only if the read-back agrees, and 2 outside the limits.
     """
+    from instruments.control import Controller, Limits, State, settable
+    from instruments.errors import SettingsError
+
     options, unit_typed = dict(map(option_from, pairs)), to.lstrip("0123456789.+-− ")
     if "register" in options:  # nothing is read but the set point, so one register is enough
         options.setdefault("set_register", options["register"])
@@ -80,8 +83,12 @@ def set_command(
 
 def _instrument(
     driver: str, port: str, options: dict[str, Any], unit_typed: str
-) -> tuple[Instrument, list[Notice]]:
+) -> tuple["Instrument", list[Notice]]:
     """A set point typed in °C says that the display shows °C. A wrong °F or K could overheat the bath."""
+    from instruments.errors import UnitMissing
+    from instruments.instrument import Instrument
+    from instruments.units import CELSIUS
+
     try:
         return Instrument(driver, port, options), []
     except UnitMissing:
@@ -100,7 +107,10 @@ def _value(flag: str, text: str, quantity: str) -> float:
         raise InputError("general.at", place=f"--{flag}", cause=error) from None
 
 
-def _set(controller: Controller, target: float) -> tuple[State | None, str | None]:
+def _set(controller: "Controller", target: float) -> tuple["State | None", str | None]:
+    from instruments.control import NotConfirmed
+    from instruments.errors import InstrumentError
+
     instrument = controller.instrument
     try:
         instrument.connect()
@@ -118,7 +128,7 @@ def _set(controller: Controller, target: float) -> tuple[State | None, str | Non
         instrument.close()
 
 
-def _outcome(state: State, target: float, quantity: str) -> list[Notice]:
+def _outcome(state: "State", target: float, quantity: str) -> list[Notice]:
     notices = [Notice("set.confirmed", value=Amount(state.set_point, quantity))]
     if abs(state.set_point - target) > state.resolution / 1000:
         notices.append(Notice("set.rounded", step=Amount(state.resolution, quantity, difference=True)))
