@@ -79,7 +79,7 @@ class Poller:
         setter = None
         for quantity, table in bench.control.tables.items():
             if table.instrument == self.name:
-                setter = Setter(self.instrument, table, self._clock)
+                setter = Setter(self.instrument, table, self._clock, self.interval)
                 controller = setter.controller
                 if controller.quantity != quantity:
                     raise InputError(

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
+from analysis.notices import Notice
 from daq.bench.control import Settable
 from daq.service.clock import Clock
 from instruments.control import Controller, Limits, State
@@ -11,13 +12,16 @@ from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused
 from instruments.instrument import Instrument
 
 _LONGEST_BACK_OFF = 120.0  # seconds between writes that are refused
+_UNGUARDED_FOR = 30.0  # seconds, or three polls if that is longer
 
 
 class Order(NamedTuple):
     number: int
     set_point: float | None  # None stops the instrument
     safe: bool = False  # it then starts nothing
-    fallback: float | None = None  # for the instrument's own watchdog
+    fallback: float | None = None  # the safe state, for when the guards have stopped
+    starts: bool = False  # only the first order does, so that a stop at the panel is not undone
+    or_lower: bool = False  # a lower set point that the instrument holds is left alone
 
 
 class ReadBack(NamedTuple):
@@ -31,7 +35,7 @@ class ReadBack(NamedTuple):
 
 
 class Setter:
-    def __init__(self, instrument: Instrument, table: Settable, clock: Clock) -> None:
+    def __init__(self, instrument: Instrument, table: Settable, clock: Clock, interval: float) -> None:
         self.controller = Controller(instrument, Limits(table.lowest, table.highest))
         self.table, self._clock = table, clock
         self.order: Order | None = None  # set by the service's thread
@@ -40,9 +44,27 @@ class Setter:
         self._refusal = ""
         self._refusals, self._retry_at = 0, -math.inf
         self._armed: tuple[float | None, bool] | None = None  # its fallback, and whether it took that
+        self._patience = max(_UNGUARDED_FOR, 3 * interval)
+        self._guarded, self._abandoned = clock.monotonic(), False
+
+    def note_guarded(self) -> None:
+        """The service's thread calls it each time that it has tested the guards."""
+        self._guarded = self._clock.monotonic()
 
     def poll(self) -> list[ReadBack]:
-        if (order := self.order) != self._current:
+        """If the service's thread hangs, this one would go on feeding the watchdog. So it acts as one."""
+        order = self.order
+        if order is None or order.safe:
+            self._abandoned = False
+        elif self._abandoned or self._clock.monotonic() - self._guarded > self._patience:
+            self._abandoned = True  # until the service has halted the series
+            why = Notice("control.unguarded", seconds=self._patience)
+            reads = self._carry_out(Order(0, order.fallback, safe=True))
+            return [read._replace(order=order, problem=why) for read in reads]
+        return self._carry_out(order)
+
+    def _carry_out(self, order: Order | None) -> list[ReadBack]:
+        if order != self._current:
             self._current, self._accepted, self._refusals, self._retry_at = order, None, 0, -math.inf
         if order is None:
             with suppress(InstrumentError):
@@ -66,13 +88,16 @@ class Setter:
     def _write(self, order: Order) -> State | None:
         controller = self.controller
         try:
-            state = controller.stop() if order.set_point is None else controller.set(order.set_point)
+            if order.set_point is None:
+                state = controller.stop()
+            elif not order.or_lower or (state := controller.state()).set_point > order.set_point:
+                state = controller.set(order.set_point)
             if not order.safe:
                 # One that has stopped may have been restarted, and has then forgotten its watchdog.
                 is_armed = self._armed is not None and self._armed[0] == order.fallback and state.running
                 if self.table.watchdog and not is_armed:
                     self._armed = order.fallback, controller.arm_watchdog(self.table.watchdog, order.fallback)
-                if controller.can_stop and not state.running:
+                if order.starts and controller.can_stop and not state.running:
                     state = controller.start()
             self._accepted = state
         except (Refused, NoValue, OutOfLimits) as error:
@@ -91,7 +116,7 @@ class Setter:
         if not state.holds(self._accepted.set_point):
             return "its set point has changed. Was it restarted, or set at its panel?"
         if not order.safe and (state.running is False or (self.controller.can_stop and not state.running)):
-            return "it has stopped. Was it restarted?"
+            return "it has stopped. Was it restarted, or stopped at its panel?"
         return ""
 
     def _disarm(self) -> None:

@@ -33,6 +33,7 @@ class Output:
         self.table = bench.control.tables.get(quantity)
         self.device = Notice("control.bath" if quantity == "temperature" else "control.manostat")
         self.resolution, self.actual = _USUAL_DIAL[quantity]  # `actual` is the set point as read back
+        self._closed_cell = quantity == "temperature" and RIGS[bench.rig].closed
         self.order: Order | None = None
         self.confirmed = False
         self.since = 0.0  # when `confirmed` last changed
@@ -59,7 +60,7 @@ class Output:
             raise InputError("general.text", text=refusal)
         if not self.active:
             self._agreed = now
-        self._send(now, Order(0, value, fallback=self._safe_value(value)))
+        self._send(now, Order(0, value, fallback=self._safe_value(value), starts=not self.active))
         self._command(now, Notice("control.set", device=self.device, value=Amount(value, self.quantity)))
 
     def make_safe(self, now: float, present: Iterable[float]) -> None:
@@ -67,8 +68,11 @@ class Output:
             self.let_go(now)
         elif self.order is None or not self.order.safe:
             value = self._safe_value(min([*present, self.set_point or math.inf]))
-            self._send(now, Order(0, value, safe=True))
-            self._command(now, Notice("control.to-safe", device=self.device, state=self.worded(value)))
+            # A set point that is not Tieline's own is not known here, and may be colder.
+            or_lower = self._closed_cell and self.order is None and value is not None
+            self._send(now, Order(0, value, safe=True, or_lower=or_lower))
+            code = "control.to-safe-or-colder" if or_lower else "control.to-safe"
+            self._command(now, Notice(code, device=self.device, state=self.worded(value)))
 
     def let_go(self, now: float) -> None:
         if self.order is not None:
@@ -79,7 +83,7 @@ class Output:
         """Going safe must not warm a closed cell, which may be full of liquid."""
         if (table := self.table) is None or table.safe is None:
             return None
-        if self.quantity == "temperature" and RIGS[self._bench.rig].closed:
+        if self._closed_cell:
             return max(table.lowest, min(table.safe, present))
         return table.safe
 
@@ -148,7 +152,7 @@ class Outputs:
     ) -> None:
         setting = {poller.setter.table.quantity: poller for poller in pollers if poller.setter}
         self._all = {name: Output(name, bench, setting.get(name), journal) for name in _USUAL_DIAL}
-        self._channels = channels
+        self._channels, self._setters = channels, [poller.setter for poller in pollers if poller.setter]
 
     def __getitem__(self, quantity: str) -> Output:
         return self._all[quantity]
@@ -160,6 +164,10 @@ class Outputs:
     @property
     def not_yet_safe(self) -> list[Output]:
         return [one for one in self._all.values() if one.order and one.order.safe and not one.confirmed]
+
+    def note_guarded(self) -> None:
+        for setter in self._setters:
+            setter.note_guarded()
 
     def trouble(self, now: float) -> Notice | None:
         return next(filter(None, (one.trouble(now) for one in self._all.values())), None)
@@ -184,7 +192,7 @@ class Outputs:
 
     def safe_states(self) -> list[Notice]:
         return [
-            Notice("control.safe", device=one.device, state=one.worded(one.set_point))
+            Notice("control.safe", device=one.device, state=one.worded(one.set_point and one.actual))
             if one.confirmed
             else Notice("control.not-safe", device=one.device, problem=one.problem)
             for one in self._all.values()

@@ -58,7 +58,7 @@ class Sequencer:
         for request in requests.pending(self._workbench.store, "series"):
             requests.finish(self._workbench.store, request, Notice("series.needs-service"))
         if (series := self.series) is not None and (series.in_control or series.safe == "pending"):
-            self.outputs.make_safe(now, series.step, series.set_points)
+            self._make_safe(series, now, series.set_points)
             self.halt(now, Notice("series.crashed"))
 
     def shut_down(self, clock: Callable[[], float]) -> None:
@@ -85,6 +85,7 @@ class Sequencer:
             self._alarms.record(now, "series", RIG, Notice("series.then", first=halted, then=then))
 
     def watch(self, now: float) -> None:
+        self.outputs.note_guarded()
         series = self.series
         if series is not None and series.in_control:
             try:
@@ -230,10 +231,13 @@ class Sequencer:
 
     def _end(self, series: Series, now: float, phase: Phase, why: Notice) -> None:
         if series.in_control:
-            self.outputs.make_safe(now, series.step)
-            series.safe = "pending" if any(map(self._bench.sets, series.step)) else "by hand"
+            self._make_safe(series, now)
         series.phase = phase
         self._journal.decide(now, why)
+
+    def _make_safe(self, series: Series, now: float, held: dict[str, float] | None = None) -> None:
+        self.outputs.make_safe(now, series.step, held)
+        series.safe = "pending" if any(map(self._bench.sets, series.step)) else "by hand"
 
     def _progress(self, series: Series, now: float) -> None:
         if self._close_if_taken(series, now) or series.phase == "calling":

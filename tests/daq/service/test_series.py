@@ -159,6 +159,62 @@ def test_the_safe_state_never_warms_a_closed_cell(cell):
     assert max(bench.bath.written) == pytest.approx(285.0)
 
 
+@pytest.mark.parametrize("held", [285.0, 278.0], ids=["within the limits", "below them"])
+def test_a_guard_with_no_series_leaves_a_colder_set_point_alone(cell, held):
+    bench = cell()
+    bench.bath.set_point, bench.bath.running = held, True  # dialled by a person; the cell is still warm
+    bench.cell.full_at = 270.0
+    bench.run(20)
+    assert (bench.bath.set_point, len(bench.alarms("guard"))) == (pytest.approx(held), 1)
+    bench.stop_service()
+    assert f"confirmed: {held:.2f}" in bench.last_words
+
+
+def test_a_bath_stopped_at_its_panel_is_not_started_by_the_next_step(cell):
+    bench = cell()
+    bench.ask("start", [296.0, 297.0], False)
+    bench.run(20)
+    bench.bath.running = False  # between two read-backs
+    bench.ask("skip")
+    bench.service.judge()  # which orders the next set point
+    bench.run(30)
+    assert (bench.bath.running, bench.series.phase) == (False, "halted")
+    bench.ask("resume")
+    bench.run(20)
+    assert bench.bath.running
+
+
+@pytest.mark.parametrize("driver", ["lauda", "julabo"], ids=["with a watchdog", "without"])
+def test_when_the_guards_hang_the_baths_own_thread_brings_the_safe_state(cell, driver):
+    bench = cell(driver=driver)
+    bench.ask("start", [299.0], False)
+    bench.run(20)
+    waiting = []
+    for _ in range(6):  # the instruments' threads go on, and nobody takes their results
+        bench.clock.time += 10
+        waiting += [result for poller in bench.service.pollers for result in poller.poll()]
+    assert bench.bath.set_point == pytest.approx(SAFE)
+    for result in waiting:
+        bench.service.take(result)
+    bench.run(30)
+    assert (bench.series.phase, bench.series.safe) == ("halted", "confirmed")
+    assert "guards" in bench.series.note
+    assert bench.bath.written == pytest.approx([299.0, SAFE, SAFE])
+
+
+def test_a_bath_that_is_taken_out_of_the_bench_file_is_not_called_safe(cell):
+    bench = cell()
+    bench.ask("start", [299.0], False)
+    bench.run(20)
+    bench.emulators["bath"].inject("silence")
+    bench.run(60)
+    bench.stop_service()
+    del bench.document["control"], bench.document["instruments"]["bath"]
+    bench.start_service()
+    bench.run(30)
+    assert (bench.bath.set_point, bench.series.safe) == (pytest.approx(299.0), "by hand")
+
+
 def test_without_the_pacing_a_full_cell_would_pass_its_limit(cell):
     """The pair shows that the model is harsh enough, and that a trip alone comes too late."""
     peaks = []
