@@ -1,15 +1,22 @@
+import gc
 import json
 import os
+import sys
 from pathlib import Path
 
 # Small matrices gain nothing from threads, which only fight the other test workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Without bytecode, each command that a test starts would compile the whole project again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
 from daq.cli.main import tieline as tieline_group
+
+sys.dont_write_bytecode = False
+gc.set_threshold(20_000)  # at the usual 700, the collector keeps walking through every imported library
 
 ROOT = Path(__file__).parent.parent
 

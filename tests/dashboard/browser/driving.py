@@ -14,7 +14,8 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    # The headless shell draws the same pages, without the cost of a browser's own windows.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
     return os.environ.get("TIELINE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
