@@ -15,7 +15,7 @@ from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
 
 _TEMPERATURES = {
-    "each": "each series alone",
+    "each": "each group alone",
     "constant": "all, constant parameters",
     "linear": "all, linear in T",
 }

@@ -1,4 +1,4 @@
-"""Fitted parameters in the conventions of Aspen Plus and DWSIM. docs/models.md has their equations."""
+"""Fitted parameters in the conventions of Aspen Plus and DWSIM. See docs/theory/activity-models.md."""
 
 import math
 

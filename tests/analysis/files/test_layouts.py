@@ -42,7 +42,7 @@ def test_known_points_in_random_layouts_come_back_or_are_refused(tmp_path):
         (
             ",Measured,,Calculated,|x1,P/MPa,T/K,P/MPa,T/K|0.2,3,313,3.1,313",
             [0.2],
-            "part 2, marked as calculated",
+            "part 2, labelled as calculated",
         ),
         (
             "T/K,x1,P/MPa|313,0.2,3|313,0.5,5||T/K,k12,AAD|313,0.01,0.9|323,0.02,0.9",
@@ -50,7 +50,7 @@ def test_known_points_in_random_layouts_come_back_or_are_refused(tmp_path):
             "another table",
         ),
         ("T/K,x1,P/MPa,viscosity|313,0.2,3,1.1", [0.2], "Not used: column 'viscosity'"),
-        ("Ethanol (1) + CO2 (2) at 40 °C|x1,P/MPa|0.8,3", [0.2], "Turned round"),
+        ("Ethanol (1) + CO2 (2) at 40 °C|x1,P/MPa|0.8,3", [0.2], "Changed the order"),
         ("Ethanol + CO2|T/K,x1,P/MPa|313,0.2,3", [0.2], "title says Ethanol + CO2"),
         ("Temperature Pressure Liquid mole fraction|K MPa|313.15 3.11 0.26", [0.26], ""),
         (
@@ -62,7 +62,7 @@ def test_known_points_in_random_layouts_come_back_or_are_refused(tmp_path):
         (
             "T/K,x1,P/MPa|313,0.2,3|Table 2 (continued)|T/K,x1,P/MPa|313,0.5,5",
             [0.2, 0.5],
-            "Passed over row 3",
+            "Skipped row 3",
         ),
         ("T/K,P/MPa,x1|298.15,,|,2.11,0.15|313.15,,|,2.45,0.16", [0.15, 0.16], ""),
         ("T/K P/kPa x1|298.15 211.30 0.15|261.20 0.26|303.10 0.36", [0.15, 0.26, 0.36], "holds"),

@@ -100,7 +100,7 @@ def test_thermoml_counts(name, variable, counts, passed_over, reference):
     mixtures = [points for points in sets if points.has(variable) and len(points.components) == 2]
     assert [int((points[variable] + points["x1"] + points["T"] > 0).sum()) for points in mixtures] == counts
     assert [len(points) for points in mixtures] == counts
-    listed = [note for note in mixtures[0].notes if note.startswith("Passed over")]
+    listed = [note for note in mixtures[0].notes if note.startswith("Skipped")]
     assert passed_over in listed[0] if passed_over else not listed
 
 

@@ -84,8 +84,8 @@ def test_encodings(encoding, saved):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (report(pressures(other_phase="Crystal")), r"Passed over.*crystal \+ liquid"),
-        (report(pressures(basis="Volume fraction")), "Passed over.*depend on Volume fraction"),
+        (report(pressures(other_phase="Crystal")), r"Skipped.*crystal \+ liquid"),
+        (report(pressures(basis="Volume fraction")), "Skipped.*depend on Volume fraction"),
         (report(pressures([(0.1, "7O")])), "data block 1: P = '7O'"),
         (report(pressures([(45, 70)])), "data block 1: x1 = 45 is not possible"),
         (report(pressures(of=3)), "does not list"),
