@@ -43,7 +43,7 @@ def test_the_commands_give_the_reader_their_constants(tmp_path):
     from daq.cli.transfer import export_command
 
     (file := tmp_path / "cell.csv").write_text("T/K,P/kPa,w1\n350,90,0.5\n351,94,0.5\n")
-    (own := tmp_path / "own.toml").write_text('[water]\nmolar_mass = "20.03 g/mol"\n')
+    (own := tmp_path / "own.toml").write_text('[water]\nmolar_mass = "20.03 g/mol"\n', "utf-16")
     flags = [
         "--components",
         "water,ethanol",
