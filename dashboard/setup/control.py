@@ -9,6 +9,8 @@ from dashboard.setup import fields, instrument
 
 _DEVICES = {"temperature": "bath", "pressure": "pressure controller"}
 _BY_HAND = "by hand"
+_RISE = "Pressure rise per kelvin, if the cell fills with liquid"
+_WHY_RISE = "Tieline heats in steps that stay safe at this rise. Type 0 MPa only if the cell can never fill."
 _LIMITS = {
     "lowest": ("Lowest set point", "Tieline refuses anything lower."),
     "highest": ("Highest set point", "Tieline refuses anything higher."),
@@ -31,6 +33,7 @@ def show_control(draft: Draft, quantity: str) -> None:
     if quantity == "temperature" and RIGS[draft.document["rig"]].closed:
         meaning = "Tieline brings the safe state before the pressure passes this."
         fields.row(draft, ("channels", "pressure"), {"guard_above": ("The cell's pressure limit", meaning)})
+        fields.text(draft, ("control", "full_cell_rise"), _RISE, placeholder="1 MPa", help=_WHY_RISE, bare=True)
     if is_own:
         with st.expander("More settings"):
             instrument.show_options(draft, name)

@@ -18,7 +18,7 @@ from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.text import plain
 
 _WIDTH = 900
-_NOT_PLAIN_TABLES = ("instruments", "channels", "alarms")
+_NOT_PLAIN_TABLES = ("instruments", "channels", "control", "alarms")
 
 
 def show() -> None:
