@@ -46,8 +46,6 @@ st.html(Path(__file__).with_name("style.css"))
 with no_traceback():
     pages = {title: st.Page(show, title=title, url_path=title.lower()) for title, show in _pages().items()}
     page = st.navigation(list(pages.values()), position="top")
-    if (wanted := st.session_state.pop("go-to", None)) in pages:
-        st.switch_page(pages[wanted])
     if st.session_state.get("page", page.title) != page.title:
         forget_outcome()
     st.session_state["page"] = page.title

@@ -49,7 +49,7 @@ _FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "time_column": ("--time-column", "COLUMN", "A trace's column of times.", {}),
     "interval": ("--interval", "SECONDS", "The time between a trace's rows.", {"type": float}),
     "date_order": ("--date-order", "dmy|mdy|ymd", "The order of day, month and year.", {}),
-    "decimal": ("--decimal", "point|comma", "The decimal mark; the other then groups thousands.", {}),
+    "decimal": ("--decimal", "point|comma", "The decimal sign; the other then groups thousands.", {}),
     "delimiter": ("--delimiter", "NAME", "comma, semicolon, tab, bar or space.", {}),
     "encoding": ("--encoding", "NAME", "The text encoding, such as cp932.", {}),
 }

@@ -33,7 +33,10 @@ def next_step(workbench: Workbench, live: Live | None) -> Notice:
         status = live.channels[name].status
         due = status is not None and status.next_reading is not None and status.next_reading <= 0
         if bench.is_manual(name) and (due or not live.is_current(bench, name)):
-            return Notice("guidance.type-reading", name=channel_title(name))
+            typing = Notice("guidance.type-reading", name=channel_title(name))
+            if series is not None and series.running and getattr(series.note, "code", "") == "series.dial":
+                return Notice("series.then", first=series.note, then=[typing])
+            return typing
         if not bench.is_manual(name) and not live.is_current(bench, name):
             return Notice("guidance.check-instrument", name=channel_title(name))
     if series is not None and series.phase == "settling":

@@ -19,7 +19,7 @@ _LOOKED_BACK = 20  # loadings, for the balance that a substance was last weighed
 def loading_forms(workbench: Workbench, run: Run | None) -> None:
     with st.container():
         if run is not None and run.is_loading:
-            with st.expander("Add to this charge", key=f"addition-{run.id}"):
+            with st.expander("Add to this loading", key=f"addition-{run.id}"):
                 _addition(workbench, run)
         show_outcome("addition")
     title = "New loading" if run else "Enter the loading"

@@ -69,7 +69,7 @@ def _note(run: Run) -> None:
 def _correct_loading(run: Run) -> None:
     def correct() -> str:
         loading = corrections.correct_loading(session.workbench(), run.id, weighings())
-        return f"Corrected. Now {describe_loading(loading)}, and the points of this charge are recomputed."
+        return f"Corrected. Now {describe_loading(loading)}, and the points of this loading are recomputed."
 
     if (charge := charge_of(session.store(), run)) is None:
         return

@@ -77,7 +77,7 @@ def _checks(workbench: Workbench) -> None:
     st.subheader("Water and air checks", anchor=False)
     units, tolerance = session.units(), workbench.bench.densitometer.check_tolerance
     if not (checks := samples.fluid_checks(workbench)):
-        st.caption("None yet. Add a water check before a series, to see that the tube is clean and adjusted.")
+        st.caption("None yet. Add a water check before a run, to see that the tube is clean and adjusted.")
         return
     if not checks[-1].passed:
         st.error(
@@ -88,7 +88,7 @@ def _checks(workbench: Workbench) -> None:
         {
             "Time": local_time(check.sample.time),
             "Fluid": check.sample.role,
-            "Verdict": "✔ pass" if check.passed else "✕ fail",
+            "Result": "✔ pass" if check.passed else "✕ fail",
             with_unit("Measured", "density"): units.number(check.measured, "density", tolerance),
             with_unit("Reference", "density"): units.number(check.reference, "density", tolerance),
         }

@@ -55,7 +55,7 @@ class Journal:
     def store(self, answered: Sequence[tuple[Request, str]]) -> None:
         if self.series == self._stored and not answered:
             return
-        with self._store.transaction(revises=False):
+        with self._store.transaction():  # only the outermost tells open pages
             for request, failure in answered:
                 requests.finish(self._store, request, failure)
             if self.series is not None:

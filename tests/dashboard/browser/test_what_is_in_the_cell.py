@@ -89,7 +89,7 @@ def test_a_co2_series_by_additions_runs_through_bubble_critical_and_dew_points(t
         me.sees("its temperatures are fitted together")
         me.sees(re.compile(r"n = 2: k12 = "))
         for number, kind, cylinder, pressure in [(2, "critical", 202.85, 10.7), (3, "dew", 170.05, 9.6)]:
-            unfold(me, "Add to this charge")
+            unfold(me, "Add to this loading")
             before = "205.60" if number == 2 else "202.85"
             me.submit("Save addition", weighed("CO2", before, cylinder), then=f"Loading {number}: x1 = ")
             mark(me, pressure, 333.15, then=f"a {kind} point", kind=kind)
