@@ -20,7 +20,7 @@ from instruments.emulators import emulate
 from tests.dashboard.browser.driving import Visitor, chromium, served
 
 IMAGES = Path(__file__).with_name("images")
-WIDTH, HEIGHT = 1200, 2400  # so tall that nothing scrolls
+WIDTH, HEIGHT = 1366, 2400  # so tall that nothing scrolls
 SHORT_WINDOW = "20 s"
 SLOW = 180_000  # ms
 
@@ -75,14 +75,15 @@ class Reader(Visitor):
         self.button("Save and start logging").click()
         self.awaits("Next:")
 
-    def picture(self, name, part=None, height=768):
+    def picture(self, name, part=None, height=768, width=WIDTH):
         """Of one part of the page, or else of its top."""
         self.page.mouse.move(0, 0)
         self.page.evaluate("document.activeElement.blur()")
         self.rest(2)
         box = part.bounding_box() if part else {"x": 0, "y": 0, "width": WIDTH, "height": height}
+        box["width"] = min(box["width"], width)
         image = Image.open(io.BytesIO(self.page.screenshot(clip=box))).convert("RGB")
-        image.quantize(128, Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
+        image.quantize(128, Image.Quantize.MEDIANCUT).save(IMAGES / f"{name}.png", optimize=True)
 
     def holding(self, text, kind):
         return self.page.get_by_test_id(kind).filter(has_text=text).last
@@ -165,7 +166,8 @@ def view_cell(browser):
         me.sees_point(1)
         me.picture("view-cell-point")
         me.saves_table("313.15", "4.91", "0.5000")
-        me.picture("download", me.page.locator("[class*='-saving']").first)
+        me.choose("Download", "Journal table (Word)")
+        me.picture("download", me.page.locator("[class*='-saving']").first, width=400)
 
 
 def still(browser):
@@ -268,7 +270,7 @@ def static_cell(browser):
 
 def demo(browser):
     with empty_folder(browser, "demo", "--db", "demo.db") as me:
-        me.page.set_viewport_size({"width": 1366, "height": 900})
+        me.page.set_viewport_size({"width": 1366, "height": 820})
         me.page.get_by_text("the latest is point").first.wait_for(timeout=SLOW)
         me.page.wait_for_function("/\\b[2-9]\\d points;/.test(document.body.innerText)", timeout=SLOW)
         me.picture("../bench", me.page.get_by_test_id("stApp"))

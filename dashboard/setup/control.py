@@ -33,7 +33,9 @@ def show_control(draft: Draft, quantity: str) -> None:
     if quantity == "temperature" and RIGS[draft.document["rig"]].closed:
         meaning = "Tieline brings the safe state before the pressure passes this."
         fields.row(draft, ("channels", "pressure"), {"guard_above": ("The cell's pressure limit", meaning)})
-        fields.text(draft, ("control", "full_cell_rise"), _RISE, placeholder="1 MPa", help=_WHY_RISE, bare=True)
+        fields.text(
+            draft, ("control", "full_cell_rise"), _RISE, placeholder="1 MPa", help=_WHY_RISE, bare=True
+        )
     if is_own:
         with st.expander("More settings"):
             instrument.show_options(draft, name)
