@@ -110,8 +110,81 @@ def draughts(rng, step):
     return _lagged(step * np.exp(-_T / lag), lag * rng.uniform(0.1, 1)) + wander
 
 
-TUNING = (wound_up_bath, cell_wall, room_cycle)
-HELD_OUT = (
+def adsorbing_wall(rng, step):
+    """A vapour fills the sites on a wall at a rate that needs both a molecule and a free site (Langmuir)."""
+    lag, excess = _draw(rng, 400, 3000), step * _draw(rng, 0.03, 1)
+    rest = np.exp(-_T / lag)
+    return _lagged(step * excess * rest / (excess + step * (1 - rest)), _draw(rng, 10, 60))
+
+
+def growing_crystals(rng, step):
+    """The pressure falls as the cell cools, and further as a hydrate grows from nuclei (Avrami)."""
+    lag, share = _draw(rng, 100, 600), rng.uniform(0.3, 0.8)
+    unformed = np.exp(-((_T / (lag * rng.uniform(2, 8))) ** rng.uniform(1.5, 4)))
+    return step * ((1 - share) * np.exp(-_T / lag) + share * unformed)
+
+
+def recirculating_still(rng, step):
+    """A dose goes round a loop of stirred volumes, passing the sensor less sharply each time."""
+    volumes, lap = rng.integers(4, 16), _draw(rng, 300, 2500)
+    modes = volumes / lap * (np.exp(2j * np.pi * np.arange(1, volumes) / volumes) - 1)
+    return _lagged(step * np.exp(modes[:, None] * _T).real.mean(axis=0), _draw(rng, 30, 400))
+
+
+def vented_through_a_valve(rng, step):
+    """The flow goes as the root of the pressure. The gas cools as it expands, and then warms again."""
+    emptying, laminar = _draw(rng, 200, 3000), _draw(rng, 0.5, 10)
+    warming, cooling, chill = _draw(rng, 60, 900), rng.uniform(0.1, 0.4), 0.0
+
+    def advance(error):
+        nonlocal chill
+        flow = min(2 * _TICK / emptying * np.sqrt(step / (abs(error) + laminar)), 0.5) * error
+        warmed = chill * _TICK / warming
+        chill += cooling * flow - warmed
+        return error - (1 + cooling) * flow + warmed
+
+    return _stepped(step, advance)
+
+
+def radiation_shield(rng, step):
+    """A cell in a vacuum jacket sees the furnace only through a shield, by the fourth power."""
+    lag, hot = _draw(rng, 200, 1500), step * rng.uniform(2.5, 10)
+    shield_lag, shield = lag * rng.uniform(0.2, 1.5), -step
+
+    def advance(error):
+        nonlocal shield
+        outer, inner = (hot / 4 * (1 + each / hot) ** 4 for each in (shield, error))
+        shield += (hot / 4 + inner - 2 * outer) * _TICK / shield_lag / 2
+        return error + (outer - inner) * _TICK / lag
+
+    return _stepped(-step, advance)
+
+
+def sticking_piston(rng, step):
+    """A piston follows a warming liquid in jerks, each time the force overcomes its friction."""
+    free = _lagged(step * np.exp(-_T / _draw(rng, 150, 1500)), _draw(rng, 20, 200))
+    slips = np.append(0, np.cumsum(_draw(rng, 0.15, 0.6) * rng.uniform(0.5, 1.5, 8000)))
+    return _lagged(slips[slips.searchsorted(np.maximum(free - slips[1] / 2, 0))], 20)
+
+
+def melting_plug(rng, step):
+    """A solid in the cell holds the temperature back until it has melted, while the wall warms on."""
+    lag, melts_at = _draw(rng, 100, 1000), -step * rng.uniform(0.1, 0.7)
+    latent, coupling = step * rng.uniform(0.1, 1), _draw(rng, 0.5, 5)
+
+    def advance(error):
+        nonlocal latent
+        taken = min(coupling * max(error - melts_at, 0) * _TICK / lag, latent)
+        latent -= taken
+        return error * (1 - _TICK / lag) - taken
+
+    return _lagged(_stepped(-step, advance), _draw(rng, 20, 300))
+
+
+TUNING = (
+    wound_up_bath,
+    cell_wall,
+    room_cycle,
     diffusion,
     free_convection,
     swelling_seal,
@@ -119,6 +192,15 @@ HELD_OUT = (
     on_off_thermostat,
     trimmed_through_a_hose,
     draughts,
+)
+HELD_OUT = (
+    adsorbing_wall,
+    growing_crystals,
+    recirculating_still,
+    vented_through_a_valve,
+    radiation_shield,
+    sticking_piston,
+    melting_plug,
 )
 
 
