@@ -170,12 +170,15 @@ class Detector:
             finest = 0.0
         # A long tail changes slowly.
         self._next_forecast = now + min(bins.within(60 * finest, line.mean).span / 40, 2 * self.window)
+        level = Verdicts.rounded(line.mean, finest)
+        if level in self._verdicts.since and abs(line.mean - self._plateau_level) < self.tolerance:
+            return  # a second verdict at this level would change nothing
         calm = max(drift, line.noise, abs(self._spikes.level - line.mean)) < self.tolerance
         arrived = calm and self._lags.distance_left(bins, self.tolerance) < BAND * self.tolerance
         if arrived and has_settled(bins, line, finest, self.tolerance, self.window):
             if not self._verdicts.since or abs(line.mean - self._plateau_level) >= self.tolerance:
                 self._plateau_level, self._status = line.mean, Status("holding", now)
-            self._verdicts.add(now, line.mean, finest)
+            self._verdicts.add(now, level)
 
     def _announce(self, now: float) -> None:
         """Makes the status agree with the oldest verdict that still stands."""

@@ -4,10 +4,12 @@ Some two thousand candidates are weighed at once, by how well they explain the r
 normal priors on the amplitudes).
 """
 
+import math
+
 import numpy as np
 from scipy.special import ndtr
 
-from analysis.equilibrium.candidates import BLOCKS, SAMPLES, candidates
+from analysis.equilibrium.candidates import BLOCKS, SAMPLES, TYPICAL_NOISE, candidates
 from analysis.equilibrium.history import Bins, Trend, trend
 from analysis.points import Array
 
@@ -22,31 +24,36 @@ def chance_of_leaving(stretch: Bins, line: Trend, scale: float, tolerance: float
     The `tolerance` sets only that band. A past that no candidate describes, such as a ramp's corner or a
     second step, is dropped from the front of the stretch, down to two windows.
     """
-    ways = candidates()
-    # Over several windows, so that a slow ripple counts as noise and is no reason to drop the past.
-    unrest = trend(stretch.after(stretch.time[-1] - 3 * window)).noise / scale
+    ways, whole = candidates(), stretch
     while True:
         blocks = (_blocks(stretch) - line.mean) / scale
-        centred = blocks - blocks.mean()
-        along = ways.directions @ centred
-        best = int((along**2).sum(axis=0).argmax())
-        residuals = centred - along[:, best] @ ways.directions[:, best]
+        middle = blocks.sum() / BLOCKS
+        centred = blocks - middle
+        along = (ways.directions.reshape(-1, BLOCKS) @ centred.astype(np.float32)).reshape(ways.usable.shape)
+        fitted = ways.usable * along
+        explained = np.einsum("ij,ij->j", fitted, along)
+        best = int(explained.argmax())
+        residuals = centred - fitted[:, best] @ ways.directions[:, best]
         shorter = stretch.after(stretch.time[0] + stretch.span / 4)
-        if _is_noise(residuals, unrest) or shorter.span < 2 * window:
+        if shorter.span < 2 * window or _is_noise(residuals, whole, scale, window):
             break
         stretch = shorter
     white = (line.noise / scale) ** 2 * BLOCKS / stretch.size.sum()
     variance = max(_block_variance(residuals), white) + _NOISE_FLOOR**2
 
-    total = ways.strengths + variance
-    trust = ways.strengths / total
+    # Most candidates fit so badly that no prior could save them.
+    near = (explained > explained[best] - 60 * max(variance, TYPICAL_NOISE**2)).nonzero()[0]
+    along, strengths = along.take(near, axis=1).astype(float), ways.strengths.take(near, axis=1)
+    total = strengths + variance
+    trust = strengths / total
     evidence = ((trust * along**2).sum(axis=0) / variance - np.log(total.prod(axis=0))) / 2
-    evidence += ways.log_prior
-    likely = np.flatnonzero(evidence > evidence.max() - 10)
-    weight = np.exp(evidence[likely] - evidence.max())
-    trust, onward = trust[:, likely, None], ways.onward[:, likely]
-    expected = blocks.mean() + (trust * along[:, likely, None] * onward).sum(axis=0)
-    spread = np.sqrt(variance * (1 / BLOCKS + (trust * onward**2).sum(axis=0)))
+    evidence += ways.log_prior[near]
+    evidence -= evidence.max()
+    likely = (evidence > -7).nonzero()[0]
+    weight, onward = np.exp(evidence[likely]), ways.onward.take(near[likely], axis=1)
+    trusted = trust.take(likely, axis=1)[..., None] * onward
+    expected = middle + np.einsum("ij,ijk->jk", along.take(likely, axis=1), trusted)
+    spread = np.sqrt(variance * (1 / BLOCKS + np.einsum("ijk,ijk->jk", trusted, onward)))
     band = BAND * tolerance / scale
     outside = ndtr((expected - band) / spread) + ndtr((-expected - band) / spread)
     chances = weight @ outside / weight.sum()
@@ -56,13 +63,18 @@ def chance_of_leaving(stretch: Bins, line: Trend, scale: float, tolerance: float
 def _blocks(stretch: Bins) -> Array:
     bins = stretch.merged(4 * BLOCKS)
     samples = np.interp(bins.time[0] + bins.span * SAMPLES, bins.time, bins.value)
-    return samples.reshape(BLOCKS, -1).mean(axis=1)
+    return samples.reshape(BLOCKS, -1).sum(axis=1) * (BLOCKS / len(SAMPLES))
 
 
-def _is_noise(residuals: Array, noise: float) -> bool:
+def _is_noise(residuals: Array, stretch: Bins, scale: float, window: float) -> bool:
     """Noise changes about as much between blocks as it does overall. A misfit is smoother or larger."""
+    misfit = math.sqrt(residuals @ residuals / BLOCKS)
+    if misfit < 0.1:
+        return True
     roughness = float(np.sort(np.abs(np.diff(residuals)))[BLOCKS // 2])
-    return float(residuals @ residuals) / BLOCKS < max(0.1, min(2.5 * roughness, 1.5 * noise)) ** 2
+    # Over several windows, so that a slow ripple counts as noise and is no reason to drop the past.
+    unrest = trend(stretch.after(stretch.time[-1] - 3 * window)).noise / scale
+    return misfit < min(2.5 * roughness, 1.5 * unrest)
 
 
 def _block_variance(residuals: Array) -> float:

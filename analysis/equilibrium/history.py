@@ -35,7 +35,7 @@ class Bins(NamedTuple):
 
     def within(self, distance: float, level: float) -> "Bins":
         """The bins since the signal was last farther than `distance` from `level`."""
-        far = np.flatnonzero(np.abs(self.value[:-1] - level) > distance)
+        far = (np.abs(self.value[:-1] - level) > distance).nonzero()[0]
         return self.part(far[-1] + 1) if len(far) else self
 
     def merged(self, blocks: int) -> "Bins":

@@ -46,10 +46,19 @@ def test_the_verdict_is_neither_early_nor_late(family):
 
 
 def test_physical_models_are_seldom_called_early():
-    traces = [make_physical(model, seed) for model in TUNING for seed in range(2000, 2003)]
+    traces = [make_physical(model, seed) for model in TUNING[:3] for seed in range(2000, 2010)]
     declared = [(trace, first_verdict(Detector(1, WINDOW), trace)) for trace in traces]
     assert sum(trace.is_early(time) for trace, time in declared) <= 1
     assert np.median([time / trace.ideal for trace, time in declared]) <= 1.25
+
+
+@pytest.mark.parametrize("lag", [400, 500, 600])
+def test_a_slow_turn_is_no_rest(lag):
+    """It stays near its peak for many windows, as a pressure does when the gas begins to dissolve."""
+    times = np.arange(0, 30 * lag, 10.0)
+    error = 5 * np.exp(-times / (8 * lag)) - 40 * np.exp(-times / lag)
+    steady = steady_times(error + noise(np.random.default_rng(lag), len(times), 0.03, 0.3), times)
+    assert np.abs(error[times >= steady[0]]).max() < 1
 
 
 def eventful(rng, times):
