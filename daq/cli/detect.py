@@ -29,9 +29,9 @@ class _Log:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--column", required=True, metavar="NAME", help="The column to judge, by name or number.")
 @click.option("--tolerance", required=True, type=float, metavar="X", help="In the column's own unit.")
-@click.option("--window", required=True, type=float, metavar="SECONDS", help="The least a verdict rests on.")
+@click.option("--window", required=True, type=float, metavar="SECONDS", help="The least time to be steady.")
 @click.option("--hold", default=0.0, metavar="SECONDS", help="A further time that it must stay settled.")
-@click.option("--plot", type=Path, metavar="FILE", help="Draw the verdicts as .png, .svg or .pdf.")
+@click.option("--plot", type=Path, metavar="FILE", help="Draw the states as .png, .svg or .pdf.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 @read_options
 def detect_command(
