@@ -3,11 +3,10 @@
 import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from instruments.drivers.settable import Dial, Settable
-from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused, SettingsError
+from instruments.errors import NoValue, OutOfLimits, Refused, SettingsError
 from instruments.instrument import Instrument
 
 _ROUND_OFF = 1e-12  # relative: 140 °F and 60 °C are the same limit
@@ -120,21 +119,6 @@ class Controller:
     def stop(self) -> State:
         self._check_can_stop()
         return self._switch(False)
-
-    def make_safe(self, *, set_point: float | None, stop: bool) -> State:
-        """The caller says what is safe. If one of the two fails, the other is still tried."""
-        if set_point is None and not stop:
-            raise SettingsError("a safe state needs a set point, a stop, or both.")
-        if set_point is None:
-            return self.stop()
-        try:
-            if stop:
-                self.stop()
-        except (InstrumentError, SettingsError):
-            with suppress(InstrumentError):
-                self.set(set_point)
-            raise
-        return self.set(set_point)
 
     def arm_watchdog(self, seconds: float, fallback: float | None = None) -> bool:
         """Whether the instrument will now act by itself if `state` is not called for this long.

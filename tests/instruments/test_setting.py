@@ -150,13 +150,12 @@ def test_it_starts_and_stops_and_a_restart_and_an_alarm_show(driver, options, be
 
 
 @every_one
-def test_the_safe_state_is_reached_and_has_no_default(driver, options, bench):
+def test_the_safe_state_is_reached(driver, options, bench):
     it = bench(driver, options)
     if it.control.can_stop:
         it.control.start()
-    with pytest.raises(SettingsError, match="safe state needs"):
-        it.control.make_safe(set_point=None, stop=False)
-    state = it.control.make_safe(set_point=it.target, stop=it.control.can_stop)
+        it.control.stop()
+    state = it.control.set(it.target)
     assert state.holds(it.target) and it.device.set_point == pytest.approx(it.target, rel=1e-3)
     assert it.device.running != it.control.can_stop
 
@@ -179,14 +178,13 @@ def test_a_watchdog_is_fed_by_reading_the_state_and_acts_when_that_ends(driver, 
     assert it.control.state().fault
 
 
-def test_a_failed_stop_does_not_keep_back_the_safe_set_point(bench):
+def test_a_stop_that_is_passed_over_is_not_confirmed(bench):
     it = bench("julabo", {})
     it.control.start()
     answer = it.wire.replies
     it.wire.replies = lambda data: None if data.startswith(b"OUT_MODE") else answer(data)
     with pytest.raises(NotConfirmed, match="did not stop"):
-        it.control.make_safe(set_point=283.15, stop=True)
-    assert it.device.set_point == pytest.approx(283.15)
+        it.control.stop()
 
 
 def test_it_is_not_started_towards_a_set_point_outside_the_limits(bench):
@@ -231,7 +229,9 @@ def test_a_bath_may_take_a_moment_to_show_that_it_runs(bench):
 def test_a_controller_s_memory_is_not_worn_by_what_it_already_holds(mode, bench):
     it = bench("modbus", {"mode": mode})
     for _ in range(3):
-        it.control.make_safe(set_point=it.target, stop=it.control.can_stop)
+        if it.control.can_stop:
+            it.control.stop()
+        it.control.set(it.target)
     assert it.device.writes == 1
 
 

@@ -59,8 +59,9 @@ def test_an_omega_is_written_in_one_register_and_read_back_in_another():
     with modbus_server("tcp", {1: {0x0220: [0, 0], 0x0240: [6], 0x02E2: [0, 0]}}) as port:
         options = {"profile": "omega", "unit": "°F", "framing": "tcp", "timeout": 10, "confirm_within": 0}
         omega = Instrument("modbus", port, options)
+        Controller(omega, WIDE).stop()
         with pytest.raises(NotConfirmed):  # this server does not copy the one to the other
-            Controller(omega, WIDE).make_safe(set_point=313.15, stop=True)
+            Controller(omega, WIDE).set(313.15)
         omega.close()
         assert (held(port, "tcp", 0x02E2, 2), held(port, "tcp", 0x0240, 1)) == (F_104, [8])
 
