@@ -45,6 +45,7 @@ class _Panel:
     result: FitResult  # kept, so that no other result can take its id
     charts: dict[str, PreparedChart]
     badges: str
+    brief_badges: str
     verdict: Verdict | None
     unsolved: list[str]
     warnings: list[str]
@@ -103,7 +104,7 @@ def show_fit_in_brief(result: FitResult, points: Points, units: DisplayUnits, ke
         _show_verdict(panel, brief=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         chosen = _choose(panel, list(panel.charts), key, width=170)
-        st.markdown(panel.badges)
+        st.markdown(panel.brief_badges)
     clicked = panel.charts[chosen].show(_BRIEF_HEIGHT)
     with st.container():
         if panel.unsolved:
@@ -204,6 +205,7 @@ def _prepare(
         result,
         charts,
         _badges(verdict, bool(unsolved), len(warnings)),
+        _badges(verdict, bool(unsolved), sum(not _is_about_quoting(text) for text in warnings)),
         verdict,
         unsolved,
         [plain(text) for text in warnings],
@@ -214,6 +216,13 @@ def _prepare(
             if block.rows
         },
     )
+
+
+def _is_about_quoting(warning: str) -> bool:
+    """Antoine's parameters, for one, are always correlated, and nothing done at the bench changes that."""
+    notice = Notice.of(warning)
+    inner = notice.values.get("first") or notice.values.get("cause")  # where it names the groups
+    return notice.code == "fits.correlated" or (isinstance(inner, Notice) and _is_about_quoting(inner))
 
 
 def _badges(verdict: Verdict | None, unsolved: bool, warnings: int) -> str:

@@ -2,10 +2,12 @@ import json
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 from streamlit.testing.v1 import AppTest
 
+from analysis import Points, fit_vapor_pressure
 from analysis.figures.spec import Axis, Figure, Series
 from analysis.files import read_points
 from analysis.units import DisplayUnits
@@ -133,3 +135,12 @@ def test_plain_text_is_not_markdown(text):
 
 def test_flags_and_times_can_be_copied():
     assert "\u2060" not in plain("Give --unit P=bar at 12:30:45; see doi:10.1016/j.fluid")
+
+
+def test_the_bench_page_does_not_warn_that_antoine_s_parameters_are_correlated():
+    T = np.linspace(320.0, 450.0, 8)
+    P = 1e3 * np.exp(13.98 - 3311.0 / (T - 70.5)) * (1 + 2e-4 * (-1) ** np.arange(8))
+    result = fit_vapor_pressure(Points({"T": T, "P": P}))
+    panel = fit_panel._prepare(result, DisplayUnits(), "bench", None, ())
+    assert ["correlated" in text for text in panel.warnings] == [True]
+    assert ("warning" in panel.badges, "warning" in panel.brief_badges) == (True, False)
