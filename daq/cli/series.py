@@ -50,11 +50,9 @@ def series_command(path: Path, action: str, components: str | None) -> None:
             return show(series.dry_run_now(Workbench(store), steps, listed.trim, bench))
     with Store(source.database, read_only=action == "status") as store:
         workbench, voice = Workbench(store), Voice(chosen_units(store, bench))
+        if action in ("start", "resume"):
+            series.check_in_force(workbench, source)
         if action == "start":
-            if (workbench.bench.control, workbench.bench.channels) != (bench.control, bench.channels):
-                raise InputError(
-                    f"The limits in {path} have changed. Restart tieline run, so that they hold."
-                )
             show(series.dry_run_now(workbench, steps, listed.trim))
             if components is not None:
                 runs.start_run(workbench, split_names(components))

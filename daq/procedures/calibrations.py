@@ -64,6 +64,11 @@ def measured_standards(workbench: Workbench, run: Run) -> Basis:
 
 def draft_composition(workbench: Workbench, run: Run, degree: int) -> Draft:
     basis = measured_standards(workbench, run)
+    for one in standards(workbench, run):  # a curve belongs to the sensor that is there when it is saved
+        if one.reading and sensors.was_replaced_since(
+            workbench.store, "density", sensors.time_of(one.reading)
+        ):
+            raise InputError("sensors.old-standard", label=one.label)
     return Draft(
         "composition", system_target(run), PolynomialCurve.fit(basis.given, basis.read, degree), basis
     )

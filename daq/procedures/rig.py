@@ -28,7 +28,7 @@ class Result(NamedTuple):
     """What the bench was needed for at one step of a series."""
 
     time: float
-    values: dict[str, Observation]  # by quantity
+    values: dict[str, Observation]  # by quantity; each must be near the step's target
     label: Notice
     trusted: bool  # at equilibrium, by Tieline's word or the operator's
 
@@ -84,7 +84,8 @@ class Rig(RigDescription):
         if (mark := queries.last_finished_mark(workbench.store)) is None:
             return None
         label = Notice("series.point" if mark.point else "series.drawn", number=mark.point or mark.id)
-        values = {"temperature": mark.temperature, "pressure": mark.pressure}
+        read = {"temperature": mark.temperature, "pressure": mark.pressure}
+        values = {quantity: one for quantity, one in read.items() if self.followers.get(quantity)}
         return Result(mark.time, values, label, mark.ready or mark.vouched)
 
     def findings(self, workbench: Workbench, run: Run) -> list[Notice]:

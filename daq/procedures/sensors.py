@@ -135,6 +135,12 @@ def holds(store: Store, calibration: Calibration, time: float = math.inf) -> boo
     return then == now or first_known_as(store, channel, then) == first_known_as(store, channel, now)
 
 
+def was_replaced_since(store: Store, channel: str, time: float) -> bool:
+    """By a person's word. A changed label alone may be the same sensor's, and is only asked about."""
+    answered = _answer(store, channel, sensor_at(store, channel)) is not None
+    return answered and key_at(store, channel, time) != key_at(store, channel, math.inf)
+
+
 def holding(store: Store, among: Iterable[Calibration], time: float = math.inf) -> dict[str, Calibration]:
     """By target, the latest of these that belongs to the sensor of that time."""
     found: dict[str, Calibration] = {}

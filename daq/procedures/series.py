@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
+from daq.bench.files import BenchFile
 from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench
 from daq.procedures.rig import rig_of
@@ -149,6 +150,13 @@ def dry_run_now(
     present = {name: found[1] for name, found in latest.items() if found and now - found[0] < 3600}
     earlier = read_series(store)
     return dry_run(bench or workbench.bench, steps, trim, present, earlier.lag if earlier else None)
+
+
+def check_in_force(workbench: Workbench, source: BenchFile) -> None:
+    """The service keeps the limits that it started with, whatever the file has said since."""
+    running, written = workbench.bench, source.bench
+    if (running.control, running.channels) != (written.control, written.channels):
+        raise InputError("series.file-changed", path=source.path)
 
 
 def start(workbench: Workbench, steps: Sequence[Step], trim: bool) -> int:

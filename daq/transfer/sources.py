@@ -142,15 +142,15 @@ def points_of(
 
 
 def _limits(store: Store) -> dict[str, tuple[float, float]]:
-    """The T and P that the bench can be taken to: within its alarms and its gauges' ranges."""
+    """The T and P that the bench can be taken to: within its alarms, its guards and its gauges' ranges."""
     if (setup := Setup.last(store)) is None:
         return {}
     bench, limits = setup.bench, {}
     for variable in ("T", "P"):
         if channel := bench.channels.get(VARIABLES[variable]):
             usual, ends = rig_of(bench).usual[VARIABLES[variable]], sorted(channel.range or ())
-            lows = [end for end in (channel.alarm_below, *ends[:1]) if end is not None]
-            highs = [end for end in (channel.alarm_above, *ends[1:]) if end is not None]
+            lows = [end for end in (channel.alarm_below, channel.guard_below, *ends[:1]) if end is not None]
+            highs = [end for end in (channel.alarm_above, channel.guard_above, *ends[1:]) if end is not None]
             limits[variable] = max(lows, default=usual.low), min(highs, default=usual.high)
     return limits
 

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from analysis.errors import InputError
+from daq.bench.files import load_bench
 from daq.bench.rigs import RIGS
 from daq.display.series import progress, rows_of_dry_run, rows_of_series, total_time
 from daq.procedures import series as procedure
@@ -14,6 +15,7 @@ from daq.procedures.workbench import Workbench
 from daq.store.records import Run
 from daq.store.series import Series, read_series
 from dashboard import session
+from dashboard.setup import service
 from dashboard.widgets.forms import Form, button, parse_number, show_outcome, with_unit
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import plain, voice
@@ -53,7 +55,14 @@ def _buttons(workbench: Workbench, series: Series) -> None:
                 button(action.capitalize(), f"series-{name}", change, outcome="series")
 
 
+def _check_bench_file(workbench: Workbench) -> None:
+    if (path := service.bench_file()) is not None:
+        procedure.check_in_force(workbench, load_bench(path))
+
+
 def _change(workbench: Workbench, action: str, seen: Series) -> None:
+    if action == "resume":
+        _check_bench_file(workbench)
     procedure.await_answer(workbench, procedure.change(workbench, action, seen))
 
 
@@ -117,5 +126,6 @@ def _numbers(text: str, quantity: str) -> list[float]:
 
 
 def _start(workbench: Workbench, plan: procedure.DryRun) -> None:
+    _check_bench_file(workbench)
     procedure.await_answer(workbench, procedure.start(workbench, plan.steps, plan.trim))
     st.session_state[_PLAN] = None

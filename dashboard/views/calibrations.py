@@ -15,7 +15,7 @@ from daq.display.figures import calibration_figures
 from daq.procedures import calibrations, samples
 from daq.procedures.calibrations import Draft
 from daq.procedures.rig import rig_of
-from daq.procedures.runs import current_run
+from daq.procedures.runs import current_run, is_pure
 from daq.procedures.workbench import Workbench
 from daq.store.live import read_live
 from dashboard import session
@@ -33,7 +33,7 @@ def show() -> None:
     bench = workbench.bench
     quantities = {channel.quantity for channel in bench.channels.values()}
     parts: dict[str, Callable[[Workbench], None]] = {}
-    if not rig_of(bench).has_loadings:
+    if not rig_of(bench).has_loadings and not is_pure(workbench):
         parts["Composition"] = _composition
     if "pressure" in quantities:
         parts["Pressure gauge"] = _pressure

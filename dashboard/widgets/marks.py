@@ -27,7 +27,8 @@ def describe_mark(mark: Mark) -> str:
     units = session.units()
     P = units.number(mark.pressure.value, "pressure", mark.pressure.uncertainty)
     T = units.number(mark.temperature.value, "temperature", mark.temperature.uncertainty)
-    return f"{P} {units.pressure} at {T} {units.temperature}"
+    raw = " before calibration" if mark.pressure.standing or mark.temperature.standing else ""
+    return f"{P} {units.pressure} at {T} {units.temperature}{raw}"
 
 
 def show_last_mark(

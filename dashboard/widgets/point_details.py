@@ -164,7 +164,7 @@ def _repeats(workbench: Workbench, point: Point, marks: list[Mark]) -> None:
 
 def _traces(workbench: Workbench, point: Point, marks: list[Mark], run: Run) -> None:
     if not marks:
-        st.caption("Only points from the view cell and the still have a trace.")
+        st.caption("This point has no trace.")
         return
     bench = Setup.get(workbench.store, marks[0].setup).bench
     start, end = marks[0].time - _TRACE_BEFORE - bench.equilibrium.hold, marks[-1].time + _TRACE_AFTER

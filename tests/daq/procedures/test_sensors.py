@@ -16,7 +16,7 @@ from daq.rigs.still import procedure as still
 from daq.rigs.view_cell import procedure as view_cell
 from daq.store import events
 from daq.store.records import Point, Sample, SensorAnswer
-from tests.daq.stepped import DENSITY_BENCH, STILL, VIEW_CELL, all_manual, with_channels
+from tests.daq.stepped import DENSITY_BENCH, STILL, VIEW_CELL, all_manual, calibrate, with_channels
 
 CELL = VIEW_CELL | {"view_cell": {"repeats": 1}}
 PERIODS = with_channels(all_manual(DENSITY_BENCH), density={"quantity": "period", "uncertainty": "0.01 us"})
@@ -212,3 +212,18 @@ def test_a_fluid_denser_than_water_is_extrapolated_with_a_flag_and_a_wider_uncer
         rig.workbench, samples.add_known(rig.workbench, "mixture", 0.5).id, 0.036, 293.15
     )
     assert "outside the tube's calibration" in str(samples.problem_with(rig.workbench, slip))
+
+
+def test_standards_of_a_replaced_densitometer_do_not_calibrate_the_new_one(bench):
+    rig = bench(all_manual(STILL))
+    calibrate(rig.workbench, [(0.0, 888.0), (0.5, 850.0), (1.0, 803.0)])
+    restart_with(rig, density={"sensor": "the new one"})
+    rig.run(10)
+    recalibration.answer(rig.workbench, sensors.questions(rig.store)[0], same=False)
+    run = runs.current_run(rig.workbench)
+    for standard in calibrations.standards(rig.workbench, run):
+        with pytest.raises(InputError, match="another densitometer"):
+            calibrations.draft_composition(rig.workbench, run, 2)
+        rig.run(10)
+        samples.type_reading(rig.workbench, standard.id, standard.reading.value + 1, 293.15)
+    assert calibrations.draft_composition(rig.workbench, run, 2).basis.read == [889.0, 851.0, 804.0]

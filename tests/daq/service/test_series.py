@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from analysis.errors import InputError
 from daq.display.figures import trace_figure
-from daq.procedures import series
+from daq.procedures import calibrations, runs, series
 from daq.procedures.guidance import next_step
 from daq.procedures.rig import rig_of
 from daq.service.metrics import BenchMetrics
@@ -17,7 +17,9 @@ from daq.store import readings
 from daq.store.live import read_live
 from daq.store.records import Point
 from daq.store.series import read_series, recent_events
+from daq.transfer.sources import points_of
 from tests.daq.faulty_series import FAULTS, ROOM, SAFE, SeriesBench, faulty_series
+from tests.daq.stepped import STILL, with_channels, write_bench_file
 from tests.instruments.wired_emulators import use_wired_emulators
 
 
@@ -311,3 +313,49 @@ def test_another_computer_gets_no_buttons_even_with_the_password(cell, monkeypat
     assert (buttons("bench"), buttons("shared")) == (["Dry run"], [])
     bench.ask("start", [296.0], False)
     assert (buttons("bench"), buttons("shared")) == (["Pause", "Skip", "Stop"], [])
+
+
+def test_the_trim_and_the_point_use_the_calibrated_thermometer(cell):
+    bench, read = cell(), [280.0, 290.0, 300.0, 310.0, 320.0]
+    high = calibrations.draft_rtd(
+        bench.workbench, "temperature", read, [T - 0.4 for T in read], 0.01, in_ohms=False
+    )
+    calibrations.save(bench.workbench, high)
+    bench.ask("start", [297.0], True)
+    bench.run(4 * 3600, lambda: not bench.series.running)
+    assert (*temperatures(bench), bench.cell.thermometer) == pytest.approx((297.0, 297.4), abs=0.06)
+
+
+def test_a_draw_ends_the_step_though_the_still_boils_far_below_its_bath(bench):
+    rig = bench(STILL | {"equilibrium": {}}, gauge=1e5)
+    runs.start_run(rig.workbench, ["1-propanol", "propyl acetate"])
+    rig.run(20)
+    series.start(rig.workbench, series.steps_of([340.0, 350.0], ()), False)
+    rig.run(10)
+    rig.run_until_ready()
+    assert read_series(rig.store).phase == "calling"
+    rig_of(rig.workbench.bench).mark(rig.workbench)
+    rig.run(10)
+    assert read_series(rig.store).index == 1
+
+
+def test_the_page_starts_no_series_under_limits_that_the_file_no_longer_has(cell, monkeypatch):
+    bench = cell(series={"temperatures": ["296 K"]})
+    monkeypatch.setattr(sys, "argv", ["app.py", str(bench.store.path), "bench"])
+    monkeypatch.setattr(series, "await_answer", lambda *_: None)
+    monkeypatch.setattr(series, "service_is_alive", lambda _: True)
+    app = AppTest.from_function(series_panel, default_timeout=120)
+    write_bench_file(with_channels(bench.document, pressure={"guard_above": "2 MPa"}), bench.path)
+    app.run().button[0].click().run().button("series-start").click().run()
+    assert series.requests.pending(bench.store, "series") == []
+    assert "Stop logging" in app.error[0].value
+    write_bench_file(bench.document, bench.path)
+    del app.session_state["series-start-pressed"]  # no double click
+    app.button("series-start").click().run()
+    assert len(series.requests.pending(bench.store, "series")) == 1
+
+
+def test_no_next_point_is_suggested_beyond_a_guard(cell):
+    bench = cell(limit=2e6)
+    rig_of(bench.workbench.bench).mark(bench.workbench)
+    assert points_of(bench.store, [runs.current_run(bench.workbench)]).limits["P"][1] == 2e6
