@@ -26,7 +26,7 @@ def banner_of(
     verdict = rig_verdict(workbench.bench, live, units)
     if live is None or not live.alive:
         return verdict, how_to_start()
-    step = next_step(workbench, live)
+    step = Notice.of(next_step(workbench, live))  # a new rig may give plain words
     if live.rig.state == "ready" and step.code in _NOT_YET:
         return Verdict("wait", "◔", "WAITING"), step
     if live.rig.state == "holding" and step.code == "guidance.wait":
