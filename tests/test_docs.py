@@ -14,7 +14,6 @@ from daq.cli.main import tieline as tieline_group
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PAGES.remove(ROOT / "docs" / "equilibrium.md")  # replaced by docs/theory/equilibrium.md
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
