@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import yaeos
 from chemicals.dippr import EQ101
 from chemicals.vapor_pressure import Psat_data_Perrys2_8
 from scipy.optimize import brentq
@@ -160,7 +159,7 @@ def test_a_long_series_and_pure_ends_are_judged_too():
 
 
 def test_an_involatile_solvent_in_a_dense_gas_is_no_fault():
-    import yaeos
+    yaeos = pytest.importorskip("yaeos")
 
     critical = np.array([190.6, 804.0]), np.array([46.0, 9.8]), np.array([0.011, 1.07])
     fluid, x1, found = yaeos.PengRobinson78(*critical), np.linspace(0.1, 0.9, 11), [{"P": 20.0}]
@@ -214,6 +213,7 @@ def test_published_cases(reference, file, components, expected, with_names):
 def test_the_last_of_a_few_dense_points_is_checked_too():
     pair, x1 = resolve_pair("CO2,pentane", None), np.linspace(0.1, 0.7, 7)
     Tc, Pc, omega = (np.array([one.get(key) for one in pair]) for key in ("Tc", "Pc", "omega"))
+    yaeos = pytest.importorskip("yaeos")
     fluid = yaeos.SoaveRedlichKwong(Tc, Pc / 1e5, omega, yaeos.QMR(0.12 - 0.12 * np.eye(2), np.zeros((2, 2))))
     states = [fluid.saturation_pressure([x, 1 - x], 344.0, "bubble", p0=110 * x) for x in x1]
     P, y1 = np.transpose([(1e5 * state["P"], state["y"][0]) for state in states])

@@ -136,7 +136,7 @@ def test_a_new_users_mistakes_at_the_cell_are_asked_about_and_mended(tmp_path, v
     with at_the_bench(tmp_path, visit, VIEW_CELL, left_open_last_week) as (me, store):
         me.sees("will not be averaged with a new mark")
         for quantity in ("Pressure", "Temperature"):
-            expect(me.page.get_by_label(re.compile(f"^{quantity}.* / "))).to_have_count(1)
+            expect(me.page.get_by_label(re.compile(rf"^{quantity}\b.* / "))).to_have_count(1)
         mark(me, 451, 40, then="Is the pressure really 451 MPa?")
         answer(me, "I meant 451 psi", then="Is the temperature really 40 K?")
         assert len(Mark.where(store)) == 1
