@@ -91,6 +91,7 @@ def _logging(draft: Draft) -> None:
         if is_logging(store):
             with st.popover("Stop logging…"):
                 st.write("Nothing is read, and no alarm is raised, until you start again.")
+                st.write("A series halts, and the bath goes to its safe state.")
                 if fields.action(
                     "Stop logging now", "stop", lambda: processes.stop_logging(store), "Stopping…"
                 ):
@@ -150,10 +151,11 @@ def _save(draft: Draft) -> None:
             raise InputError("setup.other-database", database=database.name)
         draft.save()
         _unfinished().clear()
-        if running:
+        was_running = running or store.has_service()  # a late service still holds the old limits
+        if was_running:
             processes.stop_logging(store)
         # Logging that was under way must come back, even if an instrument is silent just now.
-        service.start(draft.path, keep_trying=running)
+        service.start(draft.path, keep_trying=was_running)
         return "Saved. Logging has started."
 
     if draft.changed:
