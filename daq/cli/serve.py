@@ -190,6 +190,8 @@ def dashboard_command(database: Path | None, port: int | None, share: str | None
 
     pages = plan_pages(port, share)
     path = database or Path("tieline.db")
+    if database is None and Path("bench.db").is_file():
+        click.echo("This folder also has bench.db. To see that bench, run: tieline dashboard bench.db")
     with Store(path, create=database is None) as store:
         if warning := location_warning(path):
             click.echo(f"Warning: {warning}", err=True)
