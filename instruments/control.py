@@ -137,8 +137,9 @@ class Controller:
         self._watchdog = whole
         return True
 
-    def disarm_watchdog(self) -> None:
-        if self._watchdog:
+    def disarm_watchdog(self, *, inherited: bool = False) -> None:
+        """With `inherited`, also one that an earlier process may have armed."""
+        if self._watchdog or (inherited and self.has_watchdog):
             self.instrument.exchange(lambda: self._driver.set_watchdog(0, None), once=True)
             self._watchdog = 0
 

@@ -22,6 +22,7 @@ class Order(NamedTuple):
     fallback: float | None = None  # the safe state, for when the guards have stopped
     starts: bool = False  # only the first order does, so that a stop at the panel is not undone
     or_lower: bool = False  # a lower set point that the instrument holds is left alone
+    after_crash: bool = False  # the earlier service may have left the watchdog armed
 
 
 class ReadBack(NamedTuple):
@@ -78,6 +79,9 @@ class Setter:
                 self._accepted = None
             elif order.safe:
                 self._disarm()
+                if written and order.after_crash and self.table.watchdog:
+                    with suppress(NoValue):  # not every model has one
+                        self.controller.disarm_watchdog(inherited=True)
         except InstrumentError as error:
             state, problem = None, str(error)
         except Exception as error:  # another package's driver must not end the thread unseen

@@ -63,14 +63,14 @@ class Output:
         self._send(now, Order(0, value, fallback=self._safe_value(value), starts=not self.active))
         self._command(now, Notice("control.set", device=self.device, value=Amount(value, self.quantity)))
 
-    def make_safe(self, now: float, present: Iterable[float]) -> None:
+    def make_safe(self, now: float, present: Iterable[float], *, after_crash: bool) -> None:
         if self.poller is None:
             self.let_go(now)
         elif self.order is None or not self.order.safe:
             value = self._safe_value(min([*present, self.set_point or math.inf]))
             # A set point that is not Tieline's own is not known here, and may be colder.
             or_lower = self._closed_cell and self.order is None and value is not None
-            self._send(now, Order(0, value, safe=True, or_lower=or_lower))
+            self._send(now, Order(0, value, safe=True, or_lower=or_lower, after_crash=after_crash))
             code = "control.to-safe-or-colder" if or_lower else "control.to-safe"
             self._command(now, Notice(code, device=self.device, state=self.worded(value)))
 
@@ -178,7 +178,8 @@ class Outputs:
         """`held` are the set points that an earlier service left."""
         for name in quantities:
             reading = self._channels[name].value if name in self._channels else None
-            self._all[name].make_safe(now, filter(None, (reading, (held or {}).get(name))))
+            present = filter(None, (reading, (held or {}).get(name)))
+            self._all[name].make_safe(now, present, after_crash=held is not None)
 
     def keep_safe(self, now: float, *, held: bool) -> Notice | None:
         """Gives an alarm for as long as a safe state is overdue. While `held`, it goes on being enforced."""

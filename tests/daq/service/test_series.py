@@ -217,6 +217,17 @@ def test_a_bath_that_is_taken_out_of_the_bench_file_is_not_called_safe(cell):
     assert (bench.bath.set_point, bench.series.safe) == (pytest.approx(299.0), "by hand")
 
 
+def test_the_watchdog_that_a_crash_left_armed_is_switched_off_once_the_bath_is_safe(cell):
+    bench = cell(driver="lauda")
+    bench.ask("start", [299.0], False)
+    bench.run(20)
+    bench.kill_service()
+    bench.start_service()
+    assert bench.bath.watchdog == 60
+    bench.run(20)
+    assert (bench.series.safe, bench.bath.watchdog) == ("confirmed", 0)
+
+
 def test_without_the_pacing_a_full_cell_would_pass_its_limit(cell):
     """The pair shows that the model is harsh enough, and that a trip alone comes too late."""
     peaks = []
