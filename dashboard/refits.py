@@ -72,7 +72,7 @@ def latest_fit(name: str, kind: str, points: Points, options: dict[str, Any]) ->
         st.session_state[f"{name}-fit"] = request, result
         return result
     before, result = st.session_state.get(f"{name}-fit", (None, None))
-    place.caption("Refitting; this is the fit before the latest change." if before == request else "Fitting…")
+    place.caption("Refitting. This is the fit before the latest change." if before == request else "Fitting…")
     return result if before == request else None
 
 

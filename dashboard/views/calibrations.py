@@ -178,7 +178,7 @@ def _degree(name: str, usual: int) -> int:
 
 
 def _pairs_area(name: str, label: str) -> str:
-    hint = "One pair a line; two columns pasted from a spreadsheet will do. Ctrl+Enter shows the curve."
+    hint = "Type one pair on each line, or paste two columns. Ctrl+Enter shows the curve."
     # The label names the units, so pairs typed in other units are never read in these.
     return st.text_area(as_label(label), key=f"pairs-{name}-{label}", height=200, placeholder=hint)
 
@@ -190,7 +190,7 @@ def _reference_uncertainty(quantity: str) -> Callable[[], float]:
     def read() -> float:
         if not text.strip():
             raise InputError(
-                "Give the standard uncertainty of the reference; it becomes part of every point's."
+                "Give the standard uncertainty of the reference. It adds to that of every point."
             )
         return abs(parse_number(text, label, quantity, difference=True))
 

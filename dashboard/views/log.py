@@ -64,7 +64,7 @@ def show() -> None:
 
 def _overview(store: Store) -> None:
     if (extent := readings.extent(store)) is None:
-        st.info("No readings yet. They appear once the service runs, or when you type one.")
+        st.info("No readings yet. They appear when logging starts, or when you type one.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         span = st.segmented_control(

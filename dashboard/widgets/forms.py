@@ -20,7 +20,7 @@ from dashboard.widgets.text import plain, say
 MAIN_SHORTCUT = "F2"
 _DOUBLE_CLICK = 0.7  # seconds
 _MESSAGE_LASTS = 30.0
-_UNEXPECTED = "Something went wrong in Tieline; the terminal has the details. Logging is not affected."
+_UNEXPECTED = "Something went wrong in Tieline. The terminal has the details. Logging is not affected."
 
 Action = Callable[[], object]  # a text that it returns is shown as its outcome
 Field = Callable[[], Any]
