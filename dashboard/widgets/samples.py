@@ -157,5 +157,6 @@ def _then_report(workbench: Workbench, action: Callable[[], Sample]) -> str:
     if samples.problem_with(workbench, sample) is not None:
         return f"{text}, which needs more before it counts."
     if sample.mark is not None and (x1 := samples.composition_of(workbench, sample)) is not None:
-        text += f": x1 = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
+        name = "y1" if sample.role == "condensate" else "x1"
+        text += f": {name} = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
     return f"{text}." + (f" Point {sample.point} is recorded." if sample.point else "")

@@ -53,7 +53,7 @@ def test_a_pipe_that_takes_nothing_stops_nothing(tmp_path, pipe):
 
 def test_the_dashboard_is_restarted_after_a_crash_and_ends_when_its_parent_is_killed(tmp_path):
     def pages():
-        with suppress(psutil.Error):  # one is just ending
+        with suppress(psutil.Error, OSError):  # one is just ending
             return [
                 child
                 for child in psutil.Process(process.pid).children(recursive=True)

@@ -1,3 +1,4 @@
+import ctypes
 import subprocess
 import sys
 
@@ -69,7 +70,9 @@ def test_each_channel_is_offered_the_drivers_that_can_read_it():
 
 
 def test_a_shortcut_keeps_an_odd_path_whole(tmp_path):
-    odd = "실험 100% & 'x' $HOME"
+    # Wine's cmd reads a batch file in code page 437, whatever chcp says.
+    is_wine = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+    odd = f"{'' if is_wine else '실험 '}100% & 'x' $HOME"
     command = [sys.executable, "-c", "import sys; open('got', 'wb').write(sys.argv[1].encode())", odd]
     suffix, text = shortcut_text("Tieline", command, "win32" if sys.platform == "win32" else "darwin")
     (script := tmp_path / f"go{suffix}").write_bytes(text.encode())
