@@ -1,8 +1,6 @@
 """The whole program, in real time, against a Julabo that others wrote."""
 
 import random
-import signal
-import sys
 
 import pytest
 
@@ -12,13 +10,12 @@ from daq.store.series import read_series
 from instruments.control import Controller, Limits
 from instruments.emulators import emulate
 from instruments.instrument import Instrument
-from tests.commands import wait_for
+from tests.commands import press_ctrl_c, wait_for
 from tests.daq.stepped import write_bench_file
 from tests.dashboard.browser.driving import logging
 from tests.instruments.lewis import OPTIONS, lewis_julabo
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_a_series_runs_and_ctrl_c_leaves_the_bath_safe(tmp_path, tieline):
     path, noise = tmp_path / "bench.toml", random.Random(0)
     with lewis_julabo(speed=300) as port, emulate("druck-pace", lambda _: noise.gauss(1e5, 5)) as gauge:
@@ -49,8 +46,7 @@ def test_a_series_runs_and_ctrl_c_leaves_the_bath_safe(tmp_path, tieline):
             wait_for(lambda: store.state("live")["channels"]["temperature"]["time"], "a temperature")
             assert "step 1 of 3" in tieline("series", path, "start", "--components", "water").output
             wait_for(lambda: read_series(store).index == 2, "two points")
-            service.send_signal(signal.SIGINT)
-            assert service.wait(30) == 0
+            assert press_ctrl_c(service) == 0
             assert [point.T for point in Point.where(store)][:2] == pytest.approx([303.15, 308.65], abs=0.05)
         assert "The safe state is confirmed" in tieline("series", path, "status").output
         bath = Instrument("julabo", port, OPTIONS)

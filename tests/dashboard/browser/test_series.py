@@ -55,6 +55,7 @@ def test_a_series_is_started_paused_and_finished(tmp_path, visit):
             me.button("Pause").click()
             me.sees("Paused. The set point is held")
 
+            me.page.wait_for_timeout(1000)  # any sooner, it is the second half of a double click on Pause
             me.button("Resume").click()
             me.sees("Series 1: finished")
             me.sees("The safe state is confirmed")
