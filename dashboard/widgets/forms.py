@@ -43,7 +43,7 @@ def perform(name: str, action: Action) -> None:
         message = "error", _UNEXPECTED
     forget_outcome()
     if message:
-        state[f"{name}-message"], state["latest-outcome"] = (*message, time.monotonic()), name
+        state[f"{name}-message"], state["latest-outcome"] = (*message, math.inf), name
 
 
 def _round(name: str) -> int:
@@ -60,7 +60,9 @@ def _press(button_name: str, name: str, action: Action) -> None:
 
 def show_outcome(name: str) -> None:
     if message := st.session_state.get(f"{name}-message"):
-        level, text, _ = message
+        level, text, shown_since = message
+        # Its time runs from now, since a busy computer may have taken long to draw the page.
+        st.session_state[f"{name}-message"] = level, text, min(shown_since, time.monotonic())
         icon = {"success": ":material/check:", "info": ":material/info:", "error": ":material/error:"}[level]
         getattr(st, level)(plain(text), icon=icon)
 
