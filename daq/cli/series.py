@@ -25,6 +25,7 @@ def series_command(path: Path, action: str, components: str | None) -> None:
     from daq.procedures.rig import rig_of
     from daq.procedures.workbench import Workbench
     from daq.store.database import Store
+    from daq.store.live import is_logging
     from daq.store.series import read_series
 
     source = load_bench(path)
@@ -63,5 +64,5 @@ def series_command(path: Path, action: str, components: str | None) -> None:
             series.await_answer(workbench, series.change(workbench, action, seen))
         if (now := read_series(store)) is not None:
             click.echo("\n".join(progress(now, voice)))
-        if not series.service_is_alive(workbench):
+        if not is_logging(workbench.store):
             click.echo("The service is not running, so nothing is guarded.")

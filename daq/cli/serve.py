@@ -150,8 +150,8 @@ def _open_browser(page: Page) -> None:
 
 def keep_serving(database: Path, servers: list[PageServer], stop: threading.Event) -> None:
     """Until Ctrl-C, in a process that does not log."""
-    from daq.service.presence import is_logging
     from daq.store.database import Store
+    from daq.store.live import is_logging
 
     click.echo("Ctrl-C closes the dashboard.")
     while not stop.is_set():

@@ -15,7 +15,7 @@ from daq.procedures.rig import rig_of
 from daq.procedures.runs import required_run
 from daq.procedures.workbench import Workbench
 from daq.store import queries, requests
-from daq.store.live import read_live
+from daq.store.live import is_logging
 from daq.store.series import Phase, Series, Step, read_series
 
 MOST_STEPS = 500
@@ -182,11 +182,7 @@ def await_answer(workbench: Workbench, request: int) -> None:
         raise InputError("general.text", text=answer.message)
 
 
-def service_is_alive(workbench: Workbench) -> bool:
-    return (live := read_live(workbench.store)) is not None and live.alive
-
-
 def _ask(workbench: Workbench, **details: object) -> int:
-    if not service_is_alive(workbench):
+    if not is_logging(workbench.store):
         raise InputError("series.needs-service")
     return requests.submit(workbench.store, workbench.now(), "series", **details)

@@ -16,7 +16,7 @@ from daq.service.polling import Polled, Poller, pollers_for
 from daq.service.setting import Setter
 from daq.store import health
 from daq.store.database import Store
-from daq.store.live import read_live
+from daq.store.live import is_logging
 from instruments.errors import InstrumentError
 
 _LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
@@ -59,7 +59,7 @@ def _check_database(source: BenchFile) -> Finding:
     if not path.exists() or health.inspect(path, thorough=True) == 0:
         return Finding("database", True, health.location_warning(path) or f"{path} will be made")
     with Store(path, read_only=True) as store:
-        if (live := read_live(store)) is not None and live.alive:
+        if is_logging(store):
             raise InputError("service.running")
     return Finding(
         "database", True, health.location_warning(path) or f"{path} is sound and will be continued"

@@ -9,7 +9,6 @@ from daq.bench.files import read_toml
 from daq.bench.schema import Bench
 from daq.store.database import Store
 from daq.store.health import StorageError
-from daq.store.live import read_live
 from daq.store.records import Setup
 
 _BENCH_FILE, _STOP = "bench-file", "stop-setup"
@@ -40,10 +39,6 @@ def bench_file_of(store: Store) -> Path | None:
             if "rig" in document and database.samefile(store.path):
                 return path
     return None
-
-
-def is_logging(store: Store) -> bool:
-    return (live := read_live(store)) is not None and live.alive
 
 
 def ask_to_stop(store: Store) -> None:

@@ -11,8 +11,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analysis.errors import InputError
-from daq.service.presence import ask_to_stop, is_logging
+from daq.service.presence import ask_to_stop
 from daq.store.database import Store
+from daq.store.live import is_logging
 
 TIELINE = [sys.executable, "-P", "-m", "daq.cli"]  # -P keeps the user's own analysis.py off the path
 _PATIENCE = 120.0  # seconds; each instrument must answer first, and a safe state be confirmed last

@@ -68,3 +68,7 @@ def _monotonic() -> float:
 
 def read_live(store: Store) -> Live | None:
     return store.document(Live, "live")
+
+
+def is_logging(store: Store) -> bool:
+    return (live := read_live(store)) is not None and live.alive

@@ -5,9 +5,9 @@ from typing import Any
 import streamlit as st
 
 from analysis.errors import InputError
-from daq.service.presence import is_logging
 from daq.setup import choices, picking, trial
 from daq.setup.draft import Draft
+from daq.store.live import is_logging
 from dashboard import session
 from dashboard.setup import fields
 from dashboard.widgets.text import plain

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from daq.service.presence import bench_file_of, is_logging
+from daq.service.presence import bench_file_of
 from daq.setup import processes
+from daq.store.live import is_logging
 from dashboard import session
 from dashboard.setup import fields
 

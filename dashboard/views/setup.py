@@ -7,10 +7,10 @@ import streamlit as st
 
 from analysis.errors import InputError
 from daq.bench.rigs import RIGS, ROLES
-from daq.service.presence import is_logging
 from daq.setup import processes
 from daq.setup.draft import Draft
 from daq.setup.shortcut import leave_shortcut
+from daq.store.live import is_logging
 from dashboard import session
 from dashboard.setup import channel, control, fields, service
 from dashboard.setup.leaving import go_to

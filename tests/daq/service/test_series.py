@@ -354,7 +354,7 @@ def test_the_page_starts_no_series_under_limits_that_the_file_no_longer_has(cell
     bench = cell(series={"temperatures": ["296 K"]})
     monkeypatch.setattr(sys, "argv", ["app.py", str(bench.store.path), "bench"])
     monkeypatch.setattr(series, "await_answer", lambda *_: None)
-    monkeypatch.setattr(series, "service_is_alive", lambda _: True)
+    monkeypatch.setattr(series, "is_logging", lambda _: True)
     app = AppTest.from_function(series_panel, default_timeout=120)
     write_bench_file(with_channels(bench.document, pressure={"guard_above": "2 MPa"}), bench.path)
     app.run().button[0].click().run().button("series-start").click().run()

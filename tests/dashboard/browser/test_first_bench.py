@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
-from daq.service.presence import is_logging
 from daq.setup.processes import stop_logging
 from daq.store.database import Store
+from daq.store.live import is_logging
 from daq.store.records import Point
 from instruments.emulators import emulate
 from tests.commands import free_port, press_ctrl_c
