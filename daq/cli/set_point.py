@@ -1,6 +1,7 @@
 """`set`: trying a bath or a controller before a series relies on it."""
 
 import json
+import sys
 import time
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -52,7 +53,7 @@ def set_command(
     if "register" in options:  # nothing is read but the set point, so one register is enough
         options.setdefault("set_register", options["register"])
     try:
-        instrument, notes = _instrument(driver, port, options, unit_typed)
+        instrument, unit_from_to = _instrument(driver, port, options, unit_typed)
         quantity = settable(instrument).quantity
         if quantity not in FACTORS:
             raise InputError("set.quantity", quantity=quantity)
@@ -61,20 +62,19 @@ def set_command(
             raise InputError("set.limits-order", lowest=lowest, highest=highest)
         if target not in (limits := Limits(*ends)):
             raise InputError("set.outside", to=to, lowest=lowest, highest=highest)
+        if unit_from_to:
+            _check_display()
         state, error = _set(Controller(instrument, limits), target)
     except SettingsError as refusal:
         raise InputError("general.text", text=str(refusal)) from None
     if as_json:
         held = asdict(state) if state else dict.fromkeys(State.__dataclass_fields__)
-        click.echo(
-            json.dumps(
-                {"quantity": quantity, "target": target, "confirmed": not error, **held, "error": error}
-            )
-        )
+        asked = {"quantity": quantity, "target": target, "unit_from_to": unit_from_to}
+        click.echo(json.dumps({**asked, "confirmed": not error, **held, "error": error}))
     voice = Voice(
         DisplayUnits(**{quantity: unit_typed}) if hasattr(DisplayUnits, quantity) else DisplayUnits()
     )
-    for notice in _outcome(state, target, quantity) + notes if state and not error else ():
+    for notice in _outcome(state, target, quantity) if state and not error else ():
         click.echo(voice.say(notice), err=as_json)
     if error:
         click.echo(f"Error: {error}", err=True)
@@ -83,21 +83,33 @@ def set_command(
 
 def _instrument(
     driver: str, port: str, options: dict[str, Any], unit_typed: str
-) -> tuple["Instrument", list[Notice]]:
-    """A set point typed in °C says that the display shows °C. A wrong °F or K could overheat the bath."""
+) -> tuple["Instrument", bool]:
+    """Also whether only --to says that the display shows °C. A wrong °F or K could overheat the bath."""
     from instruments.errors import UnitMissing
     from instruments.instrument import Instrument
     from instruments.units import CELSIUS
 
     try:
-        return Instrument(driver, port, options), []
+        return Instrument(driver, port, options), False
     except UnitMissing:
         if unit_named(unit_typed, "temperature") != CELSIUS or options.get("quantity") not in (
             None,
             "temperature",
         ):
             raise InputError("set.unit-missing") from None
-    return Instrument(driver, port, options | {"unit": CELSIUS.name}), [Notice("set.check-unit")]
+    return Instrument(driver, port, options | {"unit": CELSIUS.name}), True
+
+
+def _check_display() -> None:
+    """Before the write: a bath that shows °F would take the same number, and read it back."""
+    if not _someone_is_there():
+        click.echo(Notice("set.check-unit"), err=True)
+    elif not click.confirm(Notice("set.ask-unit"), err=True):
+        raise InputError("set.unit-missing")
+
+
+def _someone_is_there() -> bool:
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
 
 
 def _value(flag: str, text: str, quantity: str) -> float:

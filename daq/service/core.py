@@ -38,6 +38,7 @@ from daq.store.events import RIG, Alarm
 from daq.store.health import StorageError, location_warning
 from daq.store.live import Live, read_live
 from daq.store.records import Mark, Sample, Setup
+from daq.store.series import read_series
 from instruments.errors import InstrumentError
 
 STALLED_AFTER = 30.0  # seconds between two steps, as after sleep
@@ -57,7 +58,10 @@ class Service:
         clock_from: Callable[[float], Clock] = bench_clock,
         connect: bool = True,
     ) -> None:
-        """`clock_from` is given the last stored time. With `connect`, every instrument must answer first."""
+        """`clock_from` is given the last stored time. With `connect`, every instrument must answer first.
+
+        That is not asked while a series waits for its safe state, which no other instrument may hold up.
+        """
         self.bench, self.simulated = source.bench, simulated
         self.on_alarm: Callable[[Alarm], None] = lambda alarm: None
         self.on_measure: Callable[[Sample], None] = lambda sample: None
@@ -81,6 +85,8 @@ class Service:
         self._watched_until = before.time if before else 0.0
         self.clock = clock_from(max(before.time if before else 0.0, stored[1] if stored else 0.0) + 1e-3)
         self.pollers = pollers_for(source, self.clock)
+        if (series := read_series(self.store)) is not None and series.left_unsafe:
+            connect = False
         for poller in self.pollers:
             cleanup.callback(poller.instrument.close)
             if connect and not poller.instrument.on_request:
@@ -146,7 +152,10 @@ class Service:
         self.store.patience = self.closing_patience
         with self._cleanup:
             self.make_safe_to_stop()
-            self.sync()
+            self.sync()  # first, since Windows may end the process during the wait
+            if unsent := self.notifier.finish():
+                self._record_unsent(self.clock.now(), unsent)
+                self.sync()
             if self.recorder.in_memory:
                 raise StorageError("service.readings-lost", in_memory=self.recorder.in_memory)
 
@@ -271,9 +280,7 @@ class Service:
                 logging.getLogger(__name__).exception("reading what was entered failed")
             self._entries_failed = True
         now = self.judge()
-        for alarm in self.notifier.take_failures(closing=not self._running):
-            notice = Notice("alarms.not-sent", alarm=alarm.notice)
-            self.alarms.record(now, "notification", f"{alarm.kind} {alarm.channel} {alarm.time}", notice)
+        self._record_unsent(now, self.notifier.take_failures())
         try:
             self.recorder.commit(self.live(now))
             self._measurements.sync(now)
@@ -282,6 +289,11 @@ class Service:
         except StorageError as error:
             if now - self._written >= _UNWRITTEN_FOR:
                 self.alarms.raise_(now, "storage", RIG, Notice("alarms.storage", error=error))
+
+    def _record_unsent(self, now: float, unsent: list[Alarm]) -> None:
+        for alarm in unsent:
+            notice = Notice("alarms.not-sent", alarm=alarm.notice)
+            self.alarms.record(now, "notification", f"{alarm.kind} {alarm.channel} {alarm.time}", notice)
 
     def _follow_people(self) -> None:
         now = self.clock.now()

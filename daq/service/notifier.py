@@ -12,6 +12,7 @@ from daq.store.events import Alarm
 
 _RETRY_AFTER = (0.0, 10.0, 60.0)  # seconds
 _OVERDUE_AFTER = 30.0  # a server that hangs never says that it failed
+_CLOSING_PATIENCE = 15.0  # seconds that the last alarms get, when the service stops
 
 
 class Notifier:
@@ -19,7 +20,8 @@ class Notifier:
         self._unsent: list[tuple[float, Alarm]] = []  # each with the time at which it counts as failed
         self._lock = threading.Lock()
         self._title = title
-        self._outbox: queue.Queue[Alarm] | None = None
+        self._outbox: queue.Queue[Alarm | None] = queue.Queue(maxsize=100)  # None only wakes the thread
+        self._thread: threading.Thread | None = None
         self._closed = threading.Event()
         if not addresses:
             return
@@ -31,11 +33,11 @@ class Notifier:
         for number, address in enumerate(addresses, 1):
             if not self._apprise.add(address):  # the address itself may hold a password
                 raise InputError("service.bad-address", number=number)
-        self._outbox = queue.Queue(maxsize=100)
-        threading.Thread(target=self._deliver, args=[self._outbox], name="notifier", daemon=True).start()
+        self._thread = threading.Thread(target=self._deliver, name="notifier", daemon=True)
+        self._thread.start()
 
     def send(self, alarm: Alarm) -> None:
-        if self._outbox is not None:
+        if self._thread is not None:
             with self._lock:
                 self._unsent.append((time.monotonic() + _OVERDUE_AFTER, alarm))
             with suppress(queue.Full):  # it then becomes overdue
@@ -50,22 +52,30 @@ class Notifier:
         return failed
 
     def close(self) -> None:
+        """Each alarm that still waits gets one last try."""
         self._closed.set()
+        with suppress(queue.Full):
+            self._outbox.put_nowait(None)
 
-    def _deliver(self, outbox: queue.Queue[Alarm]) -> None:
-        while not self._closed.is_set():
-            with suppress(queue.Empty):
-                self._send_with_retries(outbox.get(timeout=0.5))
+    def finish(self) -> list[Alarm]:
+        """Closes, and waits for the last tries, which would end with the process. Gives the failures."""
+        self.close()
+        if self._thread is not None:
+            self._thread.join(_CLOSING_PATIENCE)
+        return self.take_failures(closing=True)
+
+    def _deliver(self) -> None:
+        while not (self._closed.is_set() and self._outbox.empty()):
+            if (alarm := self._outbox.get()) is not None:
+                self._send_with_retries(alarm)
 
     def _send_with_retries(self, alarm: Alarm) -> None:
         for delay in _RETRY_AFTER:
-            if self._closed.wait(delay):
-                return
-            sent = False
+            is_last, sent = self._closed.wait(delay), False
             with suppress(Exception):  # Apprise's plug-ins raise all kinds
                 sent = bool(self._apprise.notify(title=self._title, body=alarm.message))
             with self._lock:
                 others = [entry for entry in self._unsent if entry[1] is not alarm]
                 self._unsent = others if sent or others == self._unsent else [*others, (-math.inf, alarm)]
-            if sent:
+            if sent or is_last:
                 return

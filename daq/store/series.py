@@ -41,6 +41,11 @@ class Series(Document):
         return self.running or self.phase == "paused"
 
     @property
+    def left_unsafe(self) -> bool:
+        """Of a series that an earlier service has stored."""
+        return self.in_control or self.safe == "pending"
+
+    @property
     def over(self) -> bool:
         return self.phase in ("finished", "stopped")
 
@@ -60,8 +65,8 @@ def recent_events(store: Store, limit: int = 500) -> list[SeriesEvent]:
 
 
 def set_points(store: Store, quantity: str, start: float, end: float) -> Readings:
-    """Each change, from the one in force at `start`. NaN where Tieline held no set point."""
-    changes = "FROM series_log WHERE kind = 'command' AND quantity = ?"
+    """As ordered and as read back, from the one in force at `start`. NaN where Tieline held no set point."""
+    changes = "FROM series_log WHERE (kind = 'command' OR value IS NOT NULL) AND quantity = ?"
     first = f"coalesce((SELECT max(time) {changes} AND time <= ?), 0)"
     sql = f"SELECT time, value {changes} AND time BETWEEN {first} AND ? ORDER BY time"
     return Readings.of(store.rows(sql, quantity, quantity, start, end))

@@ -89,9 +89,9 @@ class SeriesBench(ExitStack):
         runs.start_run(self.workbench, ["propane"] if runs.is_pure(self.workbench) else ["propane", "CO2"])
         self.run(TICK)
 
-    def start_service(self):
+    def start_service(self, connect=False):
         source = parse_bench(self.document, self.path)
-        self.service = Service(source, clock_from=lambda _: self.clock, connect=False)
+        self.service = Service(source, clock_from=lambda _: self.clock, connect=connect)
         self.store, self.workbench = self.service.store, self.service.workbench
 
     def stop_service(self):

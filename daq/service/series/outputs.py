@@ -40,6 +40,7 @@ class Output:
         self._orders, self._agreed = 0, 0.0
         self._last: ReadBack | None = None
         self._wrong_since: float | None = None
+        self._has_run = False  # under this order
 
     @property
     def active(self) -> bool:
@@ -71,8 +72,23 @@ class Output:
             # A set point that is not Tieline's own is not known here, and may be colder.
             or_lower = self._closed_cell and self.order is None and value is not None
             self._send(now, Order(0, value, safe=True, or_lower=or_lower, after_crash=after_crash))
-            code = "control.to-safe-or-colder" if or_lower else "control.to-safe"
-            self._command(now, Notice(code, device=self.device, state=self.worded(value)))
+            self._command(now, self.going_safe())
+
+    def going_safe(self) -> Notice:
+        code = "control.to-safe-or-colder" if self.order and self.order.or_lower else "control.to-safe"
+        return Notice(code, device=self.device, state=self.worded(self.set_point))
+
+    def safe_state(self) -> Notice:
+        if not self.confirmed:
+            return Notice("control.not-safe", device=self.device, problem=self.problem)
+        code = "control.safe-but-stopped" if self.has_stopped else "control.safe"
+        return Notice(code, device=self.device, state=self.worded(self.set_point and self.actual))
+
+    @property
+    def has_stopped(self) -> bool:
+        """While it should hold a set point. It is not started, since a person may have stopped it."""
+        state = self._last.state if self._last else None
+        return self._has_run and self.set_point is not None and state is not None and state.running is False
 
     def let_go(self, now: float) -> None:
         if self.order is not None:
@@ -94,13 +110,15 @@ class Output:
         self._orders += 1
         self.order = order and order._replace(number=self._orders)
         self.confirmed, self.since, self._wrong_since, self._last = self.poller is None, now, None, None
+        self._has_run = False
         if self.poller is not None:
             self.poller.command(self.order)
         elif order is not None and order.set_point is not None:
             self.actual = order.set_point
 
     def _command(self, now: float, notice: Notice) -> None:
-        self._journal.log(now, "command", notice, self.quantity, self.set_point)
+        known = self.order is not None and not self.order.or_lower  # or else the read-back tells
+        self._journal.log(now, "command", notice, self.quantity, self.set_point if known else None)
 
     def take(self, read: ReadBack) -> None:
         state, last = read.state, self._last
@@ -112,6 +130,7 @@ class Output:
             self._log(read)
         if state is not None:
             self.actual, self.resolution = state.set_point, state.resolution
+            self._has_run |= bool(state.running)
         if self.confirmed == bool(read.problem):
             self.confirmed, self.since = not read.problem, read.time
         if self.confirmed:
@@ -121,11 +140,11 @@ class Output:
         self._last = read
 
     def _log(self, read: ReadBack) -> None:
-        value = read.state.set_point if read.state else None
+        value = read.state.set_point if read.state and read.order.set_point is not None else None
         if read.problem:
             notice = Notice("control.disagrees", device=self.device, problem=read.problem)
         else:
-            shown = self.worded(None if read.order.set_point is None else value)
+            shown = self.worded(value)
             code = "control.watchdog" if read.watchdog else "control.agrees"
             notice = Notice("control.safe" if read.order.safe else code, device=self.device, state=shown)
         self._journal.log(read.time, "read-back", notice, self.quantity, value)
@@ -185,20 +204,14 @@ class Outputs:
         """Gives an alarm for as long as a safe state is overdue. While `held`, it goes on being enforced."""
         for one in self._all.values():
             if one.order is not None and one.order.safe:
-                if not one.confirmed and now - one.since > SILENT_FOR:
-                    return Notice("control.not-safe", device=one.device, problem=one.problem)
+                if (held and one.has_stopped) if one.confirmed else now - one.since > SILENT_FOR:
+                    return one.safe_state()
                 if one.confirmed and not held and now - one.since > _WATCHED_FOR:
                     one.let_go(now)
         return None
 
     def safe_states(self) -> list[Notice]:
-        return [
-            Notice("control.safe", device=one.device, state=one.worded(one.set_point and one.actual))
-            if one.confirmed
-            else Notice("control.not-safe", device=one.device, problem=one.problem)
-            for one in self._all.values()
-            if one.order is not None and one.order.safe
-        ]
+        return [one.safe_state() for one in self._all.values() if one.order is not None and one.order.safe]
 
     def confirm_now(self) -> None:
         """Without the instruments' threads, which have ended or are about to."""
@@ -211,7 +224,7 @@ class Outputs:
         notices = []
         for one in (self._all[name] for name in quantities):
             if one.poller is not None:
-                notices.append(Notice("control.to-safe", device=one.device, state=one.worded(one.set_point)))
+                notices.append(one.going_safe())
             elif one.table is not None:
                 notices.append(Notice("control.by-hand", device=one.device, state=one.worded(one.table.safe)))
             else:

@@ -57,7 +57,7 @@ class Sequencer:
         """At the start of the service. Nothing that was asked of an earlier one is carried out."""
         for request in requests.pending(self._workbench.store, "series"):
             requests.finish(self._workbench.store, request, Notice("series.needs-service"))
-        if (series := self.series) is not None and (series.in_control or series.safe == "pending"):
+        if (series := self.series) is not None and (series.left_unsafe or series.phase == "halted"):
             self._make_safe(series, now, series.set_points)
             self.halt(now, Notice("series.crashed"))
 

@@ -22,6 +22,7 @@ def test_it_changes_the_set_point_and_nothing_else(tieline_json):
     assert document == {
         "quantity": "temperature",
         "target": pytest.approx(313.15),
+        "unit_from_to": False,
         "confirmed": True,
         "set_point": pytest.approx(313.15),
         "resolution": pytest.approx(0.01),
@@ -34,9 +35,19 @@ def test_it_changes_the_set_point_and_nothing_else(tieline_json):
 
 def test_it_says_what_was_rounded_and_which_unit_was_taken(tieline):
     with emulate("julabo", TRUTH.get, mode="one-decimal") as bath:
-        shown = tieline(*command("julabo", bath, "40.27 C")).stdout
+        result = tieline(*command("julabo", bath, "40.27 C"), "--json")
     for part in ("reads back as 40.3 °C", "step is 0.1", "not running", "display shows °C"):
-        assert part in shown
+        assert part in result.stderr
+    assert json.loads(result.stdout)["unit_from_to"] is True
+
+
+@pytest.mark.parametrize(("shows_celsius", "code", "writes"), [(True, 0, 1), (False, 2, 0)])
+def test_a_person_is_asked_for_an_unreported_unit_first(tieline, monkeypatch, shows_celsius, code, writes):
+    monkeypatch.setattr("daq.cli.set_point._someone_is_there", lambda: True)
+    monkeypatch.setattr("click.confirm", lambda *_, **__: shows_celsius)
+    with emulate("julabo", TRUTH.get) as bath:
+        tieline(*command("julabo", bath, "40 C"), code=code)
+    assert bath.device.writes == writes
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ def unsent(store):
 def test_an_alarm_that_could_not_be_sent_is_stored_once(bench, monkeypatch, server):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(notifier, "_OVERDUE_AFTER", 0.1 if server == "hangs" else 1e3)
+    monkeypatch.setattr(notifier, "_CLOSING_PATIENCE", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as listener:
         alarms = {"alarms": {"notify": [f"json://127.0.0.1:{listener.getsockname()[1]}/"]}}
         if server == "refuses":

@@ -1,6 +1,7 @@
 import math
 import sqlite3
 import sys
+import time
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -28,6 +29,14 @@ def cell(tmp_path, monkeypatch):
     use_wired_emulators(monkeypatch)
     with ExitStack() as running:
         yield lambda **settings: running.enter_context(SeriesBench(tmp_path, **settings))
+
+
+def drawn_set_points(bench):
+    figure = trace_figure(
+        bench.store, "temperature", "temperature", 1.7e9, bench.clock.time, key="", simulated=False
+    )
+    (drawn,) = [line for line in figure.series if line.name == "set point"]
+    return drawn.y[np.isfinite(drawn.y)]
 
 
 def until_it_ends(bench):
@@ -66,11 +75,7 @@ def test_the_trim_brings_the_cell_to_the_target_and_everything_is_stored(cell):
         assert [e.value for e in log if e.kind == kind] == pytest.approx(bench.bath.written, abs=0.006)
     assert "series.trimming" in [event.notice.code for event in log]
     assert len(readings.between(bench.store, "temperature set point", 0, 2e9).times) > 50
-    figure = trace_figure(
-        bench.store, "temperature", "temperature", 1.7e9, bench.clock.time, key="", simulated=False
-    )
-    (drawn,) = [line for line in figure.series if line.name == "set point"]
-    assert np.nanmax(drawn.y) == pytest.approx(ROOM + 5 / 0.9, abs=0.08)
+    assert max(drawn_set_points(bench)) == pytest.approx(ROOM + 5 / 0.9, abs=0.08)
 
     bench.run(100)
     bench.bath.set_point = 310.0  # at the panel, now that the bath is the person's again
@@ -154,6 +159,53 @@ def test_stopping_the_service_confirms_the_safe_state_or_says_that_it_could_not(
     assert (bench.bath.set_point, read_series(bench.store).safe) == (pytest.approx(SAFE), "confirmed")
 
 
+def test_an_unconfirmed_safe_state_is_sent_before_the_service_ends(cell, monkeypatch):
+    sent = []
+
+    def notify(_, title, body):
+        time.sleep(0.05)
+        sent.append(body)
+        return len(sent) > 1  # so the first waits for its second try, ahead of the other
+
+    monkeypatch.setattr("apprise.Apprise.notify", notify)
+    bench = cell(alarms={"notify": ["json://127.0.0.1/"]})
+    bench.ask("start", [298.0], False)
+    bench.run(20)
+    bench.emulators["bath"].inject("silence")
+    bench.stop_service()
+    assert "NOT confirmed" in sent[-1]
+
+
+def test_after_a_crash_a_silent_gauge_does_not_hold_up_the_safe_state(cell):
+    bench = cell()
+    bench.ask("start", [299.0], False)
+    bench.run(20)
+    bench.kill_service()
+    bench.emulators["gauge"].inject("silence")
+    bench.start_service(connect=True)
+    bench.run(30)
+    assert (bench.bath.set_point, bench.series.safe) == (pytest.approx(SAFE), "confirmed")
+    assert [alarm.channel for alarm in bench.alarms("lost-sensor")] == ["pressure"]
+    bench.stop_service()
+    with pytest.raises(InputError, match="gauge"):
+        bench.start_service(connect=True)
+
+
+@pytest.mark.parametrize(("driver", "alarms"), [("fluke-bath", 0), ("lauda", 1)], ids=["runs on", "stops"])
+def test_a_halted_series_holds_the_safe_state_through_restarts_of_both(cell, driver, alarms):
+    bench = cell(driver=driver)
+    bench.ask("start", [299.0], False)
+    bench.run(20)
+    bench.stop_service()
+    bench.start_service()
+    bench.run(100)
+    bench.bath.power_up_set_point = 320.0
+    bench.emulators["bath"].inject("restart")
+    bench.run(40)
+    assert bench.bath.set_point == pytest.approx(SAFE)
+    assert [alarm.notice.code for alarm in bench.alarms("guard")] == alarms * ["control.safe-but-stopped"]
+
+
 def test_the_safe_state_never_warms_a_closed_cell(cell):
     bench = cell()
     bench.ask("start", [285.0], False)
@@ -168,6 +220,7 @@ def test_a_guard_with_no_series_leaves_a_colder_set_point_alone(cell, held):
     bench.cell.full_at = 270.0
     bench.run(20)
     assert (bench.bath.set_point, len(bench.alarms("guard"))) == (pytest.approx(held), 1)
+    assert drawn_set_points(bench) == pytest.approx(held)
     bench.stop_service()
     assert f"confirmed: {held:.2f}" in bench.last_words
 
