@@ -29,11 +29,10 @@ def main_action(workbench: Workbench, run: Run) -> None:
             workbench, pressure, temperature, at, kind=st.session_state["seen"], vouched=vouched
         )
 
-    if "seen" not in st.session_state:
-        last = Mark.last(workbench.store, discarded="")
-        st.session_state["seen"] = last.kind if last and last.kind in TRANSITIONS else "bubble"
+    last = Mark.last(workbench.store, discarded="")
+    usual = last.kind if last and last.kind in TRANSITIONS else "bubble"
     kind = st.segmented_control(
-        "What you see", TRANSITIONS, key="seen", required=True, label_visibility="collapsed"
+        "What you see", TRANSITIONS, default=usual, key="seen", required=True, label_visibility="collapsed"
     )
     moment_form(workbench, "Mark first bubble" if kind == "bubble" else f"Mark {kind} point", mark)
     show_last_mark(

@@ -17,6 +17,7 @@ from dashboard.refits import fit_if_possible, kind_to_fit
 from dashboard.widgets.downloads import show_downloads
 from dashboard.widgets.fit_panel import show_comparison, show_fit
 from dashboard.widgets.forms import no_traceback
+from dashboard.widgets.kept import select
 from dashboard.widgets.model_choice import model_choice
 from dashboard.widgets.point_details import inspect, point_chooser
 from dashboard.widgets.substances import show_resolved
@@ -39,7 +40,8 @@ def show() -> None:
         st.info(f"There are no points yet. {how} a file on the Files page.")
         return
     row = st.container(horizontal=True, vertical_alignment="bottom")
-    title = row.selectbox("System", list(by_title), key="system", persist_state="session")
+    with row:
+        title = select("System", {title: title for title in by_title}, "system")
     stored_kind, runs = by_title[title]
     usual = [run for run in runs if run.own] or runs
     labels = {run.id: _run_label(run) for run in runs}

@@ -12,6 +12,7 @@ from daq.rigs.view_cell.mending import move_marks
 from daq.store.records import Mark, Point, PointChange, Run, RunChange, Sample
 from dashboard import session
 from dashboard.widgets.forms import Form, show_outcome
+from dashboard.widgets.kept import select
 from dashboard.widgets.marks import describe_mark
 from dashboard.widgets.point_details import describe_point
 from dashboard.widgets.samples import describe_sample
@@ -34,7 +35,9 @@ def show() -> None:
     )
     if not runs:
         return
-    run = runs[_choose("Run", {number: f"{number}: {run.system}" for number, run in runs.items()})]
+    run = runs[
+        select("Run", {number: f"{number}: {run.system}" for number, run in runs.items()}, "history-run")
+    ]
     mending, record = st.columns([2, 3]) if session.can_change() else (None, st.container())
     if mending is not None:
         with mending:
@@ -45,17 +48,6 @@ def show() -> None:
     with record:
         table([_point_row(point, run) for point in points[run.id]], "This run has no points.")
         table(_changes(run, points[run.id]), "Nothing in this run has been changed.")
-
-
-def _choose(label: str, texts: dict[int, str]) -> int:
-    """A box keeps showing a text that has since been corrected, so new texts get a new box."""
-    numbers, last = list(texts), st.session_state.get(f"history-{label}")
-    index = numbers.index(last) if last in numbers else 0
-    chosen: int = st.selectbox(
-        label, numbers, index, texts.__getitem__, key=f"history-{label}-{hash(str(texts))}"
-    )
-    st.session_state[f"history-{label}"] = chosen
-    return chosen
 
 
 def _note(run: Run) -> None:
@@ -91,7 +83,11 @@ def _correct_mixture(run: Run) -> None:
         return
     with st.expander("Correct a mixture's weighings"):
         sample = weighed[
-            _choose("Mixture", {number: describe_sample(one) for number, one in weighed.items()})
+            select(
+                "Mixture",
+                {number: describe_sample(one) for number, one in weighed.items()},
+                "history-mixture",
+            )
         ]
         with Form("mixture", sample.id).show(enter_submits=False) as form:
             vessels = vessels_behind(store, sample.composition, sample.time)

@@ -11,6 +11,7 @@ from analysis.figures.echarts import echarts_option
 from analysis.figures.front import Conditions, crowded_groups, latest_group, with_in_front
 from analysis.figures.spec import Figure
 from analysis.units import DisplayUnits
+from dashboard.widgets.kept import select
 
 _LATEST = "Latest in front"
 
@@ -36,10 +37,8 @@ class PreparedChart:
         """Which of many isotherms or isobars to bring forward. Gives a name for `show`."""
         if not self._fronts:
             return _LATEST
-        key = f"{self._key}-front"
-        if st.session_state.get(key) not in self._fronts:
-            st.session_state.pop(key, None)
-        return st.selectbox("In front", list(self._fronts), key=key, label_visibility="collapsed", width=190)
+        texts = {front: front for front in self._fronts}
+        return select("In front", texts, f"{self._key}-front", label_visibility="collapsed", width=190)
 
     def _option(self, front: str) -> dict[str, Any]:
         if front not in self._options:

@@ -23,6 +23,7 @@ from analysis.report.verdict import Verdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
 from dashboard.widgets.chart import PreparedChart
+from dashboard.widgets.kept import select
 from dashboard.widgets.memory import fingerprint, is_remembered, remembered
 from dashboard.widgets.text import as_box, counted, plain
 
@@ -165,14 +166,8 @@ def _compare(kind: str, points: Points | Pairs, options: dict[str, Any]) -> Comp
 
 
 def _choose(panel: _Panel, names: list[str], key: str, width: int = 260) -> str:
-    widget = f"{key}-figure"
-    if st.session_state.get(widget) not in names:
-        st.session_state[widget] = names[0]
     titles = {name: panel.charts[name].figure.title for name in names}
-    chosen = st.selectbox(
-        "Figure", names, format_func=titles.__getitem__, key=widget, label_visibility="collapsed", width=width
-    )
-    return chosen or names[0]
+    return select("Figure", titles, f"{key}-figure", label_visibility="collapsed", width=width)
 
 
 def _chart(chart: PreparedChart, height: int, front: str) -> int | None:

@@ -1,5 +1,6 @@
 """The widgets that choose a model and how it is fitted."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from analysis.kinds.options import parse_fixed, parse_uncertainties
 from analysis.kinds.suitable import suitable_options
 from analysis.models.notation import model_name
 from analysis.points import Points
+from dashboard.widgets.kept import bound_to, select
 from dashboard.widgets.memory import fingerprint, remembered
 from dashboard.widgets.text import plain
 
@@ -38,51 +40,41 @@ def model_choice(kind: str, key: str, points: Points | None = None, **about: Any
     system = points and (points.components or about.get("components") or points.source)
     options: dict[str, Any] = {}
 
-    def select(name: str, label: str, choices: Any, width: int = 210, **more: Any) -> None:
-        options[name] = st.selectbox(
-            label, list(choices), key=f"{key}-{name}", persist_state="session", width=width, **more
-        )
+    def offer(name: str, label: str, texts: Mapping[Any, str], width: int = 210, **more: Any) -> None:
+        options[name] = select(label, texts, f"{key}-{name}", width=width, **more)
 
-    def suggest(name: str, label: str, choices: Any, usual: str, **more: Any) -> None:
-        widget = f"{key}-{name}"
-        st.session_state[widget] = picked.get((repr(system), name)) or suited.get(name, usual)
+    def suggest(name: str, label: str, texts: Mapping[str, str], usual: str, width: int = 210) -> None:
+        st.session_state[f"{key}-{name}"] = picked.get((repr(system), name)) or suited.get(name, usual)
 
         def pick() -> None:
-            picked[repr(system), name] = st.session_state[widget]
+            picked[repr(system), name] = st.session_state[f"{key}-{name}"]
 
-        select(name, label, choices, on_change=pick, **more)
+        offer(name, label, texts, width, then=pick)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(chosen.models) > 1:
-            width = 350 if max(len(model_name(model)) for model in chosen.models) > 24 else 210
-            suggest(
-                "model", "Model", chosen.models, chosen.default_model, format_func=model_name, width=width
-            )
+            models = {model: model_name(model) for model in chosen.models}
+            width = 350 if max(map(len, models.values())) > 24 else 210
+            suggest("model", "Model", models, chosen.default_model, width)
         if "degree" in chosen.options:
-            select("degree", "Degree", range(1, 11))
+            offer("degree", "Degree", _as_texts(range(1, 11)))
         if "objective" in chosen.options:
-            objectives = [*OBJECTIVES, *chosen.own_objectives]
-            usual: dict[str, Any] = {
-                "index": None,
-                "placeholder": "the model's usual one",
-                "help": _OBJECTIVE_HELP,
-            }
-            select("objective", "Objective", objectives, **usual)
+            objectives = {"": "the model's usual one"} | _as_texts([*OBJECTIVES, *chosen.own_objectives])
+            offer("objective", "Objective", objectives, help=_OBJECTIVE_HELP)
         if "temperatures" in chosen.options and options.get("model") != "log-alpha":
-            select("temperatures", "Temperatures", _TEMPERATURES, format_func=_TEMPERATURES.get)
+            offer("temperatures", "Temperatures", _TEMPERATURES)
         if "vapor" in chosen.options:
-            suggest("vapor", "Vapour", _VAPORS, "ideal", format_func=_VAPORS.get)
+            suggest("vapor", "Vapour", _VAPORS, "ideal")
         if options.get("model") == "redlich-kister":
-            select("terms", "Terms", range(1, 9), index=None, placeholder="chosen by an F-test")
+            offer("terms", "Terms", {0: "chosen by an F-test"} | _as_texts(range(1, 9)))
         problems = []
         if "fix" in chosen.options:
             with st.popover("More options"):
                 if "by" in chosen.options:
-                    select("by", "Held constant", _HELD, format_func=_HELD.get)
+                    offer("by", "Held constant", _HELD)
                 if options.get("model") == "nrtl":
-                    options["fit_alpha"] = st.checkbox(
-                        "Fit α too", key=f"{key}-alpha", persist_state="session"
-                    )
+                    ticked = st.session_state.setdefault(f"{key}-alpha", False)
+                    options["fit_alpha"] = st.checkbox("Fit α too", ticked, **bound_to(f"{key}-alpha"))
                 problems = _typed_options(kind, key, options)
     for problem in problems:
         st.error(plain(f"{problem} The fit below does without it."), icon=":material/error:")
@@ -98,6 +90,10 @@ def model_choice(kind: str, key: str, points: Points | None = None, **about: Any
     }
     st.session_state[f"{key}-own"] = points and points.components, own
     return options
+
+
+def _as_texts(choices: Iterable[object]) -> dict[Any, str]:
+    return {choice: str(choice) for choice in choices}
 
 
 def own_choices(kind: str, key: str, points: Points) -> dict[str, Any]:
@@ -121,7 +117,8 @@ def _typed_options(kind: str, key: str, options: dict[str, Any]) -> list[str]:
         ("fix", "Fixed parameters", "NAME=VALUE; NAME=VALUE, in SI"),
         ("uncertainties", "Standard uncertainties", example),
     ):
-        text = st.text_input(label, placeholder=hint, key=f"{key}-{name}", persist_state="session")
+        typed = st.session_state.setdefault(f"{key}-{name}", "")
+        text = st.text_input(label, typed, placeholder=hint, **bound_to(f"{key}-{name}")) or ""
         given = [part for part in text.split(";") if part.strip()]
         try:
             if name == "fix":

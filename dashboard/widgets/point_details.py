@@ -20,6 +20,7 @@ from dashboard.bench.shared import describe_observation
 from dashboard.widgets.calibration_versions import show_calibration
 from dashboard.widgets.chart import chart
 from dashboard.widgets.forms import Form, button, no_traceback, show_outcome
+from dashboard.widgets.kept import bound_to
 from dashboard.widgets.marks import correction
 from dashboard.widgets.samples import describe_sample, sample_actions
 from dashboard.widgets.tables import table
@@ -36,18 +37,15 @@ def describe_point(point: Point, run: Run) -> str:
 def point_chooser(shown: Points) -> None:
     """For the keyboard, and for a point that no diagram shows."""
 
-    def choose() -> None:
-        st.session_state["inspect"], st.session_state["point-choice"] = st.session_state["point-choice"], None
-
-    numbers = [origin.id for origin in reversed(shown.origins)]
+    state = st.session_state
+    state["point-choice"] = None
     st.selectbox(
         "Open point",
-        numbers,
+        [origin.id for origin in reversed(shown.origins)],
         None,
         placeholder="or click one",
-        key="point-choice",
-        on_change=choose,
         width=150,
+        **bound_to("point-choice", then=lambda: state.update(inspect=state["point-choice"])),
     )
 
 

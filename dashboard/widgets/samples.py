@@ -13,6 +13,7 @@ from daq.store import requests
 from daq.store.records import Role, Sample
 from dashboard import session
 from dashboard.widgets.forms import Form, button, show_outcome
+from dashboard.widgets.kept import select
 from dashboard.widgets.text import plain
 from dashboard.widgets.weighing import weighing_fields
 
@@ -77,10 +78,10 @@ def sample_queue(
         state = st.session_state
         last: Sample | None = state.get("sample-chosen")
         is_done = last is not None and _is_done(workbench, last, by_id.get(last.id))
-        if is_done or state.get("sample-choice") not in by_id:
-            state["sample-choice"] = last.id if last and not is_done else _next_after(last, waiting).id
-        chosen = st.selectbox(label, list(by_id), format_func=texts.__getitem__, key="sample-choice")
-        state["sample-chosen"] = by_id[chosen]  # the box forgets while a measurement hides it
+        if last is None or is_done:
+            state["sample-choice"] = _next_after(last, waiting).id
+        chosen = select(label, texts, "sample-choice")
+        state["sample-chosen"] = by_id[chosen]
         sample_actions(workbench, by_id[chosen], main=main, name=name)
     show_outcome(name)
 

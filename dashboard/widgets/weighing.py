@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -54,14 +55,17 @@ def weighing_fields(
             st.columns(2), ("before", "after"), (vessel.before, vessel.after), strict=True
         ):
             with column:
-                keys[-1].append(key := form.key(f"{name} {moment}", "mass"))
-                shown = _as_read(mass, vessel.step) if correcting and vessel.mass else ""
+                field = form.key(f"{name} {moment}", "mass")
+                stored = _as_read(mass, vessel.step) if correcting and vessel.mass else ""
+                # Each reading of the balance gets a new field, for the reason given in kept.py.
+                readings, shown = st.session_state.get(field, (0, stored))
+                keys[-1].append(key := f"{field}-{readings}")
                 st.text_input(
                     as_label(with_unit(f"{name} {moment}", "mass")), shown, key=key, autocomplete="off"
                 )
                 if has_balance:
-                    action = ("balance", lambda key=key: _read_balance(key))
-                    st.form_submit_button("Read balance", key=f"{key}-read", on_click=perform, args=action)
+                    action = ("balance", partial(_read_balance, field, readings + 1))
+                    st.form_submit_button("Read balance", key=f"{field}-read", on_click=perform, args=action)
     show_outcome("balance")
     buoyant = bench.weighing.air_density is not None
     with st.expander("Balances", expanded=buoyant or any(vessel.uncertainty for vessel in known)):
@@ -120,6 +124,7 @@ def _as_read(mass: float, step: float) -> str:
     return max(f"{number:.{max(decimals_for(last_digit) - 1, 0)}f}", f"{number:.10g}", key=len)
 
 
-def _read_balance(key: str) -> None:
+def _read_balance(field: str, readings: int) -> None:
     workbench = session.workbench()
-    st.session_state[key] = _as_read(workbench.next_reading("mass"), workbench.bench.weighing.uncertainty)
+    text = _as_read(workbench.next_reading("mass"), workbench.bench.weighing.uncertainty)
+    st.session_state[field] = readings, text

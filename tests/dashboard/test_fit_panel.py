@@ -66,12 +66,12 @@ def test_showing_the_same_fit_again_works_nothing_out(app, monkeypatch):
 
 def test_the_choices_become_options_and_a_slip_is_named(app):
     assert app.session_state["options"] == {"model": "pr-vdw2", "temperatures": "each"}
-    app.text_input("choice-bubble-fix").input("l12=0")
-    app.text_input("choice-bubble-uncertainties").input("P=0.05").run()
+    app.text_input("choice-bubble-fix-0").input("l12=0")
+    app.text_input("choice-bubble-uncertainties-0").input("P=0.05").run()
     assert app.session_state["options"]["fix"] == {"l12": 0}
     assert "has no unit" in app.error[0].value
     app.session_state["kind"] = "density"
-    app.run().selectbox("choice-density-terms").select(3).run()
+    app.run().selectbox("choice-density-terms-0").select(3).run()
     assert app.session_state["options"] == {"model": "redlich-kister", "terms": 3}
 
 
@@ -95,7 +95,7 @@ def test_the_page_opens_on_a_model_that_suits_until_one_is_picked_for_that_syste
     app.session_state["points"] = read("logalpha_methanol_hexane.csv", "methanol", "hexane")
     assert app.run().session_state["options"] == {"model": "wilson", "temperatures": "each", "vapor": "ideal"}
     assert "model" not in app.session_state["own"]
-    app.selectbox("choice-vle-model").select("log-alpha").run()
+    app.selectbox[0].select("log-alpha").run()
     assert app.run().session_state["options"] == {"model": "log-alpha", "vapor": "ideal"}
     assert app.session_state["own"] == {"model": "log-alpha"}
 

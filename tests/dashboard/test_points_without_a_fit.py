@@ -58,10 +58,10 @@ def test_a_ternary_is_drawn_with_its_density_and_says_why_it_is_not_fitted(cell)
     mark_bubble(cell.workbench, 3e6, 313.15)
     samples.type_reading(cell.workbench, samples.add_cell_contents(cell.workbench).id, 930.0, 313.15)
     app = page("fits")
-    systems = app.selectbox("system").options
+    systems = app.selectbox("system-0").options
     assert len(systems) == 2
     for system in systems:
-        app.selectbox("system").select(system).run()
+        app.selectbox("system-0").select(system).run()
         assert [*app.exception, *app.error] == []
         assert any("No fit" in note.value for note in app.info), system
         assert len(app.get("download_button")) == 1
