@@ -2,7 +2,8 @@
 
 import re
 from functools import cache
-from importlib.resources import files
+
+from analysis.components.tables import path_of
 
 SOURCE = "ChemSep 8.32 (Kooijman and Taylor)"
 
@@ -23,7 +24,7 @@ def equation(cas: str, tag: str) -> dict[str, float]:
 
 @cache
 def _entry(cas: str) -> str:
-    table = files("chemicals") / "Misc" / "ChemSep8.32.xml"
+    table = path_of("Misc/ChemSep8.32.xml")
     text = table.read_text(encoding="latin-1") if table.is_file() else ""
     found = re.search(rf'<CAS [^>]*value="{re.escape(cas)}"', text)
     if not found:

@@ -10,6 +10,7 @@ from functools import cache
 
 from analysis.components import chemsep
 from analysis.components.groups import uniquac_size
+from analysis.components.sources import values_of
 from analysis.components.tables import reads_tables
 from analysis.units import STANDARD_ATMOSPHERE
 
@@ -51,11 +52,9 @@ def boiling_points(cas: str) -> list[float]:
 
 
 @cache
-@reads_tables
 def _triple_point(cas: str) -> float:
-    from chemicals import Tt
-
-    return float(Tt(cas) or 0.0)
+    """Or else the melting point."""
+    return next(iter((values_of(cas, "Tt") or values_of(cas, "Tm")).values()), 0.0)
 
 
 def ambrose_walton_omega(Tb: float, Tc: float, Pc: float) -> float:
@@ -79,12 +78,8 @@ def _tabulated(cas: str, key: str) -> dict[str, Constant]:
     import chemicals
 
     return {
-        method: Constant(
-            float(getattr(chemicals, key)(cas, method=method)),
-            f"chemicals {chemicals.__version__} ({method})",
-            estimated=method in _GROUP_CONTRIBUTIONS,
-        )
-        for method in getattr(chemicals, f"{key}_methods")(cas)
+        table: Constant(value, f"chemicals {chemicals.__version__} ({table})", table in _GROUP_CONTRIBUTIONS)
+        for table, value in values_of(cas, key).items()
     }
 
 

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from functools import cache
 
 from analysis.components.aliases import ALIASES, AMBIGUOUS
+from analysis.components.identifiers import by_cas, by_name
 from analysis.components.materials import material_of
-from analysis.components.tables import reads_tables
+from analysis.components.tables import HEOS, column_of, reads_tables
 from analysis.errors import InputError
 from analysis.notices import Notice
 
@@ -56,7 +57,7 @@ def _joins_locants(before: str, after: str) -> bool:
 @reads_tables
 def identify(name: str) -> Identity:
     """The substance of this name, abbreviation or CAS number."""
-    from chemicals.identifiers import check_CAS, get_pubchem_db
+    from chemicals.identifiers import check_CAS
 
     folded = " ".join(name.casefold().replace("₂", "2").split())
     if refrigerant := re.fullmatch(_REFRIGERANT, folded, re.IGNORECASE):
@@ -68,14 +69,11 @@ def identify(name: str) -> Identity:
         if not check_CAS(folded):
             raise InputError("components.check-digit", name=name)
         cas = folded
-    database = get_pubchem_db()
     if cas:
-        found = database.search_CAS(cas)
-        if (
-            not found or material_of(found.common_name.casefold()) == "polymer"
-        ):  # listed as a few of its units
+        found = by_cas(cas)
+        if not found or material_of(found.name.casefold()) == "polymer":  # listed as a few of its units
             return Identity(cas, name)
-        return Identity(cas, found.common_name, found.formula, found.MW / 1e3)
+        return Identity(cas, found.name, found.formula, found.molar_mass)
     if (material := material_of(folded, folded)) is not None:
         raise InputError("substances.not-pure", name=name, material=material)
 
@@ -84,29 +82,23 @@ def identify(name: str) -> Identity:
         re.search(r"\d", name) or len(name) <= _LONGEST_ABBREVIATION + 1
     )
     short = bool(refrigerant or coded or len(folded) <= _LONGEST_ABBREVIATION)
-    found = database.search_name(folded, autoload=not short)
-    listed_as, synonyms = (found.common_name.casefold(), found.synonyms) if found else ("", ())
+    found = by_name(folded, common_only=short)
+    listed_as, synonyms = (found.name.casefold(), found.synonyms) if found else ("", ())
     if (material := material_of(folded, listed_as, synonyms)) is not None:
         raise InputError("substances.not-pure", name=name, material=material)
     if not found or (short and listed_as != folded):
         raise InputError(_unknown(name, folded, short))
     if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", listed_as):
-        raise InputError("components.which-isomer", name=name, common_name=found.common_name)
-    return Identity(found.CASs, found.common_name, found.formula, found.MW / 1e3)
+        raise InputError("components.which-isomer", name=name, common_name=found.name)
+    return Identity(found.cas, found.name, found.formula, found.molar_mass)
 
 
 @cache
-@reads_tables
 def _refrigerants() -> dict[str, str]:
-    from chemicals.miscdata import heos_data
-
-    return {str(code).casefold(): str(cas) for cas, code in heos_data["ID"].items()}
+    return {code.casefold(): cas for cas, code in column_of(HEOS, "ID").items()}
 
 
-@reads_tables
 def _unknown(name: str, folded: str, short: bool) -> Notice:
-    from chemicals.miscdata import heos_data
-
-    common = [*ALIASES, *(str(known).casefold() for known in (*heos_data["ID"], *heos_data["name"]))]
+    common = [*ALIASES, *_refrigerants(), *(known.casefold() for known in column_of(HEOS, "name").values())]
     close = [] if short else get_close_matches(folded, common, n=1, cutoff=0.8)
     return Notice("components.unknown-but-close" if close else "components.unknown", name=name, close=close)

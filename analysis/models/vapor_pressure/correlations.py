@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from chemicals import vapor_pressure as tables
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from analysis.components import Component, chemsep
 from analysis.components.library import MISS_AT_BOILING, ambrose_walton_omega
-from analysis.components.tables import reads_tables
+from analysis.components.tables import row_of
 from analysis.errors import InputError, suggest
 from analysis.fitting.result import CorrelationUsed
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
@@ -190,32 +190,35 @@ def _antoine(row: Mapping[str, float], T: Array, ln_base: float = 1.0) -> Array:
 
 _DIPPR = "ln P = A + B/T + C ln T + D T^E"
 _WAGNER, _ANTOINE = equation_named("wagner").formula, equation_named("antoine").formula
-_FORMULAS = {
-    "Psat_data_WagnerPoling": _WAGNER,
-    "Psat_data_WagnerMcGarry": _WAGNER.replace("^2.5", "^3").replace("^5", "^6"),
-    "Psat_data_VDI_PPDS_3": _WAGNER,
-    "Psat_data_Perrys2_8": _DIPPR,
-    "Psat_data_AntoinePoling": _ANTOINE.replace("ln", "log10"),
-    "Psat_data_Landolt_Antoine": _ANTOINE,
-}
-# Tables of the `chemicals` package, best first: name, table, the columns of its range, equation.
-_SOURCES: tuple[tuple[str, str, tuple[str, str], Callable[[Any, Array], Array]], ...] = (
-    ("Wagner, Poling et al. 2001", "Psat_data_WagnerPoling", ("Tmin", "Tmax"), _wagner),
-    ("Wagner, McGarry 1983", "Psat_data_WagnerMcGarry", ("Tmin", "Tc"), lambda r, T: _wagner(r, T, (3, 6))),
-    ("Wagner, VDI Heat Atlas", "Psat_data_VDI_PPDS_3", ("Tm", "Tc"), _wagner),
-    ("DIPPR 101, Perry's Handbook", "Psat_data_Perrys2_8", ("Tmin", "Tmax"), _dippr),
-    (
-        "Antoine, Poling et al. 2001",
-        "Psat_data_AntoinePoling",
-        ("Tmin", "Tmax"),
-        lambda r, T: _antoine(r, T, LN10),
+_WAGNER_3_6 = _WAGNER.replace("^2.5", "^3").replace("^5", "^6")
+
+
+class _Source(NamedTuple):
+    table: str  # of the `chemicals` package
+    formula: str
+    function: Callable[[Any, Array], Array]
+    limits: tuple[str, str] = ("Tmin", "Tmax")  # the columns of its range
+
+
+_SOURCES = {  # the best first
+    "Wagner, Poling et al. 2001": _Source("Wagner Collection Poling", _WAGNER, _wagner),
+    "Wagner, McGarry 1983": _Source(
+        "Wagner Original McGarry", _WAGNER_3_6, partial(_wagner, powers=(3, 6)), ("Tmin", "Tc")
     ),
-    ("Antoine, Landolt-Börnstein", "Psat_data_Landolt_Antoine", ("Tmin", "Tmax"), _antoine),
-)
+    "Wagner, VDI Heat Atlas": _Source(
+        "VDI PPDS Boiling temperatures at different pressures", _WAGNER, _wagner, ("Tm", "Tc")
+    ),
+    "DIPPR 101, Perry's Handbook": _Source(
+        "Table 2-8 Vapor Pressure of Inorganic and Organic Liquids", _DIPPR, _dippr
+    ),
+    "Antoine, Poling et al. 2001": _Source(
+        "Antoine Collection Poling", _ANTOINE.replace("ln", "log10"), partial(_antoine, ln_base=LN10)
+    ),
+    "Antoine, Landolt-Börnstein": _Source("Landolt_antoine_V20", _ANTOINE, _antoine),
+}
 
 
 @cache
-@reads_tables
 def published(component: str, cas: str | None) -> tuple[VaporPressure, ...]:
     return tuple(filter(_is_possible, _look_up(component, cas)))
 
@@ -225,13 +228,11 @@ def _look_up(component: str, cas: str | None) -> Iterator[VaporPressure]:
         yield VaporPressure(
             component, "IAPWS 1992", (273.15, iapws95_Tc), _over_arrays(iapws92_Psat, iapws95_Tc)
         )
-    for name, table_name, (low, high), function in _SOURCES:
-        table = getattr(tables, table_name)
-        if cas in table.index:
-            row = table.loc[cas].to_dict()
-            if math.isfinite(row[low] + row[high]):
-                found = VaporPressure(component, name, (row[low], row[high]), partial(function, row))
-                yield _written_out(found, _FORMULAS[table_name], row)
+    for name, (table, formula, function, (low, high)) in _SOURCES.items():
+        row = row_of(f"Vapor Pressure/{table}.tsv", cas)
+        if row and math.isfinite(row[low] + row[high]):
+            found = VaporPressure(component, name, (row[low], row[high]), partial(function, row))
+            yield _written_out(found, formula, row)
 
 
 def _over_arrays(function: Callable[[float], float], Tc: float) -> Callable[[Array], Array]:

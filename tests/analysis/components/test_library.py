@@ -12,6 +12,7 @@ from analysis.fits.density import fit_density
 from analysis.models.liquid_volume import liquid_volume, measured_liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.points import Points
+from tests.benchmarks.library_tables import differing_constants
 
 BOILING = {
     "DMF": 425.95,
@@ -28,6 +29,11 @@ def test_the_critical_constants_and_the_vapour_pressure_meet_the_boiling_point(n
     cubic = PR78(T=Tb, P=1e5, **{key: own.require(key) for key in ("Tc", "Pc", "omega")})
     assert cubic.Psat(Tb) == pytest.approx(101325, rel=0.06)
     assert vapor_pressure_of(own, [355, Tb])(Tb) == pytest.approx(101325, rel=0.035)
+
+
+@pytest.mark.parametrize("cas", ["124-38-9", "68-12-2", "7732-18-5", "7647-01-0", "630-06-8", "57-50-1"])
+def test_single_rows_hold_what_chemicals_finds_in_its_whole_tables(cas):
+    assert not list(differing_constants(cas))
 
 
 def test_a_solid_that_sublimes_keeps_its_constants():
