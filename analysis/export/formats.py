@@ -30,6 +30,7 @@ def write_points(
     fits: Sequence[FitResult] = (),
     units: DisplayUnits = _DEFAULT_UNITS,
     readings: Iterable[Reading] | None = None,
+    readings_simulated: bool | None = None,
     progress: Progress | None = None,
     methods: Sequence[str] = (),
     overlay: Sequence[Points] = (),
@@ -47,7 +48,9 @@ def write_points(
         sheets = [points_sheet(sets, units), *fit_sheets(fits, units)]
         sheets += budget_sheet(sets, fits, units) if format == "xlsx" or fits else []
         if readings is not None:
-            sheets.append(readings_sheet(readings, units, any(points.simulated for points in sets)))
+            if readings_simulated is None:
+                readings_simulated = any(points.simulated for points in sets)
+            sheets.append(readings_sheet(readings, units, readings_simulated))
         return _write_sheets(sheets, path, format, progress)
 
     notes = journal_notes(sets, format)

@@ -1,5 +1,6 @@
 """Points, fits and readings as rows, for CSV and xlsx alike."""
 
+import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -46,6 +47,7 @@ def points_sheet(sets: Sequence[Points], units: DisplayUnits) -> Sheet:
     titles = [_title({"": v, "u": f"u({v})"}.get(part, f"u({v}) {part}"), v, units) for v, part in numeric]
 
     say = Voice(units).say
+    has_shared = any(origin.shared is not None for points in sets for origin in points.origins)
 
     def rows() -> Iterator[list[Cell]]:
         for number, points in enumerate(sets, 1):
@@ -64,11 +66,13 @@ def points_sheet(sets: Sequence[Points], units: DisplayUnits) -> Sheet:
                     "" if index else "\n".join(map(say, points.notes)),
                 )
                 row += [_yes(origin.excluded), origin.reason, origin.note, flags]
-                yield [*row, _yes(points.simulated), points.citation, notes]
+                row += [_yes(points.simulated), points.citation, notes]
+                shared = "" if origin.shared is None else json.dumps(origin.shared, ensure_ascii=False)
+                yield [*row, shared] if has_shared else row
 
     header = ["set", "point", "kind", *(f"component {n + 1}" for n in range(count)), *titles]
     header += ["excluded", "reason", "note", "flags", "simulated", "citation", "set notes"]
-    return Sheet("points", header, rows())
+    return Sheet("points", [*header, "shared errors"] if has_shared else header, rows())
 
 
 def fit_sheets(results: Sequence[FitResult], units: DisplayUnits) -> list[Sheet]:
@@ -121,6 +125,7 @@ def budget_sheet(sets: Sequence[Points], fits: Sequence[FitResult], units: Displ
 
 
 def readings_sheet(readings: Iterable[Reading], units: DisplayUnits, simulated: bool) -> Sheet:
+    say = Voice(units).say
     rows = (
         (
             datetime.fromtimestamp(time, UTC),
@@ -128,7 +133,7 @@ def readings_sheet(readings: Iterable[Reading], units: DisplayUnits, simulated: 
             quantity,
             _converted(value, quantity, units),
             _unit(quantity, units).name,
-            cause,
+            cause and say(cause),
             _yes(simulated),
         )
         for time, channel, quantity, value, cause in readings

@@ -61,4 +61,4 @@ def _all_sets(
         return table_sets(path, options, progress, kind, components, to_join=to_join)
     if replace(options, dataset=None) != ReadOptions():
         raise InputError("files.xml-with-options", file=path.name)
-    return thermoml_sets(path, progress, components)
+    return thermoml_sets(path, progress, components, options.constants)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.files.labview import TIME_COLUMN, Segments
 from analysis.files.options import Progress, ReadOptions, row_ranges
 from analysis.files.spelling import find_unit, unit_of
-from analysis.files.tables.cells import Row, is_moment, is_number, name_rows, plain
+from analysis.files.tables.cells import Row, is_moment, name_rows, plain
 from analysis.files.tables.dates import Moments
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table, open_table
@@ -34,8 +35,10 @@ def read_trace(
     path: Path | str, column: str, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> Trace:
     table = open_table(path, options, progress)
+    segments = Segments(table) if table.headings[0].text == TIME_COLUMN else None
+    table = segments.table if segments else table
     heading = table.find(str(column))
-    clock = _Clock(table, heading)
+    clock = _Clock(table, heading, segments)
     values, numbers = array("d"), array("q")
     for row in table.rows():
         clock.add(row)
@@ -50,36 +53,30 @@ def read_trace(
         code = "files.trace-overloaded" if overloads else "files.trace-empty"
         raise InputError(code, file=table.file, column=heading.title)
     readings[np.abs(readings) > _OVERLOAD] = np.nan
+    stated = segments.unit(heading, rows) if segments else ""
     times = clock.seconds(rows)
-    notes = table.notes() + clock.notes
+    notes = table.notes() + list(dict.fromkeys(clock.notes))
     notes += [
         Notice(code, rows=name_rows(own))
         for code, own in (("files.gaps", gaps), ("files.overloads", overloads))
         if own
     ]
-    unit = table.given_unit(heading) or plain(heading.unit or _labview(table, "Y_Unit_Label", heading))
+    unit = table.given_unit(heading) or plain(heading.unit or stated)
     if (known := find_unit(unit)) and known.name == "°C":
         unit = known.name  # loggers write a bare C
     return Trace(times, readings, unit, tuple(notes))
 
 
-def _labview(table: Table, key: str, heading: Heading) -> str:
-    """What the head of a LabVIEW measurement file says about this channel."""
-    found = [row.cells for row in table.titles if row.cells[0] == key and len(row.cells) > heading.index]
-    return found[-1][heading.index] if found else ""
-
-
 class _Clock:
-    """The time of each row: from dates, from a column of numbers or from a fixed interval."""
+    """The time of each row: from dates, from a column of numbers, a fixed interval or LabVIEW's heads."""
 
-    def __init__(self, table: Table, reading: Heading) -> None:
-        self._table = table
+    def __init__(self, table: Table, reading: Heading, segments: Segments | None) -> None:
+        self._table, self._reading = table, reading
         self.notes: list[str] = []
         self._interval = table.options.interval
-        step = _labview(table, "Delta_X", reading)
-        if not self._interval and is_number(step) and not any(row.cells[0] for row in table.sample):
-            self._interval = max(float(step.replace(",", ".")), 0.0)
-        self._columns = [] if self._interval else self._find_columns(reading)
+        self._segments = None if table.options.time_column else segments
+        is_counted = self._interval or (self._segments and not any(row.cells[0] for row in table.sample))
+        self._columns = [] if is_counted else self._find_columns(reading)
         dated = self._columns and self._holds_moments(self._columns[0])
         self._moments = Moments(table.options.date_order) if dated else None
         self._numbers = array("d")
@@ -104,13 +101,16 @@ class _Clock:
             skipped = (np.clip(rows - r.start, 0, len(r)) for r in row_ranges(table.options.skip_rows))
             steps = sum(skipped, np.arange(len(rows)))
             return np.asarray((steps - steps[0]) * self._interval, dtype=float)
-        place = f"{table.file}, {self._columns[0].title}"
+        place = ", ".join([table.file, *(heading.title for heading in self._columns[:1])])
         if self._moments:
             try:
                 times, notes = self._moments.seconds()
             except InputError as error:
                 raise InputError("files.bad-times", place=place, error=error) from None
             self.notes += notes
+        elif self._segments:
+            x = np.array(self._numbers) * self._seconds_per_unit(place) if self._columns else None
+            times = self._segments.seconds(self._reading, rows, x, self.notes.append)
         else:
             times = (np.array(self._numbers) - self._numbers[0]) * self._seconds_per_unit(place)
         if len(back := np.flatnonzero(np.diff(times) < 0)):
@@ -123,7 +123,7 @@ class _Clock:
         unit = (
             self._table.given_unit(heading, "time")
             or heading.unit
-            or ("s" if heading.name == "X_Value" else "")
+            or ("s" if heading.name == TIME_COLUMN else "")
         )
         if not unit and (bare := find_unit(heading.name)) and bare.quantity == "time":
             unit = heading.name

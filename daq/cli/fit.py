@@ -123,10 +123,9 @@ def fit_command(
     units = fit_request.display_units(display_units, data)
     result = fit(kind, data, **settings)
     result.warnings += filter(None, [better_model(result, settings)])
-    points, others = (
-        result.points,
-        [fit_request.load_points(path, kind=kind, components=result.names or None) for path in overlay],
-    )
+    points = result.points
+    constants = settings.get("constants") or (points.constants if points else None)
+    others = fit_request.overlays(overlay, kind, result.names, constants)
     result.warnings += [
         Notice("general.at", place=other.source, cause=note) for other in others for note in other.notes
     ]

@@ -1,7 +1,7 @@
 """From the flags of `fit` and `compare` to the data and the options of a fit, in SI."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import click
 import numpy as np
 
+from analysis.components.component import Constants
 from analysis.errors import InputError
 from analysis.files import read_points
 from analysis.files.columns import read_pairs
@@ -83,6 +84,14 @@ def load_points(source: Path, reading: ReadOptions | None = None, **wanted: Any)
     from daq.transfer import sources
 
     return sources.load_points(source, reading, **wanted)
+
+
+def overlays(
+    paths: Sequence[Path], kind: str | None, names: Sequence[str], constants: Constants
+) -> list[Points]:
+    """Other people's points, whose mass fractions take the same molar masses as the lab's own."""
+    reading = ReadOptions(constants=constants)
+    return [load_points(path, reading, kind=kind, components=names or None) for path in paths]
 
 
 def display_units(text: str | None, data: Points | Pairs) -> DisplayUnits:

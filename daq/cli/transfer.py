@@ -178,8 +178,8 @@ def export_command(
             sets = [exporting.with_constants(points, settings["constants"]) for points in sets]
         units = fit_request.display_units(display_units, sets[0] if sets else Points({}))
         results, notes = exporting.fit_sets(sets, settings) if with_fit else ([], [])
-        named = (sets[0].components if len(sets) == 1 else ()) or None
-        others = [load_points(path, kind=kind, components=named) for path in overlay]
+        named = sets[0].components if len(sets) == 1 else ()
+        others = fit_request.overlays(overlay, kind, named, sets[0].constants if sets else None)
         style = printing.style_for([own for _, own in paper_figures(sets, results)]) if printing else None
         progress = cleanup.enter_context(_progress("Writing"))
         notes += exporting.write(

@@ -15,7 +15,7 @@ from analysis.files.options import Progress
 from analysis.fitting.result import FitResult
 from analysis.kinds import POINT_KINDS
 from analysis.kinds.fitting import fit
-from analysis.notices import Notice
+from analysis.notices import Amount, Notice
 from analysis.points import TRANSITIONS, Points
 from analysis.points.sets import (
     as_system,
@@ -141,8 +141,8 @@ def write(
             path, sets, results, units=units, style=style, methods=methods, sections=sections, overlay=overlay
         )
     rows = reading_rows(store) if store and with_readings else None
-    if store and rows is not None and not sets:
-        simulated = Setup.last(store, simulated=True) is not None
+    simulated = store is not None and Setup.last(store, simulated=True) is not None
+    if rows is not None and not sets:
         return write_readings(rows, path, file_format, units=units, simulated=simulated, progress=progress)
     return write_points(
         sets,
@@ -151,6 +151,7 @@ def write(
         fits=results,
         units=units,
         readings=rows,
+        readings_simulated=simulated,
         progress=progress,
         methods=methods,
         overlay=overlay,
@@ -158,10 +159,16 @@ def write(
 
 
 def reading_rows(store: Store) -> Iterator[Reading]:
-    """Every reading and the start of every gap, in order of time."""
+    """Every reading and the start of every gap, in order of time. A typo is kept in words only."""
 
     def of_channel(name: str, quantity: str) -> Iterator[Reading]:
-        values = ((time, name, quantity, value, None) for time, value in readings.stream(store, name))
+        struck = set(queries.struck_times(store, name, 0.0, 1e12))
+        values = (
+            (time, name, quantity, None, Notice("transfer.struck-out", typed=Amount(value, quantity)))
+            if time in struck
+            else (time, name, quantity, value, None)
+            for time, value in readings.stream(store, name)
+        )
         gaps = ((gap.start, name, quantity, None, gap.cause) for gap in events.gaps(store, name))
         return heapq.merge(values, gaps, key=lambda row: row[0])
 

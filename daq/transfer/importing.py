@@ -157,6 +157,7 @@ def _add(store: Store, points: Points, system: list[str], own: bool, progress: P
             kind=origin.kind,
             shares=shares,
             budget=dict(origin.budget),
+            shared=origin.shared,
             flags=[Notice.of(flag).to_dict() for flag in origin.flags],
             excluded=origin.excluded,
             reason=origin.reason,

@@ -102,6 +102,7 @@ def points_of(
     by_id = {run.id: run for run in runs}
     found = [p for run in runs for p in Point.where(store, run=run.id) if _counts_as(kind, p.kind)]
     hidden = _unwanted_basis(runs, found)
+    database = store.state("identity")
     rows, origins = [], []
     for p in found:
         own = by_id[p.run].identifiers
@@ -119,7 +120,7 @@ def points_of(
                 tuple(p.flags),
                 budget,
                 p.run,
-                p.shared,
+                _shared_errors(p, database),
             )
         )
     turned = [by_id[p.run].identifiers not in ([], order) for p in found]
@@ -139,6 +140,16 @@ def points_of(
         limits=_limits(store) if any(run.own for run in runs) else {},
     )
     return with_flags_noted(points)
+
+
+def _shared_errors(point: Point, database: str) -> dict[str, dict[str, float]] | None:
+    """Its sources take the database's name, since an import brings another bench's "calibration 1"."""
+    if point.shared is None or point.evidence is None:
+        return point.shared
+    return {
+        name: {f"{source} @{database[:8]}": part for source, part in parts.items()}
+        for name, parts in point.shared.items()
+    }
 
 
 def _limits(store: Store) -> dict[str, tuple[float, float]]:

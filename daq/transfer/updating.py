@@ -137,6 +137,7 @@ def apply_corrections(store: Store, corrections: Corrections) -> Notice:
                 kind=change.origin.kind,
                 shares=shares,
                 budget=dict(change.origin.budget),
+                shared=change.origin.shared,
                 **own,
             )
         for point in corrections.gone:

@@ -1,7 +1,10 @@
 """The words beside a point's numbers: its kind, exclusion and note, and what it says of its whole set."""
 
+import json
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from analysis.errors import InputError, suggest
 from analysis.files.measured.transitions import AMBIGUOUS, kind_meant
@@ -26,6 +29,7 @@ _COLUMNS = {
     "simulated": "simulated",
     "citation": "citation|reference|(source)?doi",
     "set notes": "setnotes",
+    "shared errors": "sharederrors",
 }
 _YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("", "no", "n", "false", "0", "0.0")
 # Compilations add these rows by interpolation; they are not measurements.
@@ -80,7 +84,21 @@ class Annotations:
         derived = next((flag.upper() for flag in flags if flag.upper() in _DERIVED), None)
         if derived and "excluded" not in self.headings:
             excluded, reason = True, f"flagged {derived}: {_DERIVED[derived]}, which may be interpolated"
-        return Origin(label, None, kind, excluded, reason, self.text(row, "note"), flags)
+        note = self.text(row, "note")
+        return Origin(label, None, kind, excluded, reason, note, flags, shared=self._shared_errors(row))
+
+    def _shared_errors(self, row: Row) -> dict[str, dict[str, float]] | None:
+        """As an export writes `Origin.shared`."""
+        if "set notes" not in self.headings or not (text := self.text(row, "shared errors")):
+            return None
+        with suppress(ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+            errors = {
+                name: {source: float(part) for source, part in parts.items()}
+                for name, parts in json.loads(text).items()
+            }
+            if all(math.isfinite(part) for parts in errors.values() for part in parts.values()):
+                return errors
+        raise self._error(row, "shared errors", Notice("shared-errors.damaged"))
 
     def _error(self, row: Row, role: str, problem: Notice) -> InputError:
         return self._table.error(row, self.headings[role], problem)

@@ -118,7 +118,10 @@ def _points(
             if not np.isnan(values[index]):
                 budget.setdefault(variable, {})[cause] = float(values[index])
         label = f"row {row.number}, {part.pane}" if part.pane else f"row {row.number}"
-        origins.append(replace(part.words.origin(row, label, kind), budget=budget))
+        origin = part.words.origin(row, label, kind)
+        # A column `u(P): shared` is the user's own word, which an export's sources must not overrule.
+        is_stated = any(cause.lower() == "shared" for parts in budget.values() for cause in parts)
+        origins.append(replace(origin, budget=budget, shared=None if is_stated else origin.shared))
     variables = in_order(name.removeprefix("u_") for name in columns)
     names = [name for variable in variables for name in (variable, f"u_{variable}")]
     measured = {name: columns[name] for name in names if name in columns and np.isfinite(columns[name]).any()}

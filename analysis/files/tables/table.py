@@ -1,7 +1,7 @@
 """A file's table: named columns, and rows that are read as they are asked for."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -35,8 +35,11 @@ def open_source(path: Path, options: ReadOptions, progress: Progress | None = No
 
 
 class Table:
-    def __init__(self, source: Source, options: ReadOptions, span: range = EVERY_ROW) -> None:
-        """`span` has the rows of this table, where the source holds several."""
+    def __init__(
+        self, source: Source, options: ReadOptions, span: range = EVERY_ROW, hidden: Container[int] = ()
+    ) -> None:
+        """`span` has the rows of this table, where the source holds several, and but for the `hidden`."""
+        self._hidden = hidden
         self.source, self.options, self.span, self.file = source, options, span, source.path.name
         self._only, self._skipped = row_ranges(self.options.rows), row_ranges(self.options.skip_rows)
         sample = self._sample()
@@ -142,7 +145,7 @@ class Table:
 
     def _own_rows(self) -> Iterator[Row]:
         rows = takewhile(lambda row: row.number < self.span.stop, self.source.rows())
-        return (row for row in rows if row.number >= self.span.start)
+        return (row for row in rows if row.number >= self.span.start and row.number not in self._hidden)
 
     def _is_chosen(self, number: int) -> bool:
         if self._only and not any(number in rows for rows in self._only):

@@ -67,7 +67,7 @@ class BlockReader:
     def __init__(
         self, element: Element, name_of: Callable[[Element], str], constants: Mapping[str, Any]
     ) -> None:
-        """`constants` has what the file says of the compounds that `name_of` has been asked for."""
+        """`constants` has the lab's or the file's molar masses of what `name_of` has been asked for."""
         self._element, self._name_of, self._constants = element, name_of, constants
         self._notes: list[str] = []
         self._as_given = False  # whether compositions stay z1…zN or w1…wN

@@ -10,6 +10,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from analysis.components.component import Constants, as_far_as_known
+from analysis.components.constants_file import read_entries
 from analysis.errors import InputError
 from analysis.files.options import Progress
 from analysis.files.thermoml.blocks import BlockReader, DataBlock, PassedOver, Values
@@ -30,12 +32,16 @@ _SAME_TEMPERATURE = 0.011  # K; a liquid's density changes by 0.01 kg/m³ in thi
 _SAME_PRESSURE = 2e4  # Pa
 
 
-def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[str]) -> list[Points]:
+def thermoml_sets(
+    path: Path, progress: Progress | None, components: Sequence[str], lab: Constants = None
+) -> list[Points]:
+    """The molar masses of `lab` come before the tables' and the file's."""
     root = parse(path, progress)
+    read_entries(lab)  # a fault in them is no fault of one block
     passed = Counter[str]()
     constants: dict[str, Any] = {}
     faults: list[str] = []
-    blocks = _read_blocks(root, tuple(components), passed, constants, faults)
+    blocks = _read_blocks(root, tuple(components), lab, passed, constants, faults)
     if root.find("ReactionData") is not None:
         passed["reaction data"] += len(root.findall("ReactionData/NumValues"))
     for block in blocks:
@@ -68,17 +74,21 @@ def thermoml_sets(path: Path, progress: Progress | None, components: Sequence[st
 def _read_blocks(
     root: Element,
     preferred: tuple[str, ...],
+    lab: Constants,
     passed: Counter[str],
     constants: dict[str, Any],
     faults: list[str],
 ) -> list[DataBlock]:
     compounds = {key: compound for compound in root.findall("Compound") for key in compound_keys(compound)}
+    masses: dict[str, Any] = {}
 
     @cache
     def named(compound: Element) -> str:
         name = compound_name(compound, preferred)
         if own := own_constants(compound, name):
-            constants[name] = own
+            constants[name] = masses[name] = own
+        if given := as_far_as_known([name], lab)[0].given.get("molar_mass"):
+            masses[name] = {"own": True, "molar_mass": f"{given.value!r} kg/mol"}
         return name
 
     def name_of(element: Element) -> str:
@@ -91,7 +101,7 @@ def _read_blocks(
     orders: dict[frozenset[str], tuple[str, ...]] = {}
     for position, element in enumerate(root.findall("PureOrMixtureData"), 1):
         try:
-            block = BlockReader(element, name_of, constants).read(orders)
+            block = BlockReader(element, name_of, masses).read(orders)
         except PassedOver as what:
             passed[str(what)] += len(element.findall("NumValues"))
         except InputError as error:

@@ -119,3 +119,12 @@ def test_the_files_formula_gives_the_molar_mass_of_an_unknown_name_but_not_of_a_
     )
     with pytest.raises(InputError, match="molar mass of 'our polymer'"):
         read_points(saved(report(by_mass, second=second("our polymer"))))
+
+
+@pytest.mark.parametrize(("second", "table"), [("water", "H2O"), ("our oil", "our oil")])
+def test_mass_fractions_take_the_labs_own_molar_masses(saved, second, table):
+    content = report(
+        pressures([(0.5, 95)], basis="Mass fraction"), second=f"<sCommonName>{second}</sCommonName>"
+    )
+    own = {"ethanol": {"molar_mass": "50 g/mol"}, table: {"molar_mass": "200 g/mol"}}
+    assert read_points(saved(content), ReadOptions(constants=own))["x1"][0] == pytest.approx(0.8)
