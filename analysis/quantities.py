@@ -10,12 +10,17 @@ from analysis.units import FACTORS, Unit, unit_named
 
 
 def parse_toml(raw: bytes) -> dict[str, Any]:
-    """As Notepad saves it, in UTF-8 or UTF-16, and with the unseen characters that come with pasted text."""
+    return tomllib.loads(toml_text(raw))
+
+
+def toml_text(raw: bytes) -> str:
+    """As Notepad saves it, in UTF-8 or UTF-16. Pasted unseen characters go, if TOML would refuse them."""
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     try:
-        return tomllib.loads(text)
+        tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        return tomllib.loads(re.sub(r"[^\S\r\n\t]", " ", re.sub("[\u200b\ufeff]", "", text)))
+        text = re.sub(r"[^\S\r\n\t]", " ", re.sub("[\u200b\ufeff]", "", text))
+    return text.replace("\r\n", "\n")
 
 
 def parse_unit(text: str, quantity: str) -> Unit:

@@ -11,6 +11,7 @@ import tomlkit
 
 from analysis.errors import InputError
 from analysis.export.replacing import replacing
+from analysis.quantities import toml_text
 from daq.bench.files import BenchFile, parse_bench, read_toml, template
 from daq.bench.rigs import ROLES
 from daq.bench.schema import MANUAL
@@ -37,7 +38,7 @@ class Draft:
     @classmethod
     def open(cls, path: Path) -> Self:
         read_toml(path)  # for its refusals
-        return cls(path, _text_of(path), is_new=False)
+        return cls(path, toml_text(path.read_bytes()), is_new=False)
 
     @property
     def changed(self) -> bool:
@@ -46,9 +47,13 @@ class Draft:
     @property
     def is_outdated(self) -> bool:
         """Whether someone else has written the file since this was made from it."""
-        return (_text_of(self.path) if self.path.exists() else None) != self._on_disk
+        try:
+            return (toml_text(self.path.read_bytes()) if self.path.exists() else None) != self._on_disk
+        except UnicodeDecodeError:
+            return True
 
     def replace_text(self, text: str) -> None:
+        text = toml_text(text.encode())
         try:
             self.document = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
@@ -155,9 +160,3 @@ class Draft:
         with replacing(self.path) as scratch:
             scratch.write_text(self.text, encoding="utf-8")
         self._on_disk, self.is_new = self.text, False
-
-
-def _text_of(path: Path) -> str:
-    raw = path.read_bytes()
-    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    return raw.decode(encoding, "replace").replace("\r\n", "\n")

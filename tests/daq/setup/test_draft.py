@@ -32,6 +32,16 @@ def test_a_new_bench_is_all_dials_and_logs_to_the_dashboards_database(rig, tmp_p
     assert (tmp_path / "bench.toml").read_text() == "someone else's"
 
 
+def test_pasted_spaces_that_run_accepts_can_be_edited(tmp_path):
+    draft = opened(tmp_path, template("still").replace(" = ", "\u00a0=\u200b "))
+    assert not (draft.changed or draft.is_outdated)
+    draft.replace_text(draft.text.replace('name = "Still"', 'name\u00a0= "Old still"'))
+    draft.set(("equilibrium", "hold"), "5 min")
+    draft.save()
+    bench = load_bench(draft.path).bench
+    assert (bench.name, bench.equilibrium.hold) == ("Old still", 300)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_changes_keep_every_comment(encoding, tmp_path):
     draft = opened(tmp_path, template("view-cell"), encoding)
