@@ -8,6 +8,7 @@ import math
 import random
 import sys
 import tempfile
+import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -92,7 +93,7 @@ class Reader(Visitor):
         self.open("Fits")
         with self.page.expect_download(timeout=SLOW) as download:
             self.button("Save").click(timeout=SLOW)
-        table = download.value.path().read_text(encoding="utf-8")
+        table = zipfile.ZipFile(download.value.path()).read("word/document.xml").decode()
         assert all(number in table for number in numbers), table
 
 
@@ -166,7 +167,6 @@ def view_cell(browser):
         me.sees_point(1)
         me.picture("view-cell-point")
         me.saves_table("313.15", "4.91", "0.5000")
-        me.choose("Download", "Journal table (Word)")
         me.picture("download", me.page.locator("[class*='-saving']").first, width=400)
 
 

@@ -122,7 +122,7 @@ def check_rows(result: FitResult, units: DisplayUnits) -> Rows:
     return squared(
         [
             _group_cells(fit, units)
-            | {"check": name, "verdict": VERDICTS[check.verdict], "finding": Voice(units).say(check.message)}
+            | {"check": name, "result": VERDICTS[check.verdict], "finding": Voice(units).say(check.message)}
             for fit in result.fits
             for name, check in fit.checks.items()
         ]

@@ -120,7 +120,7 @@ def _plan(workbench: Workbench, last: Series | None) -> None:
 
 def _numbers(text: str, quantity: str) -> list[float]:
     if re.search(r"\d,\d", text) and re.search(r"[;\s]", text):
-        raise InputError("Write decimals with a point, and a space after each comma, as in 25.5, 30.")
+        raise InputError("Write decimals with a dot, and a space after each comma, as in 25.5, 30.")
     items = [item for item in re.split(r"[,;]", text) if item.strip()]
     return [parse_number(item, f"{quantity.capitalize()}s", quantity) for item in items]
 

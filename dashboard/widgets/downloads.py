@@ -25,9 +25,9 @@ from dashboard.widgets.text import plain
 
 # What is offered: its format, and its file's ending.
 _OF_POINTS = {
-    "Journal table (LaTeX)": ("latex", "tex"),
     "Journal table (Word)": ("docx", "docx"),
     "Points and fits (Excel)": ("xlsx", "xlsx"),
+    "Journal table (LaTeX)": ("latex", "tex"),
     "ThermoML": ("thermoml", "xml"),
 }
 _PAPER = {"Everything for a paper (ZIP)": ("paper", "zip")}

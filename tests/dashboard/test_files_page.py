@@ -121,7 +121,7 @@ def test_every_table_can_be_downloaded():
     box(app.text_input, "Components").input("MTBE, MEK").run()
     for offer, start in zip(
         downloads._OF_POINTS,
-        (b"\\begin{longtable}", b"word/document.xml", b"PK", b"<DataReport"),
+        (b"word/document.xml", b"PK", b"\\begin{longtable}", b"<DataReport"),
         strict=True,
     ):
         box(app.selectbox, "Download").select(offer).run()

@@ -44,7 +44,7 @@ def test_the_report_holds_all_that_is_behind_the_result(page):
     assert rows_under(page, "Points, with standard uncertainties")[0]["P [bar]"] == "22.60 ± 0.50"
     assert [row["excluded"] for row in rows_under(page, "Excluded points")] == [MARKUP]
     assert rows_under(page, "Uncertainty budgets")[0]["repeatability [bar]"] == "0.30"
-    assert rows_under(page, "Checks on the data")[0]["verdict"] == "FAIL"
+    assert rows_under(page, "Checks on the data")[0]["result"] == "FAIL"
     assert "Pc = 73.8 bar" in rows_under(page, "Constants used")[0]["constants"]
     assert f"Tieline {version('tieline')}" in page.text_content()
     assert findings.SIMULATED_NOTICE in page.text_content()

@@ -140,7 +140,7 @@ def test_compare_ranks_and_lists_what_failed(tieline, tieline_json, folder):
         ([*BUBBLE, "--reading", 0], "--reading does not apply"),
         ([*BUBBLE, "--x", 1], "--x and --y"),
         ([*BUBBLE, "--fix", "k12"], "NAME=VALUE"),
-        ([*BUBBLE, "--fix", "k12=0,02"], "decimal point"),
+        ([*BUBBLE, "--fix", "k12=0,02"], "decimal sign"),
         ([*BUBBLE, "--fix", "k12=nan"], "not a number"),
         ([*BUBBLE, "--fix", "k21=0"], "'k21' is not a parameter"),
         ([*BUBBLE, "--fix", "k12=0", "--fix", "k12=1"], "twice"),
