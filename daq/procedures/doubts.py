@@ -16,6 +16,7 @@ from daq.store.records import Mark, Run
 _NEAR = {"pressure": (math.log(5), math.log(2)), "temperature": (80.0, 30.0)}
 _ON_DIALS = ("K", "°C", "°F", "MPa", "bar", "psi", "kPa", "Torr", "mbar")
 _BAROMETER = Usual(6e4, STANDARD_ATMOSPHERE, 1.1e5)
+_LOOKS_ABSOLUTE = (1e4, _BAROMETER.high)  # Pa, on a dial that is said to show zero in the room
 _MOST_OFFERED = 2
 _READING_COUNTS_FOR = 86400.0  # seconds
 
@@ -63,6 +64,13 @@ def doubt_about(
             return inside
         return distance(shown, nearest(shown)) <= _NEAR[quantity][not inside]
 
+    typed, title = Amount(value, quantity), channel_title(name)
+    if channel.gauge and _LOOKS_ABSOLUTE[0] < value < _LOOKS_ABSOLUTE[1]:
+        absolute = value - offset
+        is_nearer = distance(absolute, nearest(absolute)) < distance(value, nearest(value))
+        if is_nearer if neighbours else usual.typical <= STANDARD_ATMOSPHERE:
+            total = Amount(value + offset, quantity)
+            return Doubt(Notice("loadings.looks-absolute", name=title, typed=typed, total=total), [])
     if is_plausible(value):
         return None
     likely = [
@@ -70,7 +78,6 @@ def doubt_about(
     ]
     likely.sort(key=lambda one: round(distance(one.value, nearest(one.value)), 9))
     distinct = {f"{one.value:.9g}": one for one in reversed(likely)}
-    typed, title = Amount(value, quantity), channel_title(name)
     question = (
         Notice(
             "loadings.far-from-others",

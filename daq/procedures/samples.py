@@ -98,8 +98,10 @@ def _add(
         for other in Sample.where(store, role=role, readings=[], discarded=""):
             if (other.run, other.temperature, other.composition) == (run_id, temperature, composition):
                 raise AlreadyRecorded("procedures.sample-twice", label=other.label)
+        last = Sample.last(store, role=role)
         return Sample.add(
             store,
+            number=(last.number or last.id) + 1 if last else 1,
             run=run_id,
             time=workbench.now(),
             role=role,

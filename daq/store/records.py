@@ -217,6 +217,7 @@ class Sample(Record):
     run: int | None
     mark: int | None
     role: Role
+    number: int | None  # among those of its role; None for a draw's, and in release 0.1.0, which used the id
     temperature: float  # at which it is to be measured
     composition: Json[Observation | None]  # weighed or typed
     readings: Json[list[Observation]]  # every one is kept; the last counts
@@ -230,7 +231,7 @@ class Sample(Record):
 
     @property
     def label(self) -> str:
-        return f"{self.role} of draw {self.mark}" if self.mark else f"{self.role} {self.id}"
+        return f"{self.role} of draw {self.mark}" if self.mark else f"{self.role} {self.number or self.id}"
 
 
 class Point(Record):

@@ -1,9 +1,10 @@
 import pytest
 
 from analysis.errors import InputError
+from analysis.notices import Voice
 from analysis.units import DisplayUnits
 from daq.display.figures import trace_figure
-from daq.procedures import points
+from daq.procedures import points, runs, samples
 from daq.procedures.doubts import doubt_about
 from daq.procedures.mark_corrections import correct_mark, undo_mark
 from daq.rigs.view_cell import mending, procedure
@@ -62,6 +63,26 @@ def test_a_still_offers_torr_and_a_gauge_dial_may_show_a_vacuum(bench):
     still = bench(with_channels(all_manual(STILL), pressure={"gauge": True, "ambient": "101 kPa"}))
     assert offered(still, "pressure", -88, pressure="kPa") is None
     assert offered(still, "pressure", -660, pressure="kPa") == ["-660 mbar", "-660 Torr"]
+
+
+def test_an_absolute_reading_typed_for_a_gauge_dial_is_asked_about(bench):
+    still = bench(with_channels(all_manual(STILL), pressure={"gauge": True, "ambient": "760 Torr"}))
+    doubt = doubt_about(still.workbench, "pressure", 101325.0, DisplayUnits(), marks=False)
+    assert Voice(DisplayUnits(pressure="Torr")).say(doubt.question).count("That makes 1520 Torr") == 1
+    assert offered(still, "pressure", 5, pressure="Torr") is None
+    for logged, is_asked in [(0.0, True), (1e5, False)]:  # once kept, it is not asked again
+        still.workbench.type_readings({"pressure": logged}, still.workbench.now())
+        still.run(2)
+        assert (offered(still, "pressure", 760, pressure="Torr") is not None) == is_asked
+
+
+def test_each_kind_of_sample_is_counted_from_one(bench):
+    desk = bench(all_manual(STILL)).workbench
+    runs.start_run(desk, ["ethanol", "water"])
+    added = [samples.add_check(desk, "water"), *(samples.add_known(desk, "standard", x1) for x1 in (0, 1))]
+    assert [sample.label for sample in added] == ["water 1", "standard 1", "standard 2"]
+    added[-1].change(desk.store, number=None)  # as release 0.1.0 left it, and as its flask is labelled
+    assert samples.add_known(desk, "standard", 0.5).label == "standard 4"
 
 
 def test_kinds_are_kept_apart_even_when_marked_in_turn_and_a_dew_points_composition_is_its_y1(cell):
