@@ -97,5 +97,7 @@ def rig_verdict(bench: Bench, live: Live | None, units: DisplayUnits) -> Verdict
         level = "bad" if verdict.level == "bad" else level
         reason = rig_of(bench).why_waiting(name, rig, units) if verdict.level != "bad" else None
         reasons.append(f"{channel_title(name)}: {reason or verdict.word}")
+    if rig.time_left is not None and (hold := bench.equilibrium.hold):  # the tiles' times leave it out
+        reasons.append(f"then a hold of {duration(hold)}")
     word = "WAITING" if rig.time_left is None else f"WAITING ≈ {duration(rig.time_left)}"
     return Verdict(level, "✕" if level == "bad" else "◔", word, " · ".join(reasons))
