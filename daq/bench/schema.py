@@ -22,6 +22,7 @@ from daq.bench.analogue import Signal, parse_signal, parse_value, two_ends
 from daq.bench.control import Control, SeriesSettings
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES
 from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
+from daq.bench.watching import Watching
 
 MANUAL = "manual"
 _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
@@ -155,6 +156,7 @@ class Bench(Section):
     densitometer: Densitometer = Densitometer()
     weighing: Weighing = Weighing()
     alarms: Alarms = Alarms()
+    watching: Watching = Watching()
     control: Control = Control()
     series: SeriesSettings = SeriesSettings()
 

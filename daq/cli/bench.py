@@ -9,7 +9,7 @@ import click
 from analysis.errors import InputError
 from daq.bench.rigs import RIGS
 from daq.cli.metrics import metrics_option, offering_metrics
-from daq.cli.serve import dashboard_options, keep_serving, plan_pages, serving
+from daq.cli.serve import dashboard_options, keep_serving, plan_pages, plan_shared_page, serving
 from daq.cli.stopping import stop_on_signal
 
 rig_option = click.option("--rig", type=click.Choice(list(RIGS)), default="view-cell", show_default=True)
@@ -73,14 +73,21 @@ def run_command(
 
     source = load_bench(path)
     pages = [] if no_dashboard else plan_pages(port, share)
+    watching = source.bench.watching
+    shared = [] if any(page.shared for page in pages) else plan_shared_page(watching.share)
+    if metrics is None and watching.metrics is not None:
+        metrics = str(watching.metrics)
     with stop_on_signal() as stop, ExitStack() as dashboards:
-        with Terminal() as terminal:
-            with offering_metrics(metrics) as offer, Service(source, connect=not keep_trying) as service:
+        with Terminal() as terminal, ExitStack() as watchers:
+            offer = watchers.enter_context(offering_metrics(metrics))
+            # The watchers end before the service does, so that the next service finds their ports free.
+            with Service(source, connect=not keep_trying) as service, watchers:
                 offer(service)
                 terminal.follow(service)
                 print(f"Logging to {source.database}")
                 told_to_stop, halt = presence.announce(service.store, path), threading.Event()
                 servers = dashboards.enter_context(serving(source.database, pages))
+                watchers.enter_context(serving(source.database, shared))
 
                 def after_commit() -> None:
                     terminal.show(service)

@@ -18,6 +18,7 @@ from analysis.errors import InputError
 from daq.cli.stopping import stop_on_signal
 
 if TYPE_CHECKING:
+    from daq.bench.watching import Address
     from daq.store.database import Store
 
 LOOPBACK = "127.0.0.1"
@@ -65,6 +66,14 @@ def plan_pages(port: int | None, share: str | None) -> list[Page]:
             Page(address, _free_port(address, int(asked) if asked else None, pages[0].port + 1), shared=True)
         )
     return pages
+
+
+def plan_shared_page(address: "Address | None") -> list[Page]:
+    """The one that a bench file asks for."""
+    if address is None:
+        return []
+    address.must_be_free()
+    return [Page(*address, shared=True)]
 
 
 def _free_port(address: str, asked: int | None, first: int) -> int:
@@ -131,7 +140,7 @@ def serving(database: Path, pages: list[Page]) -> Iterator[list[PageServer]]:
             cleanup.callback(server.end)
             print(f"{'Read-only dashboard' if page.shared else 'Dashboard'}: {page.url}", flush=True)
         has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-        if pages and has_screen and sys.__stdout__ and sys.__stdout__.isatty():
+        if pages and not pages[0].shared and has_screen and sys.__stdout__ and sys.__stdout__.isatty():
             threading.Thread(target=_open_browser, args=[pages[0]], daemon=True).start()
         yield servers
 

@@ -1,7 +1,6 @@
 """Tries everything a bench file names, without logging."""
 
 import math
-import time
 from contextlib import closing
 from typing import NamedTuple
 
@@ -9,17 +8,16 @@ from analysis.errors import InputError
 from analysis.notices import Amount, Notice, Voice
 from daq.bench.files import BenchFile
 from daq.bench.schema import Bench
+from daq.bench.watching import Address
 from daq.display.status import default_units
 from daq.service.clock import SystemClock
 from daq.service.notifier import Notifier
-from daq.service.polling import Polled, Poller, pollers_for
+from daq.service.polling import Poller, pollers_for
 from daq.service.setting import Setter
 from daq.store import health
 from daq.store.database import Store
 from daq.store.live import is_logging
 from instruments.errors import InstrumentError
-
-_LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
 
 
 class Finding(NamedTuple):
@@ -34,6 +32,7 @@ def check_bench(source: BenchFile) -> list[Finding]:
     Notifier(bench.alarms.notify, "").close()
     findings = [Finding("constants", True, ", ".join(constants))] if (constants := source.constants) else []
     findings.append(_check_database(source))
+    findings += [_check_address(key, address) for key, address in bench.watching.addresses.items()]
     findings += [Finding(name, True, "typed by hand") for name in bench.channels if bench.is_manual(name)]
     for poller in pollers:
         with closing(poller.instrument):
@@ -66,6 +65,14 @@ def _check_database(source: BenchFile) -> Finding:
     )
 
 
+def _check_address(key: str, address: Address) -> Finding:
+    try:
+        address.must_be_free()
+    except InputError as error:
+        return Finding(f"watching.{key}", False, str(error))
+    return Finding(f"watching.{key}", True, f"{address} is free")
+
+
 def _check_setter(bench: Bench, name: str, setter: Setter) -> Finding:
     """Reads the set point, and writes nothing."""
     try:
@@ -92,16 +99,11 @@ def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
         findings.append(_check_setter(bench, poller.name, poller.setter))
     if poller.instrument.on_request or not poller.channels:
         return findings
-    deadline = time.monotonic() + _LISTENED_FOR
-    while not (results := poller.poll()) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    if not results:
-        findings.append(Finding(poller.name, False, "it printed nothing within ten seconds"))
-    for result in results:
-        if isinstance(result, Polled) and result.value is not None:
+    for result in poller.first_readings():
+        if result.value is not None:
             channel = bench.channels[result.channel]
             shown = default_units(bench).text(result.value, channel.quantity)
             findings.append(Finding(result.channel, True, f"{shown} gauge" if channel.gauge else shown))
-        elif isinstance(result, Polled):
+        else:
             findings.append(Finding(result.channel, False, result.error or "no reading"))
     return findings

@@ -2,10 +2,12 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 from analysis.errors import InputError
+from analysis.notices import Notice
 from daq.bench.control import Settable
 from daq.bench.files import BenchFile
 from daq.bench.schema import MANUAL, Bench, Channel
@@ -17,6 +19,7 @@ from instruments.instrument import DensityResult, Instrument
 from instruments.links.addresses import port_key
 
 _ORDERS_NOTICED_WITHIN = 0.25  # seconds
+LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
 LONGEST_MEASUREMENT = 3600.0  # a tube may need a long time to reach a new temperature
 
 
@@ -141,6 +144,16 @@ class Poller:
         self.missed += late
         self.due += (1 + late) * self.interval
         return results
+
+    def first_readings(self) -> list[Polled]:
+        """For trying an instrument out: waits for one that prints at its own pace."""
+        deadline = time.monotonic() + LISTENED_FOR
+        while time.monotonic() < deadline:
+            if readings := [result for result in self.poll() if isinstance(result, Polled)]:
+                return readings
+            time.sleep(0.1)
+        silence = Notice("setup.no-line", seconds=LISTENED_FOR)
+        return [Polled(self._clock.now(), channel, None, silence) for channel in self.channels]
 
     def _read(self) -> list[Polled | Measured]:
         try:

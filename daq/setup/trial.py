@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from analysis.errors import InputError
-from analysis.notices import Notice
 from daq.bench.files import parse_bench
 from daq.bench.rigs import RIGS
 from daq.bench.schema import MANUAL, InstrumentEntry
 from daq.service.clock import SystemClock
-from daq.service.polling import Polled, Poller
+from daq.service.polling import LISTENED_FOR, Poller
 from daq.setup.draft import Draft
 from instruments.errors import InstrumentError, SettingsError
 from instruments.hints import hints_for
@@ -20,7 +19,6 @@ from instruments.instrument import Instrument
 from instruments.links.link import shown
 from instruments.options import LINK_OPTIONS
 
-_LISTENED_FOR = 10.0  # seconds, for an instrument that prints at its own pace
 _LINES_HEARD = 4
 _OF_THE_READING = ("quantity", "instrument", "input", "signal", "range", "gauge")
 
@@ -57,13 +55,8 @@ def _read(poller: Poller) -> tuple[float | None, str]:
         except InstrumentError as error:
             return None, str(error)
         return None, ""
-    deadline = time.monotonic() + _LISTENED_FOR
-    while time.monotonic() < deadline:
-        for result in poller.poll():
-            if isinstance(result, Polled):
-                return result.value, "" if result.value is not None else result.error or "no reading"
-        time.sleep(0.1)
-    return None, Notice("setup.no-line", seconds=_LISTENED_FOR)
+    first = poller.first_readings()[0]
+    return first.value, "" if first.value is not None else first.error or "no reading"
 
 
 def _poller(draft: Draft, channel: str, whole: Mapping[str, Any]) -> Poller:
@@ -97,7 +90,7 @@ def hear_lines(entry: dict[str, Any]) -> list[str]:
 
 def _lines(instrument: Instrument) -> list[str]:
     link, query = instrument.link, instrument.settings["query"]
-    deadline = link.send(query) if query else time.monotonic() + _LISTENED_FOR
+    deadline = link.send(query) if query else time.monotonic() + LISTENED_FOR
     # When it only prints, the first line may have lost its start.
     skipped, lines = 0 if query else 1, list[str]()
     while len(lines) < skipped + _LINES_HEARD and (wait := deadline - time.monotonic()) > 0:

@@ -18,7 +18,8 @@ from dashboard.widgets.forms import no_traceback
 from dashboard.widgets.text import plain
 
 _WIDTH = 900
-_NOT_PLAIN_TABLES = ("instruments", "channels", "control", "alarms")
+_UNSAVED = ":orange[**Some changes are not saved.**] Save them, or forget them, at the bottom of the page."
+_NOT_PLAIN_TABLES = ("instruments", "channels", "control", "alarms", "watching")
 
 
 def show() -> None:
@@ -29,6 +30,7 @@ def show() -> None:
         if not draft.is_new:
             with st.container():
                 _logging(draft)
+        reminder = st.empty()
         fields.text(draft, ("name",), "Name of the bench")
         for name in draft.channels:
             with st.container(border=True, key=f"channel-{name}"), no_traceback():
@@ -39,21 +41,28 @@ def show() -> None:
                 control.show_control(draft, quantity)
         with st.expander("Other settings"):
             _other_settings(draft)
+        with st.expander("Watch from another computer"):
+            _watching(draft)
         with st.expander("The bench file as text"):
             _as_text(draft)
+        if draft.changed:
+            _unfinished()[session.store().path.absolute()] = draft
+        if not draft.is_new:  # always a line, so that the fields never move under the mouse
+            reminder.markdown(_UNSAVED if draft.changed else ":gray[These settings are saved.]")
         _save(draft)
 
 
 @st.cache_resource(show_spinner=False)
 def _unfinished() -> dict[Path, Draft]:
-    """A new bench that is not saved yet, by its database, so that reloading the page loses nothing."""
+    """The draft that is not saved yet, by its database, so that reloading the page loses nothing."""
     return {}
 
 
 def _draft() -> Draft | None:
     state, path, database = st.session_state, service.bench_file(), session.store().path.absolute()
-    if path is None and "draft" not in state and database in _unfinished():
-        state["draft"] = copy(_unfinished()[database])
+    kept = _unfinished().get(database)
+    if "draft" not in state and kept is not None and kept.changed and kept.is_new == (path is None):
+        state["draft"] = copy(kept)
     draft: Draft | None = state.get("draft")
     if path is not None and (draft is None or (not draft.changed and draft.is_outdated)):
         state["draft"] = Draft.open(path)
@@ -70,7 +79,6 @@ def _draft() -> Draft | None:
         state["draft"] = Draft.new(rig, database)
         fields.redraw()
     if draft is not None:
-        _unfinished()[database] = draft
         st.caption("The uncertainties and tolerances below are examples. Put in those of your own sensors.")
     return draft
 
@@ -126,6 +134,15 @@ def _other_settings(draft: Draft) -> None:
                     fields.text(draft, (table, key), label, bare=True, help=meaning)
 
 
+def _watching(draft: Draft) -> None:
+    st.caption(
+        "Type this computer's address on your network, and a port. While it is logging, anyone on that"
+        " network can then see the data. Leave a field empty to keep it off."
+    )
+    fields.text(draft, ("watching", "share"), "Read-only dashboard", placeholder="address:port")
+    fields.text(draft, ("watching", "metrics"), "Metrics for Prometheus", placeholder="address:port")
+
+
 def _as_text(draft: Draft) -> None:
     st.caption(plain(f"{draft.path} holds every setting, also those that have no field above."))
     # Its key changes with the text, so it never brings back what a field has changed since.
@@ -147,8 +164,13 @@ def _save(draft: Draft) -> None:
         if st.session_state["text-is-broken"]:
             raise InputError("setup.text-is-broken")
         channel.must_be_complete(draft)
-        if (database := draft.path.parent / draft.checked().bench.database).resolve() != store.path.resolve():
+        bench, before = draft.checked().bench, session.setup()
+        if (database := draft.path.parent / bench.database).resolve() != store.path.resolve():
             raise InputError("setup.other-database", database=database.name)
+        held = before.bench.watching.addresses.values() if before and store.has_service() else ()
+        for address in bench.watching.addresses.values():
+            if address not in held:
+                address.must_be_free()  # before the logging is stopped for it
         draft.save()
         _unfinished().clear()
         was_running = running or store.has_service()  # a late service still holds the old limits

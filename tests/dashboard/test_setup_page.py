@@ -1,3 +1,4 @@
+import socket
 import sys
 from pathlib import Path
 
@@ -78,3 +79,21 @@ def test_a_new_bench_outlives_a_reload_and_its_mistakes_are_named_as_on_the_page
     assert refusal().startswith("“Temperature, Uncertainty”: 0.2 has no unit")
     labelled(app.button, "Forget my changes")[0].click().run()
     assert opened(tmp_path, monkeypatch).radio[0].value is None
+
+
+def test_edits_outlive_a_reload_and_an_address_is_tried_before_it_is_saved(tmp_path, monkeypatch):
+    def refusal(address):
+        labelled(app.text_input, "Metrics for Prometheus")[0].set_value(address).run()
+        return labelled(app.button, "Save and start logging")[0].click().run().error[0].value
+
+    (tmp_path / "bench.toml").write_text(template("density", manual=True), encoding="utf-8")
+    labelled(opened(tmp_path, monkeypatch).text_input, "Name of the bench")[0].set_value("Tube 2").run()
+    app = opened(tmp_path, monkeypatch)
+    assert labelled(app.text_input, "Name of the bench")[0].value == "Tube 2"
+    assert any("not saved" in text.value for text in app.markdown)
+    assert refusal(":9650").startswith("“Metrics for Prometheus”")
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        assert "cannot listen" in refusal(f"127.0.0.1:{busy.getsockname()[1]}")
+    labelled(app.button, "Forget my changes")[0].click().run()
+    assert not opened(tmp_path, monkeypatch).session_state["draft"].changed
+    assert (tmp_path / "bench.toml").read_text(encoding="utf-8") == template("density", manual=True)
