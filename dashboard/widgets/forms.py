@@ -123,7 +123,7 @@ def parse_number(text: str, label: str, quantity: str = "", *, difference: bool 
     except ValueError:
         if quantity not in FACTORS or "," in text:
             raise InputError(
-                f"{label}: '{text}' is not a number. Write decimals with a point, as in 6.93."
+                f"{label}: '{text}' is not a number. Write decimals with a dot, as in 6.93."
             ) from None
         return parse_quantity(text, quantity, difference=difference)
     if not math.isfinite(value):
