@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -59,7 +58,7 @@ def budgets(points: Points, fits: Sequence[FitResult] = ()) -> list[Budget]:
 
 def budget_rows(
     points: Points, fits: Sequence[FitResult] = (), units: DisplayUnits | None = None
-) -> list[dict[str, Any]]:
+) -> list[dict[str, str]]:
     """The budgets as a table to show: the same keys in each row, units in the keys, and text in the cells."""
     units, found = units or DisplayUnits(), budgets(points, fits)
     if not any(budget.parts for budget in found):

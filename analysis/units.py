@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 STANDARD_ATMOSPHERE = 101325.0
+IEC_60751 = 3.9083e-3, -5.775e-7, -4.183e-12  # A, B and C, which make a platinum probe's ohms a temperature
 _GRAVITY = 9.80665
 _TORR, _MM_HG = STANDARD_ATMOSPHERE / 760, 133.322387415
 
@@ -110,6 +111,15 @@ def with_error(value: float, error: float | None) -> str:
     if -4 <= exponent <= 8:
         return f"{format_value(value, error)} ± {format_value(error, error)}"
     return f"({with_error(value / 10.0**exponent, error / 10.0**exponent)})e{exponent}"
+
+
+def duration(seconds: float) -> str:
+    """Roughly, as "45 s", "20 min", "1.5 h" or "3 days"."""
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{round(seconds / 3600, 1):g} h" if seconds < 2 * 86400 else f"{seconds / 86400:.0f} days"
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import math
 
 from instruments.errors import NoValue
-from instruments.units import CELSIUS
+from instruments.units import CELSIUS, IEC_60751
 
-_A, _B, _C = 3.9083e-3, -5.775e-7, -4.183e-12
+_A, _B, _C = IEC_60751
 
 
 def _ratio(t: float) -> float:

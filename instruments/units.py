@@ -1,5 +1,6 @@
 """The quantities that instruments send, and their units by name."""
 
+from analysis.units import IEC_60751 as IEC_60751
 from analysis.units import Unit, unit_named, units_of
 from instruments.errors import SettingsError
 

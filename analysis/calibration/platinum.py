@@ -15,11 +15,11 @@ from analysis.calibration.regression import Corrected, OutOfRange, Regression, e
 from analysis.errors import InputError
 from analysis.notices import Amount
 from analysis.points import Array
+from analysis.units import IEC_60751
 
 _ICE_POINT = 273.15
 _BELOW_ICE = _ICE_POINT - 0.1  # an ice bath that reads a little low says nothing about C
 _SCALES = np.array([1.0, 1e2, 1e4, 1e8])  # the basis is in units of 100 K
-_IEC_60751 = np.array([1.0, 3.9083e-3, -5.775e-7, -4.183e-12])
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,9 @@ class PlatinumCurve:
         """The IEC 60751 curve. It knows nothing of a given sensor's error, so it has no uncertainty."""
         if not r0 > 0:
             raise InputError("calibration.r0-not-positive", r0=r0)
-        regression = Regression(r0 * _IEC_60751 * _SCALES, np.zeros((4, 4)), np.empty(0), None)
+        regression = Regression(
+            r0 * np.array([1.0, *IEC_60751]) * _SCALES, np.zeros((4, 4)), np.empty(0), None
+        )
         return cls(regression, (_ICE_POINT - 200, _ICE_POINT + 850), np.empty(0))
 
     @property

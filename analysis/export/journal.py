@@ -10,7 +10,7 @@ from analysis.export.replacing import replacing
 from analysis.export.tables.data import data_tables
 from analysis.export.tables.fits import fit_tables
 from analysis.export.tables.substances import constant_tables, pure_tables, sample_tables
-from analysis.export.tables.table import LINE, Picture, Table, stamped, system
+from analysis.export.tables.table import LINE, JournalTable, Picture, stamped, system
 from analysis.fitting.result import FitResult
 from analysis.kinds import KINDS
 from analysis.models.notation import notation_of
@@ -35,7 +35,7 @@ class Journal:
     """Every text is marked up as in `markup`."""
 
     methods: list[str]  # paragraphs
-    tables: list[Table]
+    tables: list[JournalTable]
     notes: list[str]  # for the author
     pictures: list[Picture] = field(default_factory=list)
 
@@ -96,7 +96,7 @@ def _how_fitted(result: FitResult) -> str:
     return f"{' '.join(filter(None, parts))} (Tieline {version('tieline')})."
 
 
-def _latex_columns(table: Table) -> str:
+def _latex_columns(table: JournalTable) -> str:
     return "".join(
         rf">{{\raggedright\arraybackslash}}p{{{(width - 2) / LINE:.3f}\textwidth}}"
         if width < column.width

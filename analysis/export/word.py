@@ -14,13 +14,15 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt
 
 from analysis.export.markup import spans
-from analysis.export.tables.table import LINE, Picture, Table
+from analysis.export.tables.table import LINE, JournalTable, Picture
 
 _PAGE, _MARGIN = (210, 297), 20  # mm
 _KEPT_WHOLE = 25  # rows
 
 
-def word_document(methods: Sequence[str], tables: Sequence[Table], pictures: Sequence[Picture]) -> bytes:
+def word_document(
+    methods: Sequence[str], tables: Sequence[JournalTable], pictures: Sequence[Picture]
+) -> bytes:
     document = docx.Document()
     _set_up(document)
     for place, paragraph in enumerate(methods):
@@ -58,7 +60,7 @@ def _set_up(document: Any) -> None:
     document.styles["Equation"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
 
 
-def _add_table(document: Any, table: Table) -> None:
+def _add_table(document: Any, table: JournalTable) -> None:
     """With three rules, and a heading that is repeated on each page."""
     lines = [tuple(column.heading for column in table.columns), *table.rows]
     grid, style = document.add_table(len(lines), len(table.columns)), document.styles["Table Text"].style_id

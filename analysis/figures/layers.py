@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -157,20 +157,30 @@ def _colour_at(conditions: Mapping[str, float], groups: Sequence[Layer]) -> int 
     return None
 
 
-def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[dict[str, Any]]:
+class Deviations(TypedDict):
+    source: str
+    group: Mapping[str, float]
+    n: int
+    statistics: dict[str, float]
+    remark: str | None
+
+
+def literature_deviations(result: FitResult, overlay: Sequence[Points]) -> list[Deviations]:
     """How far other people's points lie from our fit, theirs less ours, in SI."""
-    found: list[dict[str, Any]] = []
+    found = []
     for points in overlay:
         if _aligned(result, points) is None:
-            about = {"source": _source_name(points), "group": {}, "n": len(points)}
-            found.append(about | {"statistics": {}, "remark": "another system: not shown"})
+            name, why = _source_name(points), "another system: not shown"
+            found.append(Deviations(source=name, group={}, n=len(points), statistics={}, remark=why))
         for layer in _literature_layers(result, points):
             statistics: dict[str, float] = {}
             for column, key in _DEVIATIONS.items():
                 if len(misses := layer[column][np.isfinite(layer[column])]):
                     statistics |= {f"aad_{key}": np.abs(misses).mean(), f"bias_{key}": misses.mean()}
-            about = {"source": layer.name, "group": layer.conditions, "n": len(layer.table)}
-            found.append(about | {"statistics": statistics, "remark": None if statistics else "no fit there"})
+            name, at, remark = layer.name, layer.conditions, None if statistics else "no fit there"
+            found.append(
+                Deviations(source=name, group=at, n=len(layer.table), statistics=statistics, remark=remark)
+            )
     return found
 
 

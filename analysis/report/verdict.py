@@ -16,7 +16,7 @@ _TITLES = {
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DataVerdict:
     word: str  # "sound", "suspect" or "unknown"
     summary: list[Notice]  # why, unless the suspects say it
     suspects: list[Suspect]  # likeliest first
@@ -41,7 +41,7 @@ class Verdict:
         )
 
 
-def verdict_of(result: FitResult) -> Verdict | None:
+def verdict_of(result: FitResult) -> DataVerdict | None:
     """None for the kinds that have no assessment. A cause that several fits share is named once."""
     judged = [(tuple(fit.group.items()), found) for fit in result.fits if (found := fit.assessment)]
     if not judged:
@@ -63,9 +63,9 @@ def verdict_of(result: FitResult) -> Verdict | None:
         (found for _, found in judged), key=lambda own: ("unknown", "sound", "suspect").index(own.verdict)
     )
     if worst.verdict != "sound":
-        return Verdict(worst.verdict, [worst.message] if worst.verdict == "unknown" else [], suspects)
+        return DataVerdict(worst.verdict, [worst.message] if worst.verdict == "unknown" else [], suspects)
     count = sum(found.judged for _, found in judged)
     summary = [Notice(worst.message.code, count=count)]
     if (rest := sum(len(fit.table) for fit in result.fits) - count) > 0:
         summary.append(Notice("assessment.not-judged", count=rest))
-    return Verdict("sound", summary, suspects)
+    return DataVerdict("sound", summary, suspects)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from daq.cli.printing import draw
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
@@ -92,7 +93,6 @@ def _text(log: _Log) -> str:
 
 
 def _draw(logs: list[_Log], column: str, tolerance: float, path: Path) -> None:
-    from analysis.figures.images import image_format, render_image
     from analysis.figures.plateaus import plateau_figure
     from analysis.units import DisplayUnits
 
@@ -103,4 +103,4 @@ def _draw(logs: list[_Log], column: str, tolerance: float, path: Path) -> None:
             label += f" / {log.trace.unit}"
         trace, name = log.trace, Path(log.file).name
         figures.append(plateau_figure(name, label, trace.times, trace.values, log.plateaus, tolerance))
-    path.write_bytes(render_image(figures, DisplayUnits(), image_format(path)))
+    draw(path, figures, (), DisplayUnits())

@@ -10,18 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from analysis.errors import InputError, suggest
+from analysis.errors import InputError
 from analysis.kinds import PAIR_KINDS
 from analysis.notices import Notice, Voice
-from daq.cli.printing import PrintFlags, print_options
+from daq.cli.printing import PrintFlags, draw, print_options
 from daq.cli.reading import read_options
 
 if TYPE_CHECKING:
-    from analysis.figures.spec import Figure
     from analysis.files.options import ReadOptions
     from analysis.fitting.result import FitResult
     from analysis.points import Points
-    from analysis.units import DisplayUnits
 
 _QUIET_FOR = 2.0  # s
 _FILE = click.Path(path_type=Path)
@@ -212,30 +210,6 @@ def _check_outputs(
     for output in filter(None, (plot, report)):
         if output.resolve() in (path.resolve() for path in inputs):
             raise InputError(f"{output} holds the data, and would be overwritten. Choose another name.")
-
-
-def draw(
-    path: Path,
-    figures: Sequence["Figure"],
-    wanted: Sequence[str],
-    units: "DisplayUnits",
-    printing: PrintFlags | None = None,
-) -> None:
-    from analysis.export.replacing import replacing
-    from analysis.figures.images import image_format, render_image
-
-    named = {"main": figures[0]} | {figure.key: figure for figure in figures}
-    for name in wanted:
-        if name not in named:
-            raise InputError(f"This fit has no figure '{name}'. {suggest(name, named)}")
-    chosen, form = [named[name] for name in wanted], image_format(path)
-    image = (
-        printing.image(chosen or figures[:1], units, form)
-        if printing
-        else render_image(chosen or figures, units, form)
-    )
-    with replacing(path) as scratch:
-        scratch.write_bytes(image)
 
 
 def _document(

@@ -9,6 +9,7 @@ import click
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice, Voice
+from daq.cli.printing import draw
 
 if TYPE_CHECKING:
     from analysis.fits.prediction import Prediction
@@ -46,7 +47,6 @@ def predict_command(
     from analysis.kinds.predicted import prediction_figures
     from analysis.points import Points
     from daq.cli import fit_request
-    from daq.cli.fit import draw
     from daq.cli.fit_text import blocks_text
 
     T, P = _condition(at)

@@ -1,13 +1,14 @@
-"""The flags that lay a figure out for a journal."""
+"""A command's figures into a file, and the flags that lay one out for a journal."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from analysis.errors import InputError
+from analysis.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from analysis.figures.printing import PrintStyle
@@ -49,6 +50,31 @@ class PrintFlags:
                 "A file for print holds one figure. Choose it with --figure, such as --figure main."
             )
         return render_for_print(figures[0], units, format, self.style_for(figures))
+
+
+def draw(
+    path: Path,
+    figures: Sequence["Figure"],
+    wanted: Sequence[str],
+    units: "DisplayUnits",
+    printing: PrintFlags | None = None,
+) -> None:
+    """Writes the figures named in `wanted`, or all of them."""
+    from analysis.export.replacing import replacing
+    from analysis.figures.images import image_format, render_image
+
+    named = {"main": figures[0]} | {figure.key: figure for figure in figures}
+    for name in wanted:
+        if name not in named:
+            raise InputError(f"This fit has no figure '{name}'. {suggest(name, named)}")
+    chosen, form = [named[name] for name in wanted], image_format(path)
+    image = (
+        printing.image(chosen or figures[:1], units, form)
+        if printing
+        else render_image(chosen or figures, units, form)
+    )
+    with replacing(path) as scratch:
+        scratch.write_bytes(image)
 
 
 def print_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,6 +1,7 @@
 """A series in words, the same in the terminal and on the page."""
 
 from analysis.notices import Amount, Notice, Voice
+from analysis.units import duration
 from daq.bench.schema import Bench
 from daq.procedures.rig import rig_of
 from daq.procedures.series import DryRun, amounts
@@ -33,13 +34,9 @@ def rows_of_series(series: Series, voice: Voice) -> list[dict[str, str]]:
 
 def rows_of_dry_run(plan: DryRun, voice: Voice) -> list[dict[str, str]]:
     pairs = enumerate(zip(plan.steps, plan.durations, strict=True), 1)
-    return [_row(number, step, voice) | {"About": _hours(time)} for number, (step, time) in pairs]
+    return [_row(number, step, voice) | {"About": duration(time)} for number, (step, time) in pairs]
 
 
 def total_time(bench: Bench, plan: DryRun) -> Notice:
     alone = rig_of(bench).records_by_itself() and all(map(bench.sets, plan.steps[0]))
-    return Notice("series.takes" if alone else "series.takes-you", time=_hours(sum(plan.durations)))
-
-
-def _hours(seconds: float) -> str:
-    return f"{seconds / 3600:.1f} h" if seconds >= 5400 else f"{max(seconds / 60, 1):.0f} min"
+    return Notice("series.takes" if alone else "series.takes-you", time=duration(sum(plan.durations)))

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from analysis.calibration import OutOfRange, PolynomialCurve, Root, TubeCurve
 from analysis.errors import InputError
@@ -218,8 +219,23 @@ def combine(repeats: list[Observation]) -> tuple[float, dict[str, float]]:
     return statistics.fmean(values), parts
 
 
-def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
-    """A point's stored columns."""
+class Derived(NamedTuple):
+    """The fields of a `Point` that follow from its evidence."""
+
+    values: dict[str, float | None]  # "T", "u_T" and so on
+    shares: dict[str, float | None]
+    shared: dict[str, dict[str, float]]
+    budget: dict[str, dict[str, float]]
+    flags: list[Notice]
+    evidence: Evidence
+    calibrations: dict[str, int]
+
+    def columns(self) -> dict[str, object]:
+        others = {name: value for name, value in self._asdict().items() if name != "values"}
+        return {**self.values, **others, "flags": [flag.to_dict() for flag in self.flags]}
+
+
+def derive(reader: Reader, evidence: Evidence) -> Derived:
     through = {"x1": reader.composition, "y1": reader.composition, "rho": reader.density}
     values: dict[str, float | None] = dict.fromkeys(("x1", "y1", "u_x1", "u_y1"))  # a correction may end one
     budget, shared = {}, {}
@@ -234,9 +250,12 @@ def derive(reader: Reader, evidence: Evidence) -> dict[str, object]:
             math.hypot(*budget[variable].values()) if known and budget[variable] else None
         )
     shares = {name: value for name, value in values.items() if is_share(name.removeprefix("u_"))}
-    columns: dict[str, object] = {name: v for name, v in values.items() if name not in shares} | {
-        "shares": shares,
-        "shared": {name: errors for name, errors in shared.items() if errors and name not in shares},
-    }
-    flags = [flag.to_dict() for flag in dict.fromkeys(evidence.flags + reader.flags)]
-    return columns | {"budget": budget, "flags": flags, "evidence": evidence, "calibrations": reader.used}
+    return Derived(
+        values={name: value for name, value in values.items() if name not in shares},
+        shares=shares,
+        shared={name: errors for name, errors in shared.items() if errors and name not in shares},
+        budget=budget,
+        flags=list(dict.fromkeys(evidence.flags + reader.flags)),
+        evidence=evidence,
+        calibrations=reader.used,
+    )

@@ -23,7 +23,7 @@ def record(
         # Standards are often measured after their samples. Each sensor's reading knows its own calibration.
         composition = {name: number for name, number in in_force(store).items() if name == system_target(run)}
         if point_id is None:
-            columns = derive(Reader(store, composition, run, at), evidence)
+            columns = derive(Reader(store, composition, run, at), evidence).columns()
             return Point.add(store, run=run.id, time=at, kind=kind, **columns)
         point = Point.get(store, point_id)
         return recompute(workbench, point, evidence, composition | point.calibrations, why or Notice.of(""))
@@ -32,7 +32,8 @@ def record(
 def recompute(
     workbench: Workbench, point: Point, evidence: Evidence, calibrations: dict[str, int], why: Notice
 ) -> Point:
-    return _change(workbench, point.id, why, **derive(reader_for(workbench, point, calibrations), evidence))
+    derived = derive(reader_for(workbench, point, calibrations), evidence)
+    return _change(workbench, point.id, why, **derived.columns())
 
 
 def reader_for(workbench: Workbench, point: Point, calibrations: dict[str, int]) -> Reader:

@@ -1,6 +1,6 @@
 """Recomputing old points from their raw readings: for a calibration, or an answer about a sensor."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.notices import Notice
@@ -42,7 +42,7 @@ def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> li
         )
         reader.applied = {*reader.applied, calibration.id}
         try:
-            columns: dict[str, Any] = derive(reader, point.evidence)
+            values = derive(reader, point.evidence).values
         except InputError as error:
             moves.append(Move(point, {}, error.notice))
             continue
@@ -56,7 +56,9 @@ def preview(workbench: Workbench, calibration_id: int, since: float = 0.0) -> li
             refusal = Notice("procedures.outside-range", target=calibration.target, label=calibration.label)
             moves.append(Move(point, {}, refusal, flagged=bare))
             continue
-        pairs = {name: (getattr(point, name), columns[name]) for name in VARIABLES if name in columns}
+        pairs = {
+            name: (getattr(point, name), new) for name in VARIABLES if (new := values.get(name)) is not None
+        }
         changes = {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
         moves += [Move(point, changes)] if changes or not has_it else []
     return moves
@@ -155,15 +157,12 @@ def _follow(workbench: Workbench, channel: str, why: Notice) -> int:
         if point.evidence is None or all(one.standing is None for one in _readings(point, channel)):
             continue
         try:
-            now: dict[str, Any] = derive(
-                points.reader_for(workbench, point, point.calibrations), point.evidence
-            )
+            now = derive(points.reader_for(workbench, point, point.calibrations), point.evidence)
         except InputError as error:  # without the calibration it has no value at all
             if not point.excluded:
                 points.exclude(workbench, point.id, str(error))
             continue
-        flags = [flag.to_dict() for flag in point.flags]
-        if (now["calibrations"], now["flags"]) != (point.calibrations, flags):
+        if (now.calibrations, now.flags) != (point.calibrations, point.flags):
             points.recompute(workbench, point, point.evidence, point.calibrations, why)
             changed += 1
     samples.complete_waiting(workbench)

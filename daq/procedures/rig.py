@@ -96,6 +96,10 @@ class Rig(RigDescription):
         """What it waits for besides steady channels. `current` gives a channel's present value."""
         return RigState()
 
+    def criteria(self) -> list[Notice]:
+        """What `readiness` asks, as sentences for a paper's methods."""
+        return []
+
     def why_waiting(self, channel: str, state: RigState, units: DisplayUnits) -> str | None:
         """For a channel that `readiness` waits for."""
         return None

@@ -1,8 +1,8 @@
 """Runs: which components are on the bench, and mixtures made by weighing."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
 from analysis.components import Component, resolve
 from analysis.components.matching import same_substance
@@ -92,7 +92,8 @@ def start_run(
     """With weighings it is a loading, of any number of components; `added_to` is one already in the cell."""
     store, settings = workbench.store, workbench.bench.weighing
     resolved = resolve_components(workbench, components)
-    keys, columns, charge = identifiers(resolved), {}, None
+    keys, charge = identifiers(resolved), None
+    columns: Mapping[str, object] = {}
     if weighings is not None:
         vessels = weigh(settings, resolved, weighings, line_losses(settings, resolved, constants_of(store)))
         if added_to is not None:
@@ -147,7 +148,12 @@ def vessels_behind(store: Store, composition: Observation | None, time: float) -
     return [Vessel.plain(*pair, setup.bench.weighing.uncertainty) for pair in composition.weighings]
 
 
-def loaded(store: Store, components: Sequence[Component], charge: Charge) -> dict[str, Any]:
+class Loaded(TypedDict):
+    composition: Observation | None
+    charge: Charge
+
+
+def loaded(store: Store, components: Sequence[Component], charge: Charge) -> Loaded:
     """A loading's stored columns: the composition of this charge and of all that it was added to."""
     totals, step = [vessel.model_copy() for vessel in charge.vessels], charge
     while step.added_to is not None and (earlier := charge_of(store, Run.get(store, step.added_to))):

@@ -10,24 +10,17 @@ from typing import Self
 from analysis.errors import InputError
 from analysis.notices import Notice
 from daq.bench.files import BenchFile
-from daq.display.status import chosen_units, duration
-from daq.procedures import sensors
+from daq.display.status import chosen_units
 from daq.procedures.workbench import Workbench
 from daq.service.alarms import AlarmWatch
-from daq.service.clock import (
-    CATCH_UP_SPEED,
-    CaughtUp,
-    Clock,
-    Ignored,
-    Jump,
-    SteppedClock,
-    bench_clock,
-)
+from daq.service.clock import Clock, SteppedClock, bench_clock
+from daq.service.lost_time import LostTime
 from daq.service.measurements import Measurements
 from daq.service.monitor import ChannelMonitor, RigMonitor
 from daq.service.notifier import Notifier
 from daq.service.polling import Measured, Result, pollers_for
 from daq.service.recorder import Recorder
+from daq.service.sensor_watch import SensorWatch
 from daq.service.series.journal import Journal
 from daq.service.series.outputs import Outputs, read_back_channel
 from daq.service.series.sequencer import Sequencer
@@ -41,9 +34,7 @@ from daq.store.records import Mark, Sample, Setup
 from daq.store.series import read_series
 from instruments.errors import InstrumentError
 
-STALLED_AFTER = 30.0  # seconds between two steps, as after sleep
 _UNWRITTEN_FOR = 5.0  # seconds before that is an alarm; an import may hold the lock for a moment
-_SENSORS_CHECKED_EVERY = 60.0  # seconds, and whenever something is entered
 _LOCK_PATIENCE = 0.3  # then the readings go to the spool file instead
 
 
@@ -67,7 +58,6 @@ class Service:
         self.on_measure: Callable[[Sample], None] = lambda sample: None
         self.warning = location_warning(source.database)
         self._running, self._entries_failed = True, False
-        self._sensors_checked: tuple[int, float] | None = None
         with ExitStack() as cleanup:
             self._open(source, cleanup, clock_from, connect)
             self._cleanup = cleanup.pop_all()
@@ -96,13 +86,13 @@ class Service:
                     raise InputError(
                         "service.instrument-silent", path=source.path, poller=poller.name, error=error
                     ) from None
-        now = self._stepped = self._written = self.clock.now()
+        now = self._written = self.clock.now()
         with self.store.transaction():
             for name, channel in self.bench.channels.items():
                 readings.register_channel(self.store, name, channel.quantity)
             for quantity in filter(self.bench.sets, self.bench.control.tables):
                 readings.register_channel(self.store, read_back_channel(quantity), quantity)
-            self._setup = Setup.add(
+            setup = Setup.add(
                 self.store,
                 time=now,
                 version=version("tieline"),
@@ -110,21 +100,16 @@ class Service:
                 document=source.document,
                 constants=constants,
             )
-            self._build(now)
+            self._build(setup, now)
             self._measurements.abandon_earlier()
         self.recorder.commit(self.live(now))  # takes in what an earlier service spooled, its alarms too
         events.clear_alarms(self.store, now)
         if before is not None:
-            cause = (
-                "the service ended abruptly (a crash or a power cut)"
-                if before.running
-                else "the service was stopped"
-            )
-            self._interrupt(before.time, now, cause)
+            self.rig.interrupt(before.time, now, Notice("gaps.crashed" if before.running else "gaps.stopped"))
         self.sequencer.recover(now)
         self.store.patience = _LOCK_PATIENCE
 
-    def _build(self, now: float) -> None:
+    def _build(self, setup: Setup, now: float) -> None:
         self.recorder = Recorder(self.store)
         self.workbench = Workbench(self.store, self.clock.now)
         self.channels = {
@@ -136,6 +121,9 @@ class Service:
         self.rig = RigMonitor(self.bench, self.channels, self.recorder)
         self.alarms = AlarmWatch(self.bench, self.channels, self.recorder, self._announce, lambda: self.units)
         self.units = chosen_units(self.store, self.bench)
+        self._sensors = SensorWatch(self.store, setup, self.pollers, self.alarms)
+        intervals = [poller.interval for poller in self.pollers]
+        self._lost_time = LostTime(self.clock, self.rig, self.alarms, now, intervals)
         journal = Journal(self.store, self.recorder)
         outputs = Outputs(self.bench, self.pollers, self.channels, journal)
         self.sequencer = Sequencer(self.workbench, self.channels, self.rig, self.alarms, outputs, journal)
@@ -189,7 +177,7 @@ class Service:
         if isinstance(result, Measured):
             self._take_measurement(result)
             return
-        self._notice_lost_time(result.time)
+        self._lost_time.step(result.time)
         time, name, value, error = result
         channel, ambient = self.channels[name], None
         if value is not None and channel.table.gauge:
@@ -197,11 +185,9 @@ class Service:
                 self.channels[channel.table.barometer].current(time) if channel.table.barometer else None
             )
             ambient = channel.table.ambient or ambient
-            value, error = (
-                (None, "its barometer has no recent reading") if ambient is None else (value + ambient, None)
-            )
+            value, error = (None, Notice("gaps.no-barometer")) if ambient is None else (value + ambient, None)
         if value is None or not math.isfinite(value):
-            channel.fail(time, error or "the reading is not a number")
+            channel.fail(time, error or Notice("gaps.not-a-number"))
             return
         self.recorder.add_reading(name, time, value, ambient)
         channel.accept(time, value)
@@ -219,41 +205,10 @@ class Service:
             channel.accept(outcome.time, outcome.result.density)
         self._measurements.take(outcome)
 
-    def _notice_lost_time(self, now: float) -> None:
-        for jump in self.clock.take_jumps():
-            self._note_jump(jump)
-        longest = max([STALLED_AFTER, *(2 * poller.interval for poller in self.pollers)])
-        if now - self._stepped > longest:
-            notice = Notice("alarms.stalled", duration=duration(now - self._stepped))
-            self._interrupt(self._stepped, now, notice)
-            self.alarms.record(now, "clock", RIG, notice)
-        self._stepped = max(self._stepped, now)
-
-    def _note_jump(self, jump: Jump) -> None:
-        size = duration(abs(jump.size))
-        if isinstance(jump, Ignored):
-            notice = Notice("alarms.clock-ignored", size=size)
-        elif isinstance(jump, CaughtUp):
-            notice = Notice("alarms.clock-right")
-        elif jump.size > 0:
-            notice = Notice("alarms.clock-forward", duration=size)
-            self._interrupt(jump.time, jump.time + jump.size, notice)
-            self._stepped = max(self._stepped, jump.time + jump.size)
-        else:
-            notice = Notice(
-                "alarms.clock-back", seconds=-jump.size, duration=duration(-jump.size / (1 - CATCH_UP_SPEED))
-            )
-        self.alarms.record(jump.time, "clock", RIG, notice)
-
-    def _interrupt(self, start: float, end: float, cause: str) -> None:
-        for channel in self.channels.values():
-            channel.interrupt(start, end, cause)
-        self.rig.restart_hold(end)
-
     def judge(self) -> float:
         """Brings verdicts and alarms up to the present, without touching the database."""
         now = self.clock.now()
-        self._notice_lost_time(now)
+        self._lost_time.step(now)
         for channel in self.channels.values():
             channel.refresh(now)
         self.rig.refresh(now)
@@ -270,9 +225,9 @@ class Service:
     def sync(self) -> None:
         """Reads what people have entered, judges, and commits."""
         try:
-            self._record_identities()  # before the commit, so that no reading is stored without them
+            self._sensors.record_identities()  # before the commit, so that no reading is stored without them
             self._follow_people()
-            self._check_sensors()
+            self._sensors.check(self.clock.now())
         except StorageError:
             pass  # the commit below reports it
         except Exception:  # whatever has been entered, the logging goes on
@@ -308,19 +263,6 @@ class Service:
                         self.sequencer.check_level(now, name, float(value))
         if self.rig.kind.marks_disturb and (mark := Mark.last(self.store, discarded="")):
             self.rig.restart_hold(mark.time)
-
-    def _record_identities(self) -> None:
-        seen = {
-            poller.name: poller.instrument.identity for poller in self.pollers if poller.instrument.identity
-        }
-        if not seen.items() <= self._setup.identities.items():
-            self._setup = self._setup.change(self.store, identities=self._setup.identities | seen)
-
-    def _check_sensors(self) -> None:
-        state = self.store.revision, self.clock.now() // _SENSORS_CHECKED_EVERY
-        if state != self._sensors_checked:
-            self._sensors_checked = state
-            self.alarms.questions = {asked.channel: asked.notice for asked in sensors.questions(self.store)}
 
 
 def _refuse_mixing(store: Store, simulated: bool) -> None:

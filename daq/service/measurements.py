@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 
+from analysis.notices import Notice
 from daq.procedures import samples
 from daq.procedures.workbench import Workbench
 from daq.service.polling import Measured, Polled, Poller
@@ -28,9 +29,7 @@ class Measurements:
     def abandon_earlier(self) -> None:
         """After a restart nobody knows what is in the tube."""
         for request in requests.pending(self._workbench.store, "measure"):
-            requests.finish(
-                self._workbench.store, request, "The service was restarted. Measure the sample again."
-            )
+            requests.finish(self._workbench.store, request, Notice("gaps.restarted"))
 
     def take(self, outcome: Measured) -> None:
         if self._request is not None and outcome.request == self._request.id:
@@ -57,7 +56,7 @@ class Measurements:
             and not self._poller.instrument.on_request
             and now > self._started + _NEXT_READING_WITHIN
         ):
-            self._outcome = Measured(now, self._request.id, None, "No reading came within ten minutes.")
+            self._outcome = Measured(now, self._request.id, None, Notice("gaps.no-result"))
         if self._outcome is None:
             return
         try:
@@ -66,7 +65,7 @@ class Measurements:
             raise  # and tried again at the next step
         except Exception as error:  # the reading itself is logged, and the logging must go on
             logging.getLogger(__name__).exception("storing a measurement failed")
-            requests.finish(self._workbench.store, self._request, f"Its result could not be used: {error}")
+            requests.finish(self._workbench.store, self._request, Notice("gaps.unusable", error=error))
 
     def _switch_to(self, request: Request | None, poller: Poller, now: float) -> None:
         if request is not None:

@@ -116,6 +116,11 @@ class RigMonitor:
         if self._settled_since is not None:
             self._settled_since = max(self._settled_since, time)
 
+    def interrupt(self, start: float, end: float, cause: str) -> None:
+        for channel in self._channels.values():
+            channel.interrupt(start, end, cause)
+        self.restart_hold(end)
+
     def begin_step(self, now: float) -> None:
         """A set point has just been changed: every verdict goes, before the readings can show it."""
         for channel in self._channels.values():

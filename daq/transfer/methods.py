@@ -8,6 +8,7 @@ from analysis.points import Points
 from daq.bench.rigs import RIGS
 from daq.display.status import local_time
 from daq.procedures import sensors
+from daq.procedures.rig import rig_of
 from daq.store import queries
 from daq.store.database import Store
 from daq.store.records import Calibration, Evidence, Observation, Point, Setup
@@ -143,19 +144,17 @@ def _criteria(setup: Setup) -> Iterator[Notice]:
             "methods.steady",
             name=name.replace("_", " "),
             size=_size(channel.tolerance or 0.0, channel.quantity),
-            window=_duration(channel.window),
+            window=_exact_time(channel.window),
         )
         for name in bench.must_settle
         for channel in [bench.channels[name]]
     ]
     if steady:
         hold = (
-            Notice("methods.hold", time=_duration(bench.equilibrium.hold)) if bench.equilibrium.hold else ""
+            Notice("methods.hold", time=_exact_time(bench.equilibrium.hold)) if bench.equilibrium.hold else ""
         )
         yield Notice("methods.equilibrium", steady=steady, hold=hold)
-    if bench.rig == "still":
-        low, high = (_size(end, "temperature") for end in bench.model_dump()["still"]["vapor_margin"])
-        yield Notice("methods.vapour-margin", low=low, high=high)
+    yield from rig_of(bench).criteria()
 
 
 def _repeats(evidence: list[Evidence]) -> Iterator[Notice]:
@@ -173,5 +172,5 @@ def _size(value: float, quantity: str) -> Amount:
     return Amount(value, quantity, difference=True)
 
 
-def _duration(seconds: float) -> str:
+def _exact_time(seconds: float) -> str:
     return f"{seconds / 60:g} min" if seconds % 60 == 0 else f"{seconds:g} s"

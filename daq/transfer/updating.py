@@ -48,10 +48,8 @@ class Corrections:
 
     def summary(self) -> Notice:
         listed = first_few([change.describe() for change in self.changed], _MOST_LISTED)
-        parts = [
-            Notice("transfer.points-differ", count=len(self.changed), source=self.source, listed=listed)
-        ] * bool(self.changed)
-        parts += [Notice("transfer.points-gone", count=len(self.gone), source=self.source)] * bool(self.gone)
+        counts = {"transfer.points-differ": len(self.changed), "transfer.points-gone": len(self.gone)}
+        parts = [Notice(code, count=n, source=self.source, listed=listed) for code, n in counts.items() if n]
         return Notice("general.sentences", sentences=parts)
 
     def held_back(self, sets: Sequence[Points]) -> list[Points]:

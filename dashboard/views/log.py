@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from analysis.units import duration
 from daq.display.figures import trace_figure
-from daq.display.status import duration, local_time
+from daq.display.status import local_time
 from daq.store import events, readings, series
 from daq.store.database import Store
 from dashboard import session

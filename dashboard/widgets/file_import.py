@@ -16,9 +16,9 @@ def import_buttons(sets: list[Points], key: str) -> None:
     def offer(label: str, name: str, *, update: bool) -> None:
         def run() -> str:
             said = import_file(session.store(), sets, update)
-            return Notice(
-                "general.sentences", sentences=said + [_APART] * bool(session.setup() and not update)
-            )
+            if session.setup() and not update:
+                said.append(_APART)
+            return Notice("general.sentences", sentences=said)
 
         st.button(
             label, key=name, type="primary" if update else "secondary", on_click=perform, args=(key, run)

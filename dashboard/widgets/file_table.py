@@ -130,4 +130,4 @@ def _in_words(point: Points, units: DisplayUnits) -> str:
         for name in point.variables
     )
     origin = point.origins[0]
-    return f"{origin.kind}{' (excluded)' * origin.excluded}: {', '.join(values)}"
+    return f"{origin.kind}{' (excluded)' if origin.excluded else ''}: {', '.join(values)}"

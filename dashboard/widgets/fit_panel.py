@@ -19,7 +19,7 @@ from analysis.points import Points
 from analysis.points.pairs import Pairs
 from analysis.report import findings
 from analysis.report.blocks import Block, comparison_blocks, detail_blocks, result_blocks
-from analysis.report.verdict import Verdict, verdict_of
+from analysis.report.verdict import DataVerdict, verdict_of
 from analysis.templates import render
 from analysis.units import DisplayUnits
 from dashboard.widgets.chart import PreparedChart
@@ -47,7 +47,7 @@ class _Panel:
     charts: dict[str, PreparedChart]
     badges: str
     brief_badges: str
-    verdict: Verdict | None
+    verdict: DataVerdict | None
     unsolved: list[str]
     warnings: list[str]
     numbers: str
@@ -220,7 +220,7 @@ def _is_about_quoting(warning: str) -> bool:
     return notice.code == "fits.correlated" or (isinstance(inner, Notice) and _is_about_quoting(inner))
 
 
-def _badges(verdict: Verdict | None, unsolved: bool, warnings: int) -> str:
+def _badges(verdict: DataVerdict | None, unsolved: bool, warnings: int) -> str:
     badges = (
         (verdict, *_VERDICTS[verdict.word if verdict else "unknown"]),
         (unsolved, "red", "cancel", "unsolved points"),

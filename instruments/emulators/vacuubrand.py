@@ -30,11 +30,11 @@ class VacuubrandCvc3000(Regulator):
                 return f"{self.alarmed:d}{flags}0" if self._is_2000 else f"0000{flags}0{self.alarmed:d}0"
             case ["IN_STAT"]:  # what the four digits of CVC 2000 mode mean is unknown
                 return "0000" if self._is_2000 else f"{self.running:d}000{self._operation}{self.running:d}"
-            case [name, argument] if self._obeys(name, argument) and self.mode == "echo-on":
+            case [name, argument] if self._carries_out(name, argument) and self.mode == "echo-on":
                 return argument
         return None
 
-    def _obeys(self, name: str, argument: str) -> bool:
+    def _carries_out(self, name: str, argument: str) -> bool:
         if name == "OUT_SP_1":
             allowed = self.remote and int(argument) <= (795 if self.unit.name == "Torr" else 1060)
             self.take_set_point(int(argument), accept=allowed)

@@ -13,8 +13,8 @@ from analysis.export.tables.derived import Fitted, activity_coefficients, with_e
 from analysis.export.tables.table import (
     ALIKE,
     Column,
+    JournalTable,
     Remarks,
-    Table,
     across,
     rounded,
     sentence,
@@ -46,7 +46,7 @@ _MEANINGS = {
 
 def data_tables(
     measured: Points, fits: Sequence[FitResult], units: DisplayUnits, notes: list[str]
-) -> list[Table]:
+) -> list[JournalTable]:
     """Of one system and family of kinds. Excluded points are left out, and counted in the footnote."""
     if not len(measured.included()):
         return []
@@ -78,7 +78,7 @@ def data_tables(
     legend = ", ".join(f"{meaning} {', '.join(symbols)}" for meaning, symbols in meanings.items())
     caption = stamped(f"{_title(points)} of {system(points.components)}: {legend}.", points)
     return [
-        Table(caption, columns, " ".join(footnote), breaks=breaks),
+        JournalTable(caption, columns, " ".join(footnote), breaks=breaks),
         *_budget_tables(points, fits, units, notes),
     ]
 
@@ -124,7 +124,7 @@ def _remarks(points: Points, fitted: Fitted, units: DisplayUnits) -> list[list[s
 
 def _budget_tables(
     points: Points, fits: Sequence[FitResult], units: DisplayUnits, notes: list[str]
-) -> list[Table]:
+) -> list[JournalTable]:
     found = budgets(points, fits)
     if not any(budget.effects or set(budget.own) - {"as stated"} for budget in found):
         return []

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.export.markup import number, symbol, text, written
 from analysis.export.tables.table import (
     Column,
-    Table,
+    JournalTable,
     across,
     group_columns,
     heading,
@@ -42,7 +42,7 @@ _CHECKS = {
 _VERDICTS = {"sound": "sound", "suspect": "suspect", "unknown": "too few points"}
 
 
-def fit_tables(result: FitResult, overlay: Sequence[Points], units: DisplayUnits) -> list[Table]:
+def fit_tables(result: FitResult, overlay: Sequence[Points], units: DisplayUnits) -> list[JournalTable]:
     if not result.fits:
         return []
     return [
@@ -54,7 +54,7 @@ def fit_tables(result: FitResult, overlay: Sequence[Points], units: DisplayUnits
     ]
 
 
-def _parameters(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _parameters(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     fits, notation = result.fits, notation_of(result)
     lead = group_columns([fit.group for fit in fits], units)
     lead.append(Column("points", [str(len(fit.table)) for fit in fits]))
@@ -62,7 +62,7 @@ def _parameters(result: FitResult, units: DisplayUnits) -> list[Table]:
     for name, unit in {name: p.unit for fit in fits for name, p in fit.parameters.items()}.items():
         title = written(symbol_of(name)) + text(over(Parameter(0.0, unit=unit).shown_in(units).unit))
         cells = [
-            number(own[name]) + " (fixed)" * fit.parameters[name].fixed if name in own else ""
+            number(own[name]) + (" (fixed)" if fit.parameters[name].fixed else "") if name in own else ""
             for fit, own in zip(fits, texts, strict=True)
         ]
         columns.append(Column(title, cells))
@@ -117,7 +117,7 @@ def _deviations(
     return columns
 
 
-def _azeotropes(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _azeotropes(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     found = [(own, fit.details.get("azeotrope_stderr", {})) for fit in result.fits for own in fit.azeotropes]
     if not found:
         return []
@@ -130,13 +130,13 @@ def _azeotropes(result: FitResult, units: DisplayUnits) -> list[Table]:
     caption = f"Azeotropes of {system(result.names)}, from the {text(notation_of(result).name)}."
     footnote = "Standard errors follow the ± sign." if np.isfinite(errors).any() else ""
     return [
-        Table(
+        JournalTable(
             stamped(caption, result), [*group_columns(states, units), Column(symbol("x1"), cells)], footnote
         )
     ]
 
 
-def _critical_points(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _critical_points(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     found = [point for fit in result.fits for point in fit.details.get("critical_points", ())]
     if not found:
         return []
@@ -147,10 +147,10 @@ def _critical_points(result: FitResult, units: DisplayUnits) -> list[Table]:
         column = value_column(Points({name: np.array(values)}), name, units)
         columns.append(column if key == name else replace(column, heading=f"{column.heading} (model)"))
     caption = f"Critical points of {system(result.names)}, measured and from the model."
-    return [Table(stamped(caption, result), columns)]
+    return [JournalTable(stamped(caption, result), columns)]
 
 
-def _consistency(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _consistency(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     """Only the tests that apply to some group."""
     fits: list[Fit] = [part for fit in result.fits for part in fit.parts or [fit]]
     names = dict.fromkeys(
@@ -190,7 +190,7 @@ def _outcome(check: Check | None, variable: str, units: DisplayUnits) -> str:
     return f"{size_column('', [check.value], variable, units).cells[0]} ({check.verdict})"
 
 
-def _literature(result: FitResult, overlay: Sequence[Points], units: DisplayUnits) -> list[Table]:
+def _literature(result: FitResult, overlay: Sequence[Points], units: DisplayUnits) -> list[JournalTable]:
     found = [own for own in literature_deviations(result.by_isobar, overlay) if own["statistics"]]
     if not found:
         return []
@@ -201,4 +201,4 @@ def _literature(result: FitResult, overlay: Sequence[Points], units: DisplayUnit
         *_deviations([own["statistics"] for own in found], units),
     ]
     caption = f"Other data for {system(result.names)} against the {text(notation_of(result).name)}."
-    return [Table(stamped(caption, result), columns, "AAD is the average absolute deviation.")]
+    return [JournalTable(stamped(caption, result), columns, "AAD is the average absolute deviation.")]

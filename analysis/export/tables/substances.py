@@ -15,8 +15,8 @@ from analysis.errors import InputError
 from analysis.export.markup import number, substance, symbol, text, written
 from analysis.export.tables.table import (
     Column,
+    JournalTable,
     Remarks,
-    Table,
     across,
     heading,
     rounded,
@@ -41,7 +41,7 @@ _QUANTITIES |= {"Vc": "molar_volume", "V": "molar_volume"}
 _UNCOMPRESSED = 5e5  # Pa; a liquid's density is then that of the tables
 
 
-def sample_tables(sets: Sequence[Points], notes: list[str]) -> list[Table]:
+def sample_tables(sets: Sequence[Points], notes: list[str]) -> list[JournalTable]:
     found = (own for points in sets for own in as_far_as_known(points.components, points.constants))
     samples = list({own.name: own for own in found}.values())
     if not samples:
@@ -60,7 +60,7 @@ def sample_tables(sets: Sequence[Points], notes: list[str]) -> list[Table]:
     if lacking := [own.name for own in samples if not {"supplier", "purity"} <= own.extras.keys()]:
         notes.append(Notice("export.samples-unknown", names=lacking))
     footnote = "A dash marks what was not recorded." if any("–" in own.cells for own in columns) else ""
-    return [Table(stamped("The samples.", *sets), columns, footnote)]
+    return [JournalTable(stamped("The samples.", *sets), columns, footnote)]
 
 
 class _Pure(NamedTuple):
@@ -70,7 +70,7 @@ class _Pure(NamedTuple):
     source: str
 
 
-def pure_tables(sets: Sequence[Points], units: DisplayUnits) -> list[Table]:
+def pure_tables(sets: Sequence[Points], units: DisplayUnits) -> list[JournalTable]:
     """Measured vapour pressures and densities of the pure components, against published correlations."""
     tables = []
     for variable, title in (("P", "Vapour pressures"), ("rho", "Densities")):
@@ -99,7 +99,9 @@ def pure_tables(sets: Sequence[Points], units: DisplayUnits) -> list[Table]:
         ]
         caption = f"{title} of the pure components, measured and from published correlations."
         tables.append(
-            Table(stamped(caption, *sets), columns, f"The deviation is measured less published. {remarks}")
+            JournalTable(
+                stamped(caption, *sets), columns, f"The deviation is measured less published. {remarks}"
+            )
         )
     return tables
 
@@ -127,11 +129,11 @@ def _pure_points(points: Points, variable: str) -> Iterator[_Pure]:
                     yield _Pure(component.name, pure.take([row]), *found)
 
 
-def constant_tables(result: FitResult, units: DisplayUnits) -> list[Table]:
+def constant_tables(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     return [*_constants(result, units), *_vapour_pressures(result, units)]
 
 
-def _constants(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _constants(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     used = [dict(component.get("constants", {})) for component in result.components]
     for own, volume in zip(used, result.details.get("liquid_volumes", ()), strict=False):
         own["V"] = {"value": volume, "source": "Molar volume of the liquid, taken as constant"}
@@ -166,7 +168,7 @@ def _constants(result: FitResult, units: DisplayUnits) -> list[Table]:
     )
 
 
-def _vapour_pressures(result: FitResult, units: DisplayUnits) -> list[Table]:
+def _vapour_pressures(result: FitResult, units: DisplayUnits) -> list[JournalTable]:
     """And the vapour's own constants, so that an activity model's curve can be worked out again."""
     if not (used := result.details.get("vapor_pressures")):
         return []
@@ -209,4 +211,4 @@ def _vapour_pressures(result: FitResult, units: DisplayUnits) -> list[Table]:
             + text(f"/kPa at {at}; {K['source']}.")
         )
     caption = stamped("Vapour pressures of the pure components in the fit.", result)
-    return [Table(caption, columns, " ".join(footnote), equations)]
+    return [JournalTable(caption, columns, " ".join(footnote), equations)]

@@ -33,7 +33,7 @@ class Column:
         decimals = [len(cell.partition(".")[2]) for cell in self.cells]
         most = max(decimals, default=0)
         return [
-            cell + "\u2008" * (own == 0 < most) + "\u2007" * (most - own) if cell else ""
+            cell + ("\u2008" if own == 0 < most else "") + "\u2007" * (most - own) if cell else ""
             for cell, own in zip(self.cells, decimals, strict=True)
         ]
 
@@ -44,7 +44,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class JournalTable:
     caption: str
     columns: Sequence[Column]
     footnote: str = ""
@@ -91,7 +91,9 @@ class Remarks:
         return " ".join(f"<sup>{letter}</sup>{words.rstrip('.')}." for words, letter in self.letters.items())
 
 
-def across(caption: str, lead: Sequence[Column], columns: Sequence[Column], footnote: str) -> list[Table]:
+def across(
+    caption: str, lead: Sequence[Column], columns: Sequence[Column], footnote: str
+) -> list[JournalTable]:
     """As many tables as it takes to fit these columns on a page. Each begins with `lead`."""
     parts: list[list[Column]] = [[*lead]]
     for column in columns:
@@ -102,7 +104,7 @@ def across(caption: str, lead: Sequence[Column], columns: Sequence[Column], foot
         names, cells = zip(*((own.heading, own.cells[0]) for own in (*lead, *columns)), strict=True)
         parts = [[Column("quantity", names, is_text=True), Column("value", cells, is_text=True)]]
     return [
-        Table(caption + (", continued." if n else "."), part, footnote if part is parts[-1] else "")
+        JournalTable(caption + (", continued." if n else "."), part, footnote if part is parts[-1] else "")
         for n, part in enumerate(parts)
     ]
 

@@ -26,13 +26,13 @@ from analysis.points.sets import likely_kind
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableSets:
     sets: list[Points]  # those of other systems than the one asked for are not among them
     names_system: bool
     notes: list[str]  # on what was left out
 
 
-def read_table(table: Table, kind: str | None, components: Sequence[str], *, alone: bool = True) -> Reading:
+def read_table(table: Table, kind: str | None, components: Sequence[str], *, alone: bool = True) -> TableSets:
     """`kind` and `components` stand in where the table does not say."""
     try:
         return _Reader(table, kind, tuple(components), alone=alone).read()
@@ -58,7 +58,7 @@ class _Reader:
         self.used: set[int] = set()
         self.counts = [0, 0]  # of the rows that `where` kept, and of all
 
-    def read(self) -> Reading:
+    def read(self) -> TableSets:
         table, where = self.table, " and ".join(self.table.options.where)
         blocks = Blocks(table, self.panes, self.rows, alone=self.alone)
         self._check_panes_differ(blocks.found)
@@ -79,7 +79,7 @@ class _Reader:
         names_system = all(part.names for part in parts)
         groups, left_out = by_system(table, parts, self.components, alone=self.alone)
         notes = table.notes(frozenset(blocks.understood)) + self.notes + left_out
-        return Reading(
+        return TableSets(
             [self._set(own, names, notes) for (_, names), own in groups.items()], names_system, left_out
         )
 
@@ -106,7 +106,7 @@ class _Reader:
         for block in blocks:
             fields = own + self._held(block, own, blocks)
             rows = [row._replace(cells=list(row.cells)) for row in block.rows]
-            screening.filled_down(table, rows, fields, self.notes)
+            screening.filled_down(rows, fields, self.notes)
             chosen.append((block, fields, self._where(pane, fields, rows)))
         self.used |= {h.index for h in (*words.headings.values(), *(field.heading for field in own))}
         others = [h for h in pane.headings if h.index not in self.used and h not in table.ignored]

@@ -29,7 +29,7 @@ _USUAL_TEMPERATURES = (150.0, 520.0)  # K; within these the constants are not lo
 _HIGHEST_PRESSURE = 2e9  # Pa
 
 
-def filled_down(table: Table, rows: list[Row], fields: Sequence[Field], notes: list[str]) -> None:
+def filled_down(rows: list[Row], fields: Sequence[Field], notes: list[str]) -> None:
     """A held variable may be given once for each block of rows, as merged cells and printed tables do."""
     by_variable = {family(f.meaning.variable): f for f in fields if not f.fixed}
     for variable, field in by_variable.items():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analysis.components.matching import is_substance
 from analysis.errors import InputError
-from analysis.files.measured.reader import Reading, read_table
+from analysis.files.measured.reader import TableSets, read_table
 from analysis.files.measured.screening import ADDITIVE
 from analysis.files.measured.systems import is_among
 from analysis.files.options import Progress, ReadOptions
@@ -42,7 +42,7 @@ def table_sets(
     if not isinstance(source, Workbook) or not _reads_every_sheet(source, options):
         return _of_source(source, options, kind, components, alone=True).sets
     source.notes.clear()
-    read: dict[str, Reading] = {}
+    read: dict[str, TableSets] = {}
     errors: dict[str, InputError] = {}
     for name in source.sheets:
         sheet = source if name == source.sheet else open_source(path, replace(options, sheet=name), progress)
@@ -102,7 +102,7 @@ def _reads_every_sheet(book: Workbook, options: ReadOptions) -> bool:
 
 
 def _belonging(
-    read: dict[str, Reading], names: list[str], components: Sequence[str], *, to_join: bool
+    read: dict[str, TableSets], names: list[str], components: Sequence[str], *, to_join: bool
 ) -> Iterator[str]:
     first = True
     for name in names:
@@ -138,10 +138,10 @@ def _noted(points: Points, notes: Sequence[str]) -> Points:
 
 def _of_source(
     source: Source, options: ReadOptions, kind: str | None, components: Sequence[str], *, alone: bool
-) -> Reading:
+) -> TableSets:
     """Several tables of points have each to name their system; a table of anything else is passed over."""
     spans = sections(source, options)
-    read: dict[int, Reading] = {}
+    read: dict[int, TableSets] = {}
     passed: dict[range, InputError] = {}
     for span in spans:
         try:
@@ -171,4 +171,4 @@ def _of_source(
         raise InputError(
             "general.sentences", sentences=[Notice("files.nothing-left", file=source.path.name), *notes]
         )
-    return Reading(sets, all(reading.names_system for reading in read.values()), notes)
+    return TableSets(sets, all(reading.names_system for reading in read.values()), notes)

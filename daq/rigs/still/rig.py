@@ -7,7 +7,7 @@ from typing import ClassVar
 from pydantic import field_validator
 
 from analysis.errors import InputError
-from analysis.notices import Notice
+from analysis.notices import Amount, Notice
 from analysis.units import STANDARD_ATMOSPHERE, DisplayUnits
 from daq.bench.schema import Bench
 from daq.bench.sections import Kelvins, Section
@@ -65,6 +65,10 @@ class Still(Rig):
         margin = sum(margin for _, margin in margins) / len(margins) if margins else None
         met = margin is not None and self._wanted[0] <= round(margin, 6) <= self._wanted[1]
         return RigState(waiting_for=[] if met else ["vapor_temperature"], margin=margin)
+
+    def criteria(self) -> list[Notice]:
+        low, high = (Amount(end, "temperature", difference=True) for end in self._wanted)
+        return [Notice("methods.vapour-margin", low=low, high=high)]
 
     def why_waiting(self, channel: str, state: RigState, units: DisplayUnits) -> str | None:
         if channel != "vapor_temperature" or state.margin is None:
