@@ -3,13 +3,13 @@
 import math
 import re
 import tomllib
-from typing import Any
 
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.units import FACTORS, Unit, unit_named
 
 
-def parse_toml(raw: bytes) -> dict[str, Any]:
+def parse_toml(raw: bytes) -> JsonObject:
     return tomllib.loads(toml_text(raw))
 
 

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import Corrected, OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.notices import Amount
 from analysis.points import Array
 from analysis.units import IEC_60751
@@ -96,7 +97,7 @@ class PlatinumCurve:
             code = "calibration.platinum-below-ice"
         return OutOfRange(code, reading=reading, range=Amount(self.range[0], "temperature", self.range[1]))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         residuals = self.residuals.tolist()
         return {"regression": self.regression.to_dict(), "range": list(self.range), "residuals": residuals}
 

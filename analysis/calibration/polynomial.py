@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from analysis.calibration.regression import Corrected, OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.notices import Amount
 from analysis.points import Array
 
@@ -138,7 +139,7 @@ class PolynomialCurve:
         rate = (slope + math.sqrt(slope**2 + 2 * bend * change)) / 2
         return change / rate if rate else math.inf if change else 0.0
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return {"regression": self.regression.to_dict(), "range": list(self.range)}
 
     @classmethod

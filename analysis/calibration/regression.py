@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.points import Array
 
 
@@ -89,7 +90,7 @@ class Regression:
         """What one standard deviation of each of the curve's independent errors adds to its value here."""
         return (self.scatter or 0.0) * (basis @ self.root)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         arrays = {name: getattr(self, name).tolist() for name in ("coefficients", "root", "residuals")}
         return arrays | {"scatter": self.scatter}
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from analysis.calibration.polynomial import PolynomialCurve
 from analysis.calibration.regression import Corrected, OutOfRange, standards
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.points import Array
 
 _DENSEST = 3000.0  # kg/m³; beyond this, or below a vacuum, the period is a slip
@@ -67,7 +68,7 @@ class TubeCurve:
             leverage = math.hypot(along, 1 - along)
         return Corrected(value, line.regression.errors(line.basis(square)), line.scatter, leverage)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return self.line.to_dict()
 
     @classmethod

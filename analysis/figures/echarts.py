@@ -1,7 +1,6 @@
 """A figure as an Apache ECharts option: plain JSON, with text colours left to the page's theme."""
 
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from analysis.figures.display import (
 )
 from analysis.figures.spec import Axis, Figure
 from analysis.figures.symbols import Symbol
+from analysis.json_object import JsonObject
 from analysis.points import Array
 from analysis.units import DisplayUnits
 
@@ -30,7 +30,7 @@ _STAMP = {"textStyle": {"fontSize": 11, "fontWeight": "bold", "color": RED}}
 _FIXED_MARGINS = {"outerBoundsMode": "auto"}  # the plot must not jump when a tick label grows
 
 
-def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> dict[str, Any]:
+def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = False) -> JsonObject:
     """The option's first series are the figure's, in order and point for point; error bars follow them."""
     shown = shown_series(figure, units)
     series = [_series(one, shown, figure, units, selectable) for one in shown]
@@ -75,10 +75,10 @@ def echarts_option(figure: Figure, units: DisplayUnits, *, selectable: bool = Fa
     }
 
 
-def _room_for(names: list[str], top: int) -> list[dict[str, Any]]:
+def _room_for(names: list[str], top: int) -> list[JsonObject]:
     """ECharts wraps a legend, but over the plot. So each width of chart gets its margin; later rules win."""
     widths = [26 + 6 * len(name) for name in names]
-    rules: list[dict[str, Any]] = []
+    rules: list[JsonObject] = []
     before = 0
     for width in range(2000, 200, -20):
         rows, used = 1, 0.0
@@ -95,7 +95,7 @@ def _room_for(names: list[str], top: int) -> list[dict[str, Any]]:
     return rules
 
 
-def _axis(axis: Axis, units: DisplayUnits, gap: int) -> dict[str, Any]:
+def _axis(axis: Axis, units: DisplayUnits, gap: int) -> JsonObject:
     common = {"name": axis_title(axis, units), "nameLocation": "middle", "nameGap": gap}
     common |= {"axisLine": {"onZero": False}}
     if axis.quantity == "clock":
@@ -121,7 +121,7 @@ def _pairs(x: Array, y: Array, figure: Figure) -> list[list[float | None]]:
 
 def _series(
     one: Shown, shown: list[Shown], figure: Figure, units: DisplayUnits, selectable: bool
-) -> dict[str, Any]:
+) -> JsonObject:
     if one.series.style == "band":
         return _band(one, shown, figure)
     data = [] if one.series.faint and one.series.style == "stars" else _pairs(one.x, one.y, figure)
@@ -156,7 +156,7 @@ def _shape(symbol: Symbol) -> str:
     return f"path://M{-reach:g} {-reach:g}h0M{reach:g} {reach:g}h0M{outline}Z"
 
 
-def _paint(one: Shown) -> dict[str, Any]:
+def _paint(one: Shown) -> JsonObject:
     fill, border = ("rgba(0,0,0,0)", 1.5) if one.hollow else (one.colour, 0)
     opacity = _FAINT_POINT if one.series.faint else 1
     return {"color": fill, "borderColor": one.colour, "borderWidth": border, "opacity": opacity}
@@ -172,7 +172,7 @@ def _hover(one: Shown, index: int, figure: Figure, units: DisplayUnits) -> str:
     return " · ".join(filter(None, parts))
 
 
-def _line(one: Shown, data: list[list[float | None]], stroke: dict[str, Any]) -> dict[str, Any]:
+def _line(one: Shown, data: list[list[float | None]], stroke: JsonObject) -> JsonObject:
     return {
         "type": "line",
         "name": one.name,
@@ -185,7 +185,7 @@ def _line(one: Shown, data: list[list[float | None]], stroke: dict[str, Any]) ->
     }
 
 
-def _band(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
+def _band(one: Shown, shown: list[Shown], figure: Figure) -> JsonObject:
     """ECharts has no band, but the area "under" a closed outline is what the outline encloses."""
     low, high = limits(one, shown, figure.y)
     known = np.flatnonzero(np.isfinite(one.x + low + high) & (not one.series.faint))
@@ -197,13 +197,13 @@ def _band(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
     return _line(one, outline, {"width": 0}) | {"areaStyle": fill, "tooltip": {"show": False}, "z": 1}
 
 
-def _error_bars(one: Shown, shown: list[Shown], figure: Figure) -> dict[str, Any]:
+def _error_bars(one: Shown, shown: list[Shown], figure: Figure) -> JsonObject:
     low, high = limits(one, shown, figure.y)
     ends = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
     return _line(one, _pairs(np.repeat(one.x, 3), ends, figure), {"width": 1}) | {"tooltip": {"show": False}}
 
 
-def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
+def _zero_line(shown: list[Shown], figure: Figure) -> JsonObject:
     x = np.concatenate([np.empty(0), *(one.x for one in shown)])
     return {
         "type": "line",
@@ -220,7 +220,7 @@ def _zero_line(shown: list[Shown], figure: Figure) -> dict[str, Any]:
     }
 
 
-def _legend_entry(one: Shown, in_front: set[str]) -> dict[str, Any]:
+def _legend_entry(one: Shown, in_front: set[str]) -> JsonObject:
     icon = _shape(one.symbol) if one.symbol else _LEGEND_LINES[one.series.style]
     opacity = 0.3 if one.series.style == "band" else 1
     entry = {"name": one.name, "icon": icon, "itemStyle": _paint(one) | {"opacity": opacity}}

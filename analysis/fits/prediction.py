@@ -5,7 +5,6 @@ A prediction is neither `Points` nor a `Fit`, so that nothing can store, export 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from analysis.components import Component, resolve_pair
 from analysis.components.component import Constants
 from analysis.errors import InputError
 from analysis.fitting.result import json_ready
+from analysis.json_object import JsonObject
 from analysis.models.activity.unifac import DortmundUnifac
 from analysis.models.dimers import is_carboxylic_acid
 from analysis.models.gamma_phi import GammaPhi, Liquid
@@ -38,7 +38,7 @@ class Prediction:
     suggested: Sequence[float]  # the x1 to measure first
     warnings: Sequence[str]
 
-    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
+    def to_dict(self, voice: Voice | None = None) -> JsonObject:
         names = ("T", "P", "x1", "y1")
         points = [
             dict(zip(names, row, strict=True)) for row in zip(*map(self.columns.get, names), strict=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.fitting.result import Fit, FitResult, json_ready
+from analysis.json_object import JsonObject
 from analysis.kinds import KINDS
 from analysis.kinds.fitting import check_model, check_options, fit, kind_named
 from analysis.notices import Notice, Voice
@@ -64,7 +65,7 @@ class Entry:
             means[name] = sum(mean * size for mean, size in having) / sum(size for _, size in having)
         return means
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         names = ["aicc", "delta_aicc", "weight", "reason"]
         names += ["parameters", "unsolved", "liquid_split", "statistics"] if self.result else []
         return self.options | {name: getattr(self, name) for name in names}
@@ -77,7 +78,7 @@ class Comparison:
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
 
-    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
+    def to_dict(self, voice: Voice | None = None) -> JsonObject:
         models = [entry.to_dict() for entry in self.entries]
         about = {"kind": self.kind, "property": KINDS[self.kind].ranked_on, "models": models}
         return json_ready(about | {"simulated": self.simulated, "warnings": self.warnings}, voice)

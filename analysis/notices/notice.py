@@ -7,6 +7,7 @@ from decimal import Decimal
 from string import Formatter
 from typing import Any, Self
 
+from analysis.json_object import JsonObject
 from analysis.notices.catalogue import Severity, wording_of
 from analysis.units import DisplayUnits
 
@@ -51,7 +52,7 @@ class Notice(str):
         """Words that are not Tieline's own, such as a user's, stay as they are."""
         return text if isinstance(text, Notice) else cls("general.text", text=text)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """To be stored. The text serves a reader who has only the database."""
         return {"code": self.code, "values": _encoded(self.values), "text": str(self)}
 

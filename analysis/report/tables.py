@@ -207,7 +207,7 @@ def literature_rows(result: FitResult, overlay: Sequence[Points], units: Display
 
 def comparison_rows(comparison: Comparison, units: DisplayUnits) -> Rows:
     """The models that could be fitted. Those without a rank have their reasons in `Entry.reason`."""
-    rows: list[dict[str, Any]] = []
+    rows: list[dict[str, object]] = []
     for rank, entry in enumerate((entry for entry in comparison.entries if entry.result), start=1):
         row = {"rank": "-" if entry.reason else rank, "model": entry.name, "parameters": entry.parameters}
         if not entry.reason:

@@ -5,23 +5,24 @@ import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from analysis.errors import InputError, suggest
+from analysis.json_object import JsonObject
 from analysis.notices import Notice
 from analysis.quantities import parse_toml
+from daq.bench.channel import Channel
 from daq.bench.control import Settable
 from daq.bench.rigs import RIGS
-from daq.bench.schema import Bench, Channel, bench_model
+from daq.bench.schema import Bench, bench_model
 
 
 @dataclass(frozen=True)
 class BenchFile:
     bench: Bench
-    document: dict[str, Any]  # as written, less the notification addresses, which hold passwords
+    document: JsonObject  # as written, less the notification addresses, which hold passwords
     path: Path
 
     @property
@@ -29,7 +30,7 @@ class BenchFile:
         return self.path.parent / self.bench.database
 
     @property
-    def constants(self) -> dict[str, Any]:
+    def constants(self) -> JsonObject:
         return read_toml(self.path.parent / self.bench.constants) if self.bench.constants else {}
 
 
@@ -44,7 +45,7 @@ def template(rig: str, *, manual: bool = False) -> str:
     return text
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> JsonObject:
     try:
         return parse_toml(path.read_bytes())
     except FileNotFoundError:
@@ -59,7 +60,7 @@ def load_bench(path: Path) -> BenchFile:
     return parse_bench(read_toml(path), path)
 
 
-def parse_bench(document: dict[str, Any], path: Path) -> BenchFile:
+def parse_bench(document: JsonObject, path: Path) -> BenchFile:
     try:
         bench = bench_model().model_validate(document)
     except ValidationError as invalid:
@@ -70,7 +71,7 @@ def parse_bench(document: dict[str, Any], path: Path) -> BenchFile:
     return BenchFile(bench, {key: value for key, value in document.items() if key != "alarms"}, path)
 
 
-def _explain(error: ErrorDetails, document: dict[str, Any]) -> Notice:
+def _explain(error: ErrorDetails, document: JsonObject) -> Notice:
     place = [str(part) for part in error["loc"]]
     key = ".".join(place)
     if error["type"] == "extra_forbidden":

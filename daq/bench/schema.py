@@ -6,10 +6,8 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
-    ValidationInfo,
     create_model,
     field_validator,
     model_validator,
@@ -18,20 +16,18 @@ from pydantic import (
 from analysis.equilibrium.detector import FEWEST_READINGS
 from analysis.errors import InputError, suggest
 from analysis.quantities import parse_quantity
-from daq.bench.analogue import Signal, parse_signal, parse_value, two_ends
+from daq.bench.channel import Channel
 from daq.bench.control import Control, SeriesSettings
 from daq.bench.rigs import QUANTITIES, RIGS, ROLES
-from daq.bench.sections import Densitometer, Pascals, Seconds, Section, Weighing
+from daq.bench.sections import Densitometer, Seconds, Section, Weighing
 from daq.bench.watching import Watching
 
 MANUAL = "manual"
 _DRIVERS_TIMES = ("timeout", "pause", "max_silence")
-_LEVELS = ("alarm_above", "alarm_below", "guard_above", "guard_below")
 _LONGEST_USUAL_TIMEOUT = 5.0
 TYPED_READINGS_LAST = 1800.0  # seconds, or two windows if that is longer
 
 
-Finite = Annotated[float, Field(allow_inf_nan=False)]
 Own = TypeVar("Own", bound=Section)
 
 
@@ -63,77 +59,6 @@ class InstrumentEntry(BaseModel):
         """Of a healthy instrument, in seconds. One that only prints does so at its own pace."""
         listens = self.driver == "line" and "query" not in self.options
         return 3 * self.interval + 2 + (float(self.options.get("max_silence", 10.0)) if listens else 0.0)
-
-
-class Channel(Section):
-    quantity: str
-    instrument: str
-    input: Annotated[str, BeforeValidator(str)] = ""
-    sensor: Annotated[str, BeforeValidator(str)] = ""  # the user's label; calibrations belong to it
-    tolerance: Annotated[float | None, Field(gt=0)] = None
-    window: Annotated[Seconds, Field(gt=0)] = 300.0
-    hold: Annotated[Seconds, Field(ge=0)] = 0.0
-    uncertainty: Annotated[float | None, Field(ge=0)] = None
-    resolution: Annotated[float | None, Field(gt=0)] = None
-    gauge: bool = False
-    ambient: Pascals | None = None
-    ambient_uncertainty: Annotated[Pascals, Field(ge=0)] | None = None
-    barometer: str | None = None
-    alarm_above: float | None = None
-    alarm_below: float | None = None
-    guard_above: float | None = None
-    guard_below: float | None = None
-    signal: Annotated[Signal, BeforeValidator(parse_signal)] | None = None
-    range: tuple[Finite, Finite] | None = None
-
-    @field_validator("quantity")
-    @classmethod
-    def _known_quantity(cls, quantity: str) -> str:
-        if quantity not in QUANTITIES:
-            raise InputError(
-                "bench.unknown-quantity", quantity=quantity, suggestion=suggest(quantity, QUANTITIES)
-            )
-        return quantity
-
-    @field_validator("tolerance", "uncertainty", "resolution", *_LEVELS, mode="before")
-    @classmethod
-    def _in_own_quantity(cls, text: Any, info: ValidationInfo) -> Any:
-        quantity = info.data.get("quantity")
-        return parse_value(text, quantity, difference=info.field_name not in _LEVELS)
-
-    @field_validator("range", mode="before")
-    @classmethod
-    def _ends_in_own_quantity(cls, ends: Any, info: ValidationInfo) -> Any:
-        return [parse_value(end, info.data.get("quantity")) for end in two_ends(ends)]
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        offsets = (self.ambient is not None) + (self.barometer is not None)
-        if self.gauge and self.quantity != "pressure":
-            raise InputError("bench.gauge-not-pressure")
-        if self.gauge and offsets != 1:
-            raise InputError("bench.gauge-needs-ambient")
-        if offsets and not self.gauge:
-            raise InputError("bench.ambient-needs-gauge")
-        if self.ambient_uncertainty is not None and self.ambient is None:
-            raise InputError("sensors.uncertainty-needs-ambient")
-        if _crossed(self.alarm_above, self.alarm_below):
-            raise InputError("bench.alarm-order")
-        if _crossed(self.guard_above, self.guard_below):
-            raise InputError("control.guard-order")
-        if (self.signal is None) != (self.range is None):
-            raise InputError("bench.signal-needs-range")
-        if self.range and self.range[0] == self.range[1]:
-            raise InputError("bench.two-ends")
-        return self
-
-    @property
-    def is_guarded(self) -> bool:
-        return self.guard_above is not None or self.guard_below is not None
-
-
-def _crossed(above: float | None, below: float | None) -> bool:
-    return above is not None and below is not None and above <= below
 
 
 class Equilibrium(Section):

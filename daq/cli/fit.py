@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.kinds import PAIR_KINDS
 from analysis.notices import Notice, Voice
 from daq.cli.printing import PrintFlags, draw, print_options
@@ -214,7 +215,7 @@ def _check_outputs(
 
 def _document(
     result: "FitResult", overlay: Sequence["Points"], with_curves: bool, voice: Voice
-) -> dict[str, Any]:
+) -> JsonObject:
     from analysis.figures.layers import literature_deviations
     from analysis.fitting.result import json_ready
 

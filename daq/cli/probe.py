@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 
 if TYPE_CHECKING:
     from instruments import Reading
@@ -162,7 +163,7 @@ def _polls(
         yield readings or [Reading(quantity, None, cause, name) for quantity, name in instrument.outputs]
 
 
-def _as_json(reading: "Reading", instrument: "Instrument") -> dict[str, Any]:
+def _as_json(reading: "Reading", instrument: "Instrument") -> JsonObject:
     several_inputs = len({name for _, name in instrument.outputs}) > 1
     return {key: value for key, value in asdict(reading).items() if key != "input" or several_inputs}
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.figures.spec import Axis, Figure, Series
+from daq.bench.channel import Channel
 from daq.bench.rigs import channel_title
-from daq.bench.schema import Channel
 from daq.procedures.expansions import Expansion
-from daq.procedures.samples import FluidCheck
+from daq.procedures.fluids import FluidCheck
 from daq.store import queries, readings
 from daq.store.database import Store
-from daq.store.records import Basis, Mark, Observation
+from daq.store.evidence import Observation
+from daq.store.records import Basis, Mark
 from daq.store.series import set_points
 
 _CLOCK = Axis("", "clock")

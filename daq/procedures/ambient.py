@@ -10,7 +10,8 @@ from daq.procedures.rig import update_point
 from daq.procedures.runs import note_change
 from daq.procedures.workbench import Workbench
 from daq.store import queries
-from daq.store.records import Mark, Observation, Point
+from daq.store.evidence import Observation
+from daq.store.records import Mark, Point
 
 _ANY_ROOM = (5e4, 1.15e5)  # Pa
 

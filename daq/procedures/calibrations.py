@@ -3,12 +3,12 @@
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from analysis.calibration import PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.notices import Amount, Notice
 from daq.procedures import samples, sensors
 from daq.procedures.curves import SAME_SAMPLE_TEMPERATURE, through_tube
@@ -183,7 +183,7 @@ def save(workbench: Workbench, draft: Draft, due: float | None = None, note: str
         if draft.basis.gauge and not workbench.bench.channels[draft.target].gauge:
             raise InputError("sensors.not-a-gauge", channel=draft.target)
         last = Calibration.last(store, target=draft.target)
-        curve: dict[str, Any] = draft.curve.to_dict()
+        curve: JsonObject = draft.curve.to_dict()
         if (
             last
             and last.withdrawn is None

@@ -22,7 +22,8 @@ from daq.procedures.runs import (
 )
 from daq.procedures.weighings import Weighings, line_losses, shares, weigh, weighings_notice
 from daq.procedures.workbench import Workbench
-from daq.store.records import Calibration, Charge, Observation, Point, Run, Sample, Vessel
+from daq.store.evidence import Charge, Observation, Vessel
+from daq.store.records import Calibration, Point, Run, Sample
 
 
 def correct_loading(workbench: Workbench, run_id: int, weighings: Weighings) -> Run:

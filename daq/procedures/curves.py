@@ -5,7 +5,8 @@ import math
 from analysis.calibration import Corrected, OutOfRange, PlatinumCurve, PolynomialCurve, TubeCurve
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
-from daq.store.records import Basis, Calibration, Observation
+from daq.store.evidence import Observation
+from daq.store.records import Basis, Calibration
 
 SAME_SAMPLE_TEMPERATURE = 0.05  # K; about 0.05 kg/m³ in an organic liquid
 

@@ -21,7 +21,8 @@ from daq.procedures.curves import (
 )
 from daq.procedures.workbench import Workbench
 from daq.store.database import Store
-from daq.store.records import Calibration, Evidence, Observation, Run
+from daq.store.evidence import Evidence, Observation
+from daq.store.records import Calibration, Run
 
 
 class TwoRoots(InputError):

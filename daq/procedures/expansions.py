@@ -8,7 +8,8 @@ from analysis.fits.expansion import NoKink, find_kink
 from analysis.points import Array
 from daq.procedures.workbench import Workbench
 from daq.store import queries
-from daq.store.records import Mark, Observation, Run
+from daq.store.evidence import Observation
+from daq.store.records import Mark, Run
 
 _SEARCHED = 3600.0  # seconds either side
 _SAME_TEMPERATURE = 0.1  # K, or twice the channel's tolerance

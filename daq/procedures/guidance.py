@@ -2,7 +2,7 @@
 
 from analysis.notices import Notice
 from daq.bench.rigs import channel_title
-from daq.procedures import samples
+from daq.procedures import measuring
 from daq.procedures.rig import rig_of
 from daq.procedures.runs import current_run, is_pure
 from daq.procedures.workbench import Workbench
@@ -21,8 +21,8 @@ def next_step(workbench: Workbench, live: Live | None) -> Notice:
             return Notice("guidance.name-liquid")
         return Notice("guidance.enter-loading" if rig.has_loadings else "guidance.name-components")
     for request in requests.pending(store, "measure"):
-        return Notice("guidance.measuring", label=Sample.get(store, request.details["sample"]).label)
-    if (waiting := samples.unmeasured(workbench)) and (rig.samples_come_first or live.rig.state != "ready"):
+        return Notice("guidance.measuring", label=Sample.get(store, request.sample).label)
+    if (waiting := measuring.unmeasured(workbench)) and (rig.samples_come_first or live.rig.state != "ready"):
         return Notice("guidance.measure", label=waiting[0].label)
     series = read_series(store)
     if series is not None and (own := _of_series(series, live)):

@@ -7,7 +7,8 @@ from daq.procedures.rig import update_point
 from daq.procedures.runs import note_change
 from daq.procedures.workbench import Workbench
 from daq.store import queries, readings
-from daq.store.records import Mark, Observation, Sample
+from daq.store.evidence import Observation
+from daq.store.records import Mark, Sample
 
 _CORRECTED_WITHIN = 9e-4  # seconds after a typed reading, in which its corrections are logged
 _NEXT_CORRECTION = 1e-5

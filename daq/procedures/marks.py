@@ -7,8 +7,9 @@ from analysis.notices import Amount, Notice
 from daq.procedures.runs import SAME_CLICK, AlreadyRecorded, required_run
 from daq.procedures.workbench import Workbench
 from daq.store import queries
+from daq.store.evidence import Observation
 from daq.store.live import Live
-from daq.store.records import Mark, Observation
+from daq.store.records import Mark
 
 
 def equilibrium_flags(marks: Iterable[Mark]) -> list[Notice]:

@@ -5,7 +5,8 @@ from analysis.notices import Notice
 from daq.procedures.derivation import Reader, derive, in_force, system_target
 from daq.procedures.workbench import Workbench
 from daq.store import queries
-from daq.store.records import Evidence, Mark, Point, PointChange, Run
+from daq.store.evidence import Evidence
+from daq.store.records import Mark, Point, PointChange, Run
 
 
 def record(

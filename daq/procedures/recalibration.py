@@ -10,7 +10,8 @@ from daq.procedures.derivation import derive
 from daq.procedures.runs import AlreadyRecorded
 from daq.procedures.workbench import Workbench
 from daq.store import events, queries
-from daq.store.records import Calibration, Observation, Point, Recalibration, SensorAnswer
+from daq.store.evidence import Observation
+from daq.store.records import Calibration, Point, Recalibration, SensorAnswer
 
 
 class Move(NamedTuple):

@@ -12,8 +12,9 @@ from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import composition_repeats
 from daq.procedures.workbench import Workbench
 from daq.store import queries
+from daq.store.evidence import Evidence, Observation
 from daq.store.live import Live, RigState
-from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
+from daq.store.records import Mark, Point, Run, Setup
 
 
 class Usual(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 from analysis.components import Component, resolve
 from analysis.components.matching import same_substance
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
 from daq.bench.rigs import RIGS
@@ -14,7 +15,8 @@ from daq.procedures.weighings import Weighings, identifier, line_losses, shares,
 from daq.procedures.workbench import Workbench
 from daq.store import queries
 from daq.store.database import Store
-from daq.store.records import Charge, Observation, Run, RunChange, Setup, Substance, Vessel
+from daq.store.evidence import Charge, Observation, Vessel
+from daq.store.records import Run, RunChange, Setup, Substance
 
 SAME_CLICK = 5.0  # seconds within which the same entry again is a double click or a second tab
 
@@ -27,7 +29,7 @@ def identifiers(components: Sequence[Component]) -> list[str]:
     return [identifier(component) for component in components]
 
 
-def constants_of(store: Store) -> dict[str, Any] | None:
+def constants_of(store: Store) -> JsonObject | None:
     """The bench's constants file, with what was entered on the dashboard over it."""
     setup = Setup.last(store)
     tables = dict(setup.constants) if setup else {}

@@ -1,32 +1,23 @@
 """Samples on their way through the densitometer: from the still, standards, mixtures, and water and air."""
 
 import math
-from typing import NamedTuple
 
-from analysis.calibration.reference_fluids import air_density, water_density
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from analysis.units import STANDARD_ATMOSPHERE
 from daq.procedures import points, sensors
 from daq.procedures.derivation import Reader, in_force
+from daq.procedures.fluids import reference_density
 from daq.procedures.rig import update_point
 from daq.procedures.runs import AlreadyRecorded, composition_repeats, required_run, typed_fraction, weighed
 from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
-from daq.store import queries, requests
-from daq.store.records import Evidence, Mark, Observation, Point, Role, Run, Sample
+from daq.store.evidence import Evidence, Observation
+from daq.store.records import Mark, Point, Role, Run, Sample
 
 # Wide enough for any liquid or gas; narrow enough to catch a value typed in the wrong unit.
 _PLAUSIBLE = {"density": (0.05, 3000.0), "refractive_index": (1.0, 2.5), "period": (0.0, math.inf)}
 _LIGHTEST_LIQUID = 300.0  # kg/m³
-DRY_AT_SEA_LEVEL = {"pressure": STANDARD_ATMOSPHERE, "humidity": 0.0}
-
-
-class FluidCheck(NamedTuple):
-    sample: Sample
-    measured: float
-    reference: float
-    passed: bool
 
 
 def add_weighed(
@@ -116,36 +107,6 @@ def _check_temperature(temperature: float) -> None:
         raise InputError(
             "procedures.densitometer-temperature", temperature=Amount(temperature, "temperature")
         )
-
-
-def request_measurement(workbench: Workbench, sample_id: int) -> None:
-    store, now = workbench.store, workbench.now()
-    if "density" not in workbench.bench.channels or workbench.bench.is_manual("density"):
-        raise InputError("procedures.no-densitometer")
-    if workbench.live_at(now) is None:
-        raise InputError("procedures.measuring-needs-service")
-    with store.transaction():
-        for request in requests.pending(store, "measure"):
-            busy = Sample.get(store, request.details["sample"])
-            raise AlreadyRecorded("procedures.densitometer-busy", label=busy.label)
-        requests.submit(store, now, "measure", sample=Sample.get(store, sample_id).id)
-
-
-def cancel_measurement(workbench: Workbench) -> None:
-    with workbench.store.transaction():
-        for request in requests.pending(workbench.store, "measure"):
-            requests.finish(workbench.store, request, "The measurement was cancelled.")
-
-
-def last_failure(workbench: Workbench) -> str:
-    """Why the latest measurement gave nothing, until its sample has been dealt with some other way."""
-    request = requests.last(workbench.store, "measure")
-    if request is None or request.state != "failed":
-        return ""
-    sample = Sample.get(workbench.store, request.details["sample"])
-    read_since = sample.reading is not None and (sample.reading.end or 0.0) > request.time
-    settled = read_since or sample.discarded or (sample.mark is not None and sample.composition is not None)
-    return "" if settled else f"The {sample.label} was not measured. {request.message}"
 
 
 def measured_quantity(workbench: Workbench) -> str:
@@ -297,48 +258,3 @@ def problem_with(workbench: Workbench, sample: Sample) -> InputError | None:
     except InputError as error:
         return error
     return None
-
-
-def unmeasured(workbench: Workbench) -> list[Sample]:
-    unread = Sample.where(workbench.store, readings=[], discarded="")
-    return [sample for sample in unread if sample.mark is None or sample.composition is None]
-
-
-def pending(workbench: Workbench) -> list[Sample]:
-    """Samples that still need something from a person: a reading, a calibration or a choice."""
-    stuck = [
-        sample
-        for sample in queries.samples_that_may_be_stuck(workbench.store)
-        if not _is_in_its_point(workbench, sample) and problem_with(workbench, sample)
-    ]
-    return unmeasured(workbench) + stuck
-
-
-def _is_in_its_point(workbench: Workbench, sample: Sample) -> bool:
-    evidence = Point.get(workbench.store, sample.point).evidence if sample.point else None
-    return evidence is not None and any(sample.reading in repeats for repeats in evidence.repeats.values())
-
-
-def reference_density(fluid: str, temperature: float, conditions: dict[str, float]) -> float:
-    if fluid == "water":
-        return water_density(temperature, conditions["pressure"])
-    return air_density(temperature, conditions["pressure"], conditions["humidity"])
-
-
-def fluid_checks(workbench: Workbench) -> list[FluidCheck]:
-    """Each is judged with the tube's calibration and the tolerance of its own day."""
-    store, checks = workbench.store, []
-    reader = Reader(store, {})
-    for sample in (s for s in Sample.where(store, role=("water", "air"), discarded="") if s.readings):
-        try:
-            reading = reader.density(sample.readings[-1])
-            reference = reference_density(
-                sample.role, reading.temperature or sample.temperature, sample.conditions
-            )
-        except InputError:
-            continue  # a bare period says nothing until the tube is calibrated
-        if reading.quantity == "density":
-            then = queries.setup_at(store, reading.end or sample.time) or workbench.setup
-            passed = abs(reading.value - reference) <= then.bench.densitometer.check_tolerance
-            checks.append(FluidCheck(sample, reading.value, reference, passed))
-    return checks

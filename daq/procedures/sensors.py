@@ -15,7 +15,8 @@ from analysis.units import unit_named
 from daq.bench.schema import MANUAL
 from daq.store import queries, readings
 from daq.store.database import Store
-from daq.store.records import Calibration, Observation, Sensor, SensorAnswer, Setup
+from daq.store.evidence import Observation
+from daq.store.records import Calibration, Sensor, SensorAnswer, Setup
 
 # The instrument's keys that choose a sensor, or turn its signal into a value.
 _SETTINGS = ("address", "gpib_address", "register", "profile", "query", "unit", "scale", "decimals", "r0")

@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.notices import Amount, Notice
 from analysis.points.weighing import fractions, true_mass
 from daq.bench.sections import Weighing
-from daq.store.records import Observation, Vessel
+from daq.store.evidence import Observation, Vessel
 
 Weighings = Sequence[Vessel | tuple[float, float]]  # for each component; a pair is two readings, in kg
 _ROOM = 293.15  # K; what boils below this comes from a rigid cylinder

@@ -12,8 +12,9 @@ from daq.bench.schema import Bench
 from daq.procedures import sensors
 from daq.store import queries, readings
 from daq.store.database import Store
+from daq.store.evidence import Observation
 from daq.store.live import Live, read_live
-from daq.store.records import Observation, Setup
+from daq.store.records import Setup
 
 _COMMIT_PATIENCE = 3.0  # real seconds
 _NEXT_READING_PATIENCE = 10.0

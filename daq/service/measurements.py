@@ -69,7 +69,7 @@ class Measurements:
 
     def _switch_to(self, request: Request | None, poller: Poller, now: float) -> None:
         if request is not None:
-            sample = Sample.get(self._workbench.store, request.details["sample"])
+            sample = Sample.get(self._workbench.store, request.sample)
             self._temperature, self._started = sample.temperature, now
             self._on_start(sample)
         self._request, self._outcome = request, None
@@ -83,7 +83,7 @@ class Measurements:
             if (result := outcome.result) is not None:
                 samples.record_reading(
                     self._workbench,
-                    request.details["sample"],
+                    request.sample,
                     result.density,
                     result.temperature,
                     period=result.period,

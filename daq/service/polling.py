@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.notices import Notice
+from daq.bench.channel import Channel
 from daq.bench.control import Settable
 from daq.bench.files import BenchFile
-from daq.bench.schema import MANUAL, Bench, Channel
+from daq.bench.schema import MANUAL, Bench
 from daq.service.clock import Clock
 from daq.service.setting import Order, ReadBack, Setter
 from instruments import Reading

@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from daq.procedures.samples import reference_density
+from analysis.json_object import JsonObject
+from daq.procedures.fluids import reference_density
 from daq.procedures.workbench import Workbench
 from daq.store.demo_panel import Control, Setting
 from daq.store.records import Sample
@@ -18,7 +19,7 @@ def lagged(value: float, target: float, elapsed: float, time_constant: float) ->
     return target + (value - target) * math.exp(-elapsed / time_constant)
 
 
-def merged(document: dict[str, Any], **more: Any) -> dict[str, Any]:
+def merged(document: JsonObject, **more: Any) -> JsonObject:
     """A bench file with further keys, at any depth."""
     return document | {
         key: merged(document.get(key, {}), **value) if isinstance(value, dict) else value
@@ -27,7 +28,7 @@ def merged(document: dict[str, Any], **more: Any) -> dict[str, Any]:
 
 
 class SimulatedRig(ABC):
-    document: ClassVar[dict[str, Any]]  # the bench file, less the ports
+    document: ClassVar[JsonObject]  # the bench file, less the ports
     components: ClassVar[tuple[str, ...]]
     controls: ClassVar[tuple[Control, ...]] = ()
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, Self
 
+from analysis.json_object import JsonObject
 from daq.bench.files import parse_bench
 from daq.bench.rigs import RIGS
 from daq.service.clock import SteppedClock
@@ -33,7 +34,7 @@ class Demo:
         self.rig = make_operator.rig_class(seed)
         self.clock = SteppedClock(float(math.ceil(time.time())))
         with ExitStack() as cleanup:
-            document: dict[str, Any] = copy.deepcopy(self.rig.document) | {"database": database.name}
+            document: JsonObject = copy.deepcopy(self.rig.document) | {"database": database.name}
             self.emulators = {}
             for name, source in self.rig.sources().items():
                 entry = document["instruments"][name]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import ClassVar, Generic, TypeVar
 
 from analysis.components import resolve
-from daq.procedures import runs, samples, series
+from daq.procedures import measuring, runs, samples, series
 from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
 from daq.service.core import Service
@@ -103,8 +103,8 @@ class Operator(ABC, Generic[Apparatus]):
         return run
 
     def finish_pending(self) -> Script:
-        samples.cancel_measurement(self.desk())
-        for sample in samples.unmeasured(self.desk()):
+        measuring.cancel_measurement(self.desk())
+        for sample in measuring.unmeasured(self.desk()):
             yield from self.measure(sample)
 
     def prepare_and_measure(self, role: Role, x1: float, temperature: float | None = None) -> Script:
@@ -114,7 +114,7 @@ class Operator(ABC, Generic[Apparatus]):
 
     def measure(self, sample: Sample) -> Script:
         self.narration = f"Measuring the {sample.label}"
-        samples.request_measurement(self.desk(), sample.id)
+        measuring.request_measurement(self.desk(), sample.id)
         yield from self.wait_until(lambda: not requests.pending(self.desk().store, "measure"), 20.0)
         if (
             request := requests.last(self.service.store, "measure")

@@ -16,11 +16,12 @@ from pydantic import (
 )
 
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.notices import Amount, Notice
 from analysis.quantities import parse_quantity
 
 STORED = {"stored": True}  # the context in which what was stored is validated
-Upgrades = tuple[Callable[[dict[str, Any]], dict[str, Any]], ...]
+Upgrades = tuple[Callable[[JsonObject], JsonObject], ...]
 
 # Release 0.1.0 stored its flags as sentences.
 _OLD_FLAGS = {
@@ -35,7 +36,7 @@ _OLD_FLAGS = {
 }
 
 
-def upgraded(stored: Mapping[str, Any], upgrades: Upgrades) -> dict[str, Any]:
+def upgraded(stored: Mapping[str, Any], upgrades: Upgrades) -> JsonObject:
     """The first upgrade leads from version 1, which release 0.1.0 wrote without saying so, to version 2."""
     document = dict(stored)
     version = document.pop("version", 1)
@@ -57,7 +58,7 @@ class Document(BaseModel):
         return upgraded(data, cls.upgrades) if info.context == STORED and isinstance(data, dict) else data
 
     @model_serializer(mode="wrap")
-    def _with_version(self, plain: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    def _with_version(self, plain: Callable[[Any], JsonObject]) -> JsonObject:
         return plain(self) | {"version": len(self.upgrades) + 1}
 
 

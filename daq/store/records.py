@@ -1,132 +1,17 @@
 """The experiment as it is stored: runs, marks, samples, points and calibrations, in SI."""
 
-import math
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
-from pydantic import BaseModel, Field, Json
+from pydantic import Json
 
-from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.points import VARIABLES
 from daq.bench.schema import Bench, bench_model
-from daq.store.database import Store, as_json
+from daq.store.database import Store
 from daq.store.documents import Document, Flag, NoticeColumn, Upgrades, upgraded
-
-
-class Vessel(Document):
-    """One component's two readings of a balance, and the mass that they came to. Masses are in kg."""
-
-    before: float = 0.0
-    after: float = 0.0
-    uncertainty: float | None = None  # of one reading, if its balance is not the bench's usual one
-    step: float = 0.0  # the last digit that was typed
-    density: float | None = None  # for air buoyancy; None for a gas in a rigid cylinder
-    left_in_line: float = 0.0
-    mass: float = 0.0
-    u_mass: float = 0.0
-
-    @classmethod
-    def plain(cls, before: float, after: float, uncertainty: float) -> Self:
-        """As release 0.1.0 took a pair of readings."""
-        mass = abs(after - before)
-        return cls(before=before, after=after, mass=mass, u_mass=math.sqrt(2) * uncertainty if mass else 0.0)
-
-
-class Observation(Document):
-    """One value as it was read, before any calibration, with where it came from."""
-
-    quantity: str
-    value: float
-    parts: dict[str, float] = {}  # standard uncertainties by cause
-    channel: str = ""
-    start: float | None = None  # of the readings behind it
-    end: float | None = None
-    count: int = 1
-    typed: bool = False
-    temperature: float | None = None  # of a sample in the densitometer
-    period: float | None = None
-    root: float | None = None  # the composition the user chose, where the curve gave two
-    raw: str = ""  # the instrument's line
-    weighings: list[tuple[float, float]] = []  # each component's two readings of the balance
-    vessels: list[Vessel] = []  # the same in full, for a sample
-    ambient: "Observation | None" = None  # the barometer's reading or the fixed pressure that is in `value`
-    standing: list[int] | None = None  # its channel's calibrations at that moment; None in release 0.1.0
-    shared: dict[str, float] = Field(default={}, exclude=True)  # once calibrated; see `Origin.shared`
-
-    @property
-    def uncertainty(self) -> float:
-        return math.hypot(*self.parts.values())
-
-
-class Charge(Document):
-    """What was weighed into a cell for one loading."""
-
-    vessels: list[Vessel]  # one for each component
-    added_to: int | None = None  # the loading that was in the cell already
-    by_mass: bool = False  # it is shown in mass fractions
-    shares: dict[str, Observation] = {}  # of all that is in the cell: w1…wN, and z1…zN of three or more
-
-
-class Evidence(Document):
-    """All that a point is computed from, besides its calibrations."""
-
-    repeats: dict[str, list[Observation]]  # by variable: "T", "P", "x1", "y1", "rho", "z1", "w1" and so on
-    flags: list[Flag] = []
-
-
-class Record(BaseModel):
-    table: ClassVar[str]
-    id: int
-    time: float
-
-    @classmethod
-    def where(cls, store: Store, **equal: Any) -> list[Self]:
-        """Those whose columns have these values, oldest first. A tuple stands for any of its values."""
-        return cls.select(store, *cls._condition(equal))
-
-    @classmethod
-    def last(cls, store: Store, **equal: Any) -> Self | None:
-        return cls.select_last(store, *cls._condition(equal))
-
-    @classmethod
-    def get(cls, store: Store, row_id: int) -> Self:
-        if (found := cls.last(store, id=row_id)) is None:
-            raise InputError(
-                "store.no-such-record", path=store.path, what=cls.__name__.lower(), number=row_id
-            )
-        return found
-
-    @classmethod
-    def select(cls, store: Store, condition: str, *parameters: Any) -> list[Self]:
-        return store.records(cls, f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id", *parameters)
-
-    @classmethod
-    def select_last(cls, store: Store, condition: str, *parameters: Any) -> Self | None:
-        sql = f"SELECT * FROM {cls.table} WHERE {condition} ORDER BY id DESC LIMIT 1"
-        return next(iter(store.records(cls, sql, *parameters)), None)
-
-    @classmethod
-    def insert(cls, store: Store, **values: Any) -> int:
-        return store.insert(cls.table, **cls._columns(values))
-
-    @classmethod
-    def add(cls, store: Store, **values: Any) -> Self:
-        return cls.get(store, cls.insert(store, **values))
-
-    def change(self, store: Store, **values: Any) -> Self:
-        store.update(self.table, self.id, **self._columns(values))
-        return self.get(store, self.id)
-
-    @classmethod
-    def _columns(cls, values: dict[str, Any]) -> dict[str, Any]:
-        return {
-            name: as_json(v) if Json() in cls.model_fields[name].metadata else v for name, v in values.items()
-        }
-
-    @classmethod
-    def _condition(cls, equal: dict[str, Any]) -> list[Any]:
-        choices = {name: v if isinstance(v, tuple) else (v,) for name, v in cls._columns(equal).items()}
-        tests = [f"({' OR '.join([f'{name} IS ?'] * len(values))})" for name, values in choices.items()]
-        return [" AND ".join(tests) or "1", *(value for values in choices.values() for value in values)]
+from daq.store.evidence import Charge, Evidence
+from daq.store.evidence import Observation as Observation
+from daq.store.rows import Record
 
 
 class Setup(Record):
@@ -136,8 +21,8 @@ class Setup(Record):
     upgrades: ClassVar[Upgrades] = ()  # of `document`
     version: str
     simulated: bool
-    document: Json[dict[str, Any]]
-    constants: Json[dict[str, Any]]
+    document: Json[JsonObject]
+    constants: Json[JsonObject]
     identities: Json[dict[str, str]]
 
     @property
@@ -187,7 +72,7 @@ class Substance(Record):
 
     table = "substances"
     name: str
-    constants: Json[dict[str, Any]]
+    constants: Json[JsonObject]
 
 
 class Mark(Record):
@@ -202,7 +87,7 @@ class Mark(Record):
     kind: str  # what was seen, on a view cell
     ready: bool
     vouched: bool  # the operator says that it was at equilibrium, whatever `ready` says
-    verdict: Json[dict[str, Any]]
+    verdict: Json[JsonObject]
     point: int | None
     discarded: str
 
@@ -293,7 +178,7 @@ class Calibration(Record):
     kind: Literal["composition", "pressure", "rtd", "tube"]
     target: str  # a channel's name, or a system's identifiers
     version: int
-    curve: Json[dict[str, Any]]
+    curve: Json[JsonObject]
     basis: Json[Basis]
     due: float | None
     note: str

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Json
 
+from analysis.json_object import JsonObject
 from daq.store.database import Store
 
 RequestKind = Literal["measure", "demo", "series"]
@@ -13,9 +14,14 @@ class Request(BaseModel):
     id: int
     time: float
     kind: RequestKind
-    details: Json[dict[str, Any]]
+    details: Json[JsonObject]
     state: Literal["open", "done", "failed"]
     message: str
+
+    @property
+    def sample(self) -> int:
+        """Of a request to measure."""
+        return int(self.details["sample"])
 
 
 def submit(store: Store, time: float, kind: RequestKind, **details: Any) -> int:

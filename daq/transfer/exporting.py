@@ -191,7 +191,7 @@ def provenance(store: Store, sets: Sequence[Points], units: DisplayUnits) -> lis
     ]
 
 
-def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, Any]]:
+def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, object]]:
     bench = setup.bench
     for name, channel in bench.channels.items():
         driver = "manual" if bench.is_manual(name) else bench.instruments[channel.instrument].driver
@@ -207,7 +207,7 @@ def _instrument_rows(setup: Setup, units: DisplayUnits) -> Iterator[dict[str, An
         }
 
 
-def calibration_row(calibration: Calibration, units: DisplayUnits) -> dict[str, Any]:
+def calibration_row(calibration: Calibration, units: DisplayUnits) -> dict[str, object]:
     return {
         "Calibration": calibration.label,
         "Kind": calibration.kind,

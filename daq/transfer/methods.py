@@ -11,7 +11,8 @@ from daq.procedures import sensors
 from daq.procedures.rig import rig_of
 from daq.store import queries
 from daq.store.database import Store
-from daq.store.records import Calibration, Evidence, Observation, Point, Setup
+from daq.store.evidence import Evidence, Observation
+from daq.store.records import Calibration, Point, Setup
 
 _UNSETTLED = {"flags.outside-equilibrium": "methods.unsettled", "flags.vouched": "methods.vouched"}
 

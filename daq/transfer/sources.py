@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.files import read_points
 from analysis.files.formats import is_database
 from analysis.files.options import ReadOptions
+from analysis.json_object import JsonObject
 from analysis.kinds import POINT_KINDS
 from analysis.notices import Notice
 from analysis.points import VARIABLES, Array, Origin, Points, in_order, is_share
@@ -84,7 +85,7 @@ def left_out(runs: Sequence[Run]) -> list[str]:
 
 def _wanted(store: Store, runs: list[Run], components: str | Sequence[str]) -> list[str]:
     # The lab's own name for a substance may be unknown to any library.
-    unknown: dict[str, Any] = {
+    unknown: JsonObject = {
         name: {"own": True}
         for run in runs
         for name, key in zip(run.components, run.identifiers, strict=True)

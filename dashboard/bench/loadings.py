@@ -6,7 +6,8 @@ import streamlit as st
 
 from daq.procedures.workbench import Workbench
 from daq.rigs.view_cell import procedure
-from daq.store.records import Run, Vessel
+from daq.store.evidence import Vessel
+from daq.store.records import Run
 from dashboard.bench.shared import component_fields
 from dashboard.widgets.forms import Form, show_outcome
 from dashboard.widgets.marks import describe_mark

@@ -12,7 +12,8 @@ from daq.procedures.rig import rig_of
 from daq.procedures.weighings import weighings_notice
 from daq.procedures.workbench import Workbench
 from daq.store import queries
-from daq.store.records import Observation, Run, Vessel
+from daq.store.evidence import Observation, Vessel
+from daq.store.records import Run
 from dashboard import session
 from dashboard.widgets.forms import Field, Form, button, show_outcome
 from dashboard.widgets.marks import dial_label

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from daq.procedures import samples
+from daq.procedures import measuring
 from daq.procedures.workbench import Workbench
 from daq.rigs.still.procedure import draw_samples
 from daq.store.records import Run
@@ -15,7 +15,7 @@ from dashboard.widgets.samples import sample_queue
 def main_action(workbench: Workbench, run: Run) -> None:
     moment_form(workbench, "Draw samples", partial(draw_samples, workbench))
     show_last_mark(workbench, run, lambda draw: f"Draw {draw.id}: {describe_mark(draw)}.")
-    sample_queue(workbench, samples.pending(workbench))
+    sample_queue(workbench, measuring.pending(workbench))
 
 
 PANEL = Panel(main_action, draws_samples=True)

@@ -12,7 +12,7 @@ from analysis.quantities import parse_unit
 from analysis.units import FACTORS
 from daq.display.equations import equation_of
 from daq.display.figures import calibration_figures
-from daq.procedures import calibrations, samples
+from daq.procedures import calibrations, fluids
 from daq.procedures.calibrations import Draft
 from daq.procedures.rig import rig_of
 from daq.procedures.runs import current_run, is_pure
@@ -136,7 +136,7 @@ def _tube(workbench: Workbench) -> None:
         u_reference = _reference_uncertainty("density")
         T = parse_number(typed_T, "Tube temperature", "temperature")
         water, air = (
-            samples.reference_density(fluid, T, samples.DRY_AT_SEA_LEVEL) for fluid in ("water", "air")
+            fluids.reference_density(fluid, T, fluids.DRY_AT_SEA_LEVEL) for fluid in ("water", "air")
         )
         water_text, air_text = (units.number(rho, "density", 0.01) for rho in (water, air))
         st.caption(

@@ -1,7 +1,5 @@
 """The History page: every run, what was changed in it, and the mending of its mistakes."""
 
-from typing import Any
-
 import streamlit as st
 
 from analysis.errors import InputError
@@ -143,7 +141,7 @@ def _mark_label(mark: Mark) -> str:
     return f"{mark.id}: {mark.kind}, {describe_mark(mark)}" + (f", point {mark.point}" if mark.point else "")
 
 
-def _point_row(point: Point, run: Run) -> dict[str, Any]:
+def _point_row(point: Point, run: Run) -> dict[str, object]:
     return {
         "Point": point.id,
         "Kind": point.kind,
@@ -154,7 +152,7 @@ def _point_row(point: Point, run: Run) -> dict[str, Any]:
     }
 
 
-def _changes(run: Run, points: list[Point]) -> list[dict[str, Any]]:
+def _changes(run: Run, points: list[Point]) -> list[dict[str, object]]:
     """A change to the run is listed once, although each of its points has it too."""
     store, numbers = session.store(), {point.id for point in points}
     of_run = RunChange.where(store, run=run.id)
@@ -171,7 +169,7 @@ def _changes(run: Run, points: list[Point]) -> list[dict[str, Any]]:
     ]
 
 
-def _row(run: Run, points: list[Point]) -> dict[str, Any]:
+def _row(run: Run, points: list[Point]) -> dict[str, object]:
     excluded = sum(point.excluded for point in points)
     origin = "simulated" if run.simulated and not run.source else run.source or "measured"
     if run.charge is not None and run.charge.added_to is not None:

@@ -1,13 +1,11 @@
 """The Samples page: everything that goes through the densitometer, and its water and air checks."""
 
-from typing import Any
-
 import streamlit as st
 
 from analysis.units import STANDARD_ATMOSPHERE
 from daq.display.figures import fluid_check_figure
 from daq.display.status import local_time
-from daq.procedures import samples
+from daq.procedures import fluids, measuring, samples
 from daq.procedures.rig import rig_of
 from daq.procedures.workbench import Workbench
 from daq.store.records import Sample
@@ -24,7 +22,7 @@ def show() -> None:
     with left:
         st.subheader("To measure", anchor=False)
         with st.container():
-            sample_queue(workbench, waiting := samples.pending(workbench), main=True)
+            sample_queue(workbench, waiting := measuring.pending(workbench), main=True)
             if not waiting:
                 st.caption("No sample is waiting.")
         if session.can_change():
@@ -76,7 +74,7 @@ def _again(workbench: Workbench) -> None:
 def _checks(workbench: Workbench) -> None:
     st.subheader("Water and air checks", anchor=False)
     units, tolerance = session.units(), workbench.bench.densitometer.check_tolerance
-    if not (checks := samples.fluid_checks(workbench)):
+    if not (checks := fluids.fluid_checks(workbench)):
         st.caption("None yet. Add a water check before a run, to see that the tube is clean and adjusted.")
         return
     if not checks[-1].passed:
@@ -98,7 +96,7 @@ def _checks(workbench: Workbench) -> None:
     chart(fluid_check_figure(checks, tolerance, simulated=workbench.setup.simulated), units, height=240)
 
 
-def _row(sample: Sample) -> dict[str, Any]:
+def _row(sample: Sample) -> dict[str, object]:
     reading = sample.reading
     return {
         "Sample": describe_sample(sample),

@@ -1,11 +1,10 @@
 """The Substances page: the lab's own substances, and the supplier and purity of any."""
 
-from typing import Any
-
 import streamlit as st
 
 from analysis.components import resolve
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from daq.procedures.runs import constants_of
 from daq.store.records import Run
 from dashboard import session
@@ -33,7 +32,7 @@ def show() -> None:
         table(list({row["Taken for"]: row for row in reversed(rows)}.values())[::-1], "None yet.")
 
 
-def _row(name: str, constants: dict[str, Any]) -> dict[str, str]:
+def _row(name: str, constants: JsonObject) -> dict[str, str]:
     try:
         (component,) = resolve([name], constants)
     except InputError as error:

@@ -2,7 +2,6 @@
 
 from datetime import datetime, time
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -40,7 +39,7 @@ def show_versions(workbench: Workbench) -> None:
     made = {calibration.id: calibration for calibration in reversed(Calibration.where(store))}
     current = set(in_force(store).values())
 
-    def row(one: Calibration) -> dict[str, Any]:
+    def row(one: Calibration) -> dict[str, object]:
         state = "replaced" if sensors.holds(store, one) else "of another sensor"
         state = "in force" if one.id in current else "withdrawn" if one.withdrawn else state
         sensor = sensors.name_of(sensors.sensor_at(store, sensors.channel_of(one), one.time))
@@ -85,7 +84,7 @@ def show_versions(workbench: Workbench) -> None:
             )
 
 
-def _rows(move: Move) -> list[dict[str, Any]]:
+def _rows(move: Move) -> list[dict[str, object]]:
     units, number = session.units(), move.point.id
     rows = []
     for name, (before, after) in move.changes.items():

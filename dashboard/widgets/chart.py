@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import streamlit as st
 
@@ -10,6 +9,7 @@ from analysis.figures.display import conditions_text
 from analysis.figures.echarts import echarts_option
 from analysis.figures.front import Conditions, crowded_groups, latest_group, with_in_front
 from analysis.figures.spec import Figure
+from analysis.json_object import JsonObject
 from analysis.units import DisplayUnits
 from dashboard.widgets.kept import select
 
@@ -29,7 +29,7 @@ class PreparedChart:
         self._selectable = selectable and any(len(series.ids) for series in figure.series)
         self._units = units
         self._fronts = _fronts(figure, units)
-        self._options: dict[str, dict[str, Any]] = {}
+        self._options: dict[str, JsonObject] = {}
         # A zoom means nothing in other units, so they get a chart of their own.
         self._key = f"chart-{figure.key}-{units.unit(figure.x.quantity)}-{units.unit(figure.y.quantity)}"
 
@@ -40,7 +40,7 @@ class PreparedChart:
         texts = {front: front for front in self._fronts}
         return select("In front", texts, f"{self._key}-front", label_visibility="collapsed", width=190)
 
-    def _option(self, front: str) -> dict[str, Any]:
+    def _option(self, front: str) -> JsonObject:
         if front not in self._options:
             figure = with_in_front(self.figure, self._fronts.get(front))
             self._options[front] = echarts_option(figure, self._units, selectable=self._selectable)

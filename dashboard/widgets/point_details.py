@@ -1,7 +1,6 @@
 """Everything behind one point, and what can be done to it."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -65,13 +64,13 @@ def inspect(clicked: int | None, shown: Points, result: FitResult | None) -> Non
 
 
 @st.dialog("Behind the point", width="large", on_dismiss=lambda: st.session_state.pop("inspect", None))
-def _dialog(number: int, budget: list[dict[str, Any]]) -> None:
+def _dialog(number: int, budget: list[dict[str, str]]) -> None:
     with no_traceback():
         workbench = session.workbench()
         _show_point(workbench, Point.get(workbench.store, number), budget)
 
 
-def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, Any]]) -> None:
+def _show_point(workbench: Workbench, point: Point, budget: list[dict[str, str]]) -> None:
     store = workbench.store
     run = Run.get(store, point.run)
     st.markdown(f"**Point {point.id}**, {point.kind}: {plain(describe_point(point, run))}")

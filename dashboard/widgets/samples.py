@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from daq.procedures import samples
+from daq.procedures import measuring, samples
 from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import current_run
 from daq.procedures.workbench import Workbench
@@ -65,11 +65,11 @@ def sample_queue(
 ) -> None:
     """The samples in any order. After one of a draw its other is offered; otherwise the oldest."""
     for request in requests.pending(workbench.store, "measure"):
-        busy = Sample.get(workbench.store, request.details["sample"])
+        busy = Sample.get(workbench.store, request.sample)
         st.info(plain(f"Measuring the {busy.label}…"), icon=":material/hourglass_top:")
-        button("Cancel the measurement", "cancel", partial(samples.cancel_measurement, workbench))
+        button("Cancel the measurement", "cancel", partial(measuring.cancel_measurement, workbench))
         return
-    if failure := samples.last_failure(workbench):
+    if failure := measuring.last_failure(workbench):
         st.error(plain(failure), icon=":material/error:")
     if waiting:
         by_id = {sample.id: sample for sample in waiting}
@@ -115,7 +115,7 @@ def sample_actions(workbench: Workbench, sample: Sample, *, main: bool = False, 
         reading = session.units().text(sample.reading.value, sample.reading.quantity)
         st.caption(plain(f"It was measured as {reading}. A new reading replaces that."))
     if "density" in bench.channels and not bench.is_manual("density"):
-        measure = partial(samples.request_measurement, workbench, sample.id)
+        measure = partial(measuring.request_measurement, workbench, sample.id)
         label = f"{sample.label.capitalize()} is in the tube: measure"
         button(label, f"{name}-measure-{sample.id}", measure, main=main, outcome=name)
         with st.expander("Type a reading instead"):

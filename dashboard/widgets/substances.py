@@ -1,13 +1,13 @@
 """What Tieline takes a typed name for, and the form for a substance of one's own."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import streamlit as st
 
 from analysis.components import Component, resolve
 from analysis.components.matching import identity_of
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.quantities import parse_quantity
 from daq.procedures import substances
 from daq.procedures.runs import constants_of
@@ -51,7 +51,7 @@ def offer_own(unknown: Sequence[str], place: str) -> None:
 def substance_form(name: str, outcome: str) -> None:
     """The caller shows the outcome."""
     entry = substances.entered(session.store()).get(name.casefold())
-    table: dict[str, Any] = entry.constants if entry else {}
+    table: JsonObject = entry.constants if entry else {}
 
     def known(key: str, quantity: str) -> float | None:
         return parse_quantity(table[key], quantity) if key in table else None

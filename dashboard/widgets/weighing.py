@@ -11,7 +11,8 @@ from analysis.points import in_order, quantity_of
 from analysis.units import decimals_for
 from daq.procedures.runs import composition_repeats
 from daq.procedures.weighings import step_of
-from daq.store.records import Run, Vessel
+from daq.store.evidence import Vessel
+from daq.store.records import Run
 from dashboard import session
 from dashboard.widgets.forms import Field, Form, as_label, parse_number, perform, show_outcome, with_unit
 

@@ -16,7 +16,7 @@ from analysis.fits.vle import fit_vle
 from analysis.points import Points
 from analysis.points.shared import with_stated_shares
 from daq.procedures import calibrations, points, runs
-from daq.store.records import Evidence, Observation
+from daq.store.evidence import Evidence, Observation
 from daq.transfer.sources import points_of
 from tests.analysis.models.eos.coverage import TRUTH, X1, T
 from tests.analysis.models.eos.oracles import CO2_DMF, constants_of, thermo_flasher

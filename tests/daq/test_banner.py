@@ -11,7 +11,7 @@ from analysis.notices import Notice
 from analysis.units import DisplayUnits
 from daq.display.banner import banner_of
 from daq.display.status import channel_verdict
-from daq.procedures import runs, samples
+from daq.procedures import measuring, runs, samples
 from daq.rigs.view_cell.procedure import enter_loading
 from daq.store import requests
 from daq.store.live import RigState, read_live
@@ -34,7 +34,7 @@ def any_state(rig, sample, pick):
     phase, safe = pick(get_args(Phase)), pick(["", "", "", "pending"])
     series = Series(number=1, steps=[{"temperature": 313.15}], trim=False, phase=phase, safe=safe)
     write_series(rig.store, series.model_copy(update={"note": pick(NOTES)}), revises=False)
-    samples.cancel_measurement(rig.workbench)
+    measuring.cancel_measurement(rig.workbench)
     if sample and pick([True, False, False]):
         requests.submit(rig.store, live.time, "measure", sample=sample.id)
     return live

@@ -19,15 +19,16 @@ from analysis.notices import Voice
 from analysis.units import DisplayUnits
 from daq.bench.files import load_bench
 from daq.cli.main import tieline as tieline_group
-from daq.procedures import calibrations, points, recalibration, samples
+from daq.procedures import calibrations, measuring, points, recalibration, samples
 from daq.procedures.workbench import Workbench
 from daq.service.clock import SteppedClock
 from daq.service.core import Service
 from daq.service.polling import pollers_for
 from daq.store import events, health, records
 from daq.store.database import Store
+from daq.store.evidence import Evidence
 from daq.store.live import Live, read_live
-from daq.store.records import Evidence, Point, Setup
+from daq.store.records import Point, Setup
 from daq.store.schema import FORMAT_VERSION
 from tests.test_docs import run_examples
 
@@ -183,7 +184,7 @@ def test_old_flags_follow_the_readers_units_and_still_steer_a_recalibration(tmp_
 def test_a_sample_left_waiting_becomes_a_point(tmp_path):
     with Store(copy_of("still", tmp_path)) as store:
         desk = Workbench(store)
-        for sample in samples.pending(desk):
+        for sample in measuring.pending(desk):
             samples.type_reading(desk, sample.id, 853.1, 293.15)
         assert Point.get(store, 4).x1 == pytest.approx(0.5, abs=0.01)  # the standard of that density
 

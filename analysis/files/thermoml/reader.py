@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -23,6 +22,7 @@ from analysis.files.thermoml.document import (
     parse,
     text_of,
 )
+from analysis.json_object import JsonObject
 from analysis.notices import Notice
 from analysis.points import TRANSITIONS, Origin, Points, in_order
 from analysis.points.sets import likely_kind
@@ -39,7 +39,7 @@ def thermoml_sets(
     root = parse(path, progress)
     read_entries(lab)  # a fault in them is no fault of one block
     passed = Counter[str]()
-    constants: dict[str, Any] = {}
+    constants: JsonObject = {}
     faults: list[str] = []
     blocks = _read_blocks(root, tuple(components), lab, passed, constants, faults)
     if root.find("ReactionData") is not None:
@@ -76,11 +76,11 @@ def _read_blocks(
     preferred: tuple[str, ...],
     lab: Constants,
     passed: Counter[str],
-    constants: dict[str, Any],
+    constants: JsonObject,
     faults: list[str],
 ) -> list[DataBlock]:
     compounds = {key: compound for compound in root.findall("Compound") for key in compound_keys(compound)}
-    masses: dict[str, Any] = {}
+    masses: JsonObject = {}
 
     @cache
     def named(compound: Element) -> str:
@@ -175,7 +175,7 @@ def _same_state(first: Values, second: Values) -> bool:
     )
 
 
-def _with_formulas(points: Points, constants: dict[str, Any]) -> Points:
+def _with_formulas(points: Points, constants: JsonObject) -> Points:
     own = {name: constants[name] for name in points.components if name in constants}
     return replace(points, constants=own) if own else points
 

@@ -1,8 +1,9 @@
 """A densitometer measuring MTBE + isooctane, after Kim & Bae (2005)."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from daq.procedures import samples
+from analysis.json_object import JsonObject
+from daq.procedures import fluids, samples
 from daq.procedures.series import steps_of
 from daq.simulation.apparatus import SimulatedRig, Source
 from daq.simulation.operator import Operator, Script
@@ -13,7 +14,7 @@ from daq.store.series import Step
 
 class SimulatedDensitometer(SimulatedRig):
     components = ("MTBE", "isooctane")
-    document: ClassVar[dict[str, Any]] = {
+    document: ClassVar[JsonObject] = {
         "rig": "density",
         "name": "Densitometer",
         "instruments": {"densitometer": {"driver": "anton-paar-dma-m", "interval": "2 s"}},
@@ -47,7 +48,7 @@ class DensitometerOperator(Operator[SimulatedDensitometer]):
     def _prepare(self) -> Script:
         yield from self.finish_pending()
         self.own_run()
-        if not samples.fluid_checks(self.desk()):
+        if not fluids.fluid_checks(self.desk()):
             yield from self.measure(samples.add_check(self.desk(), "water"))
             yield from self.measure(samples.add_check(self.desk(), "air", humidity=0.4))
 

@@ -1,8 +1,9 @@
 """A steel static cell of n-nonane in an oil bath."""
 
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from analysis.json_object import JsonObject
 from daq.procedures.series import steps_of
 from daq.simulation.apparatus import SimulatedRig, Source, lagged
 from daq.simulation.bath import ROOM, SimulatedBath
@@ -26,7 +27,7 @@ def nonane_pressure(T: float) -> float:
 class SimulatedStaticCell(SimulatedRig):
     components = ("nonane",)
     controls = (Control(name="seal", label="The cell's seal", choices=(TIGHT, LEAKING)),)
-    document: ClassVar[dict[str, Any]] = {
+    document: ClassVar[JsonObject] = {
         "rig": "static",
         "name": "Static cell",
         "instruments": {

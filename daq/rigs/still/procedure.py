@@ -6,7 +6,8 @@ from daq.procedures import points
 from daq.procedures.derivation import system_target
 from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.workbench import Workbench
-from daq.store.records import Calibration, Evidence, Mark, Point, Run, Sample
+from daq.store.evidence import Evidence
+from daq.store.records import Calibration, Mark, Point, Run, Sample
 
 VARIABLES = {"liquid": "x1", "condensate": "y1"}
 

@@ -1,7 +1,8 @@
 """A recirculating still of 1-propanol + propyl acetate with a densitometer, after Shim & Kim (2000)."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from analysis.json_object import JsonObject
 from daq.procedures import calibrations, samples
 from daq.procedures.derivation import in_force, system_target
 from daq.procedures.series import steps_of
@@ -25,7 +26,7 @@ class SimulatedStill(SimulatedRig):
         Control(name="charge", label="Charge, x1", quantity="fraction", low=0.08, high=0.93),
         Control(name="jacket", label="Vapour jacket above the liquid / K", low=0.0, high=10.0),
     )
-    document: ClassVar[dict[str, Any]] = {
+    document: ClassVar[JsonObject] = {
         "rig": "still",
         "name": "Still",
         "instruments": {
@@ -142,7 +143,7 @@ class StillOperator(Operator[SimulatedStill]):
 
 class StillWithManostat(SimulatedStill):
     controls = SimulatedStill.controls[1:]
-    document: ClassVar[dict[str, Any]] = merged(
+    document: ClassVar[JsonObject] = merged(
         SimulatedStill.document,
         instruments={"manostat": {"driver": "vacuubrand-cvc3000", "interval": "60 s"}},
         control={

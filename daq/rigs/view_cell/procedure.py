@@ -18,7 +18,8 @@ from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import composition_repeats, current_run, note_change, resolve_components, start_run
 from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
-from daq.store.records import Evidence, Mark, Observation, Point, Run, Setup
+from daq.store.evidence import Evidence, Observation
+from daq.store.records import Mark, Point, Run, Setup
 
 SAME_TEMPERATURE = 0.5  # K; marks further apart belong to different points
 SAME_SITTING = 7200.0  # seconds; a later mark begins a new point instead of joining the earlier ones

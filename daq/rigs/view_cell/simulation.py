@@ -1,10 +1,11 @@
 """A variable-volume view cell of CO2 + DMF in an air bath, after Jung & Lee (2011)."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from analysis.json_object import JsonObject
 from daq.procedures import runs
 from daq.procedures.runs import current_run
 from daq.procedures.series import steps_of
@@ -35,7 +36,7 @@ class SimulatedViewCell(SimulatedRig):
         Control(name="bath", label="Bath", quantity="temperature", low=298.15, high=333.15),
         Control(name="piston", label="Piston", choices=(HOLD, COMPRESS, FAST, SLOW)),
     )
-    document: ClassVar[dict[str, Any]] = {
+    document: ClassVar[JsonObject] = {
         "rig": "view-cell",
         "name": "View cell",
         "constants": str(EXAMPLES / "co2_dmf_constants.toml"),
@@ -180,7 +181,7 @@ class ViewCellOperator(Operator[SimulatedViewCell]):
 
 class ViewCellWithBath(SimulatedViewCell):
     controls = SimulatedViewCell.controls[1:]
-    document: ClassVar[dict[str, Any]] = merged(
+    document: ClassVar[JsonObject] = merged(
         SimulatedViewCell.document,
         instruments={"bath": {"driver": "julabo", "interval": "8 s"}},
         channels={"pressure": {"guard_above": "35 MPa"}},

@@ -3,7 +3,7 @@ import pytest
 from analysis.errors import InputError
 from analysis.fits.density import fit_density
 from daq import load_points
-from daq.procedures import calibrations, runs, samples
+from daq.procedures import calibrations, fluids, measuring, runs, samples
 from daq.rigs.view_cell import procedure as view_cell
 from daq.store.records import Point, Sample
 from tests.daq.stepped import (
@@ -19,7 +19,7 @@ from tests.daq.stepped import (
 
 def measure(rig, sample, density):
     rig.truth["densitometer"] = density
-    samples.request_measurement(rig.workbench, sample.id)
+    measuring.request_measurement(rig.workbench, sample.id)
     rig.run(60)
     return Sample.get(rig.store, sample.id)
 
@@ -28,7 +28,7 @@ def test_water_and_air_checks_are_judged_against_the_reference_and_kept(bench):
     rig = bench(DENSITY_BENCH)
     measure(rig, samples.add_check(rig.workbench, "water"), 998.21)
     measure(rig, samples.add_check(rig.workbench, "air", humidity=0.5), 1.35)
-    water, air = samples.fluid_checks(rig.workbench)
+    water, air = fluids.fluid_checks(rig.workbench)
     # IAPWS-95 and CIPM-2007, at 20 °C.
     assert (water.reference, water.passed) == (pytest.approx(998.2072, abs=1e-3), True)
     assert (air.reference, air.passed) == (pytest.approx(1.199314, abs=2e-4), False)
@@ -62,7 +62,7 @@ def test_a_tube_that_gives_only_its_period_is_read_through_two_fluids_at_their_t
     calibrations.save(rig.workbench, draft)
     (point,) = Point.where(rig.store)
     assert point.rho == pytest.approx(773.0760, abs=1e-4)  # the protocol sheet's worked example
-    assert [sample.id for sample in samples.pending(rig.workbench)] == [warmer.id]
+    assert [sample.id for sample in measuring.pending(rig.workbench)] == [warmer.id]
 
 
 def test_an_instrument_that_takes_no_commands_gives_its_next_reading_not_its_last(bench):

@@ -13,7 +13,8 @@ from daq.procedures.workbench import Workbench
 from daq.rigs.still.procedure import draw_samples
 from daq.rigs.view_cell.procedure import enter_loading, mark_bubble, mark_transition
 from daq.store.database import Store
-from daq.store.records import Point, Run, RunChange, Sample, Vessel
+from daq.store.evidence import Vessel
+from daq.store.records import Point, Run, RunChange, Sample
 from daq.transfer.sources import load_points
 from tests.daq.stepped import STILL, VIEW_CELL, all_manual, calibrate
 

@@ -9,7 +9,7 @@ import pytest
 
 from analysis.errors import InputError
 from daq.bench.files import parse_bench
-from daq.procedures import calibrations, recalibration, runs, samples, sensors
+from daq.procedures import calibrations, fluids, recalibration, runs, samples, sensors
 from daq.procedures.derivation import in_force
 from daq.procedures.runs import AlreadyRecorded
 from daq.rigs.still import procedure as still
@@ -187,7 +187,7 @@ def test_recalibrating_the_tube_reverses_no_water_check_and_serves_a_sample_meas
     samples.type_reading(rig.workbench, mixture.id, 3601e-6, 293.15)
     calibrate_tube(rig, water=3601e-6)
     check(3601e-6)
-    assert [one.passed for one in samples.fluid_checks(rig.workbench)] == [True, True, False, True]
+    assert [one.passed for one in fluids.fluid_checks(rig.workbench)] == [True, True, False, True]
     samples.type_reading(rig.workbench, mixture.id, 3601e-6, 293.15)
     assert Point.last(rig.store).rho == pytest.approx(WATER)
 

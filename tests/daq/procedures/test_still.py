@@ -2,7 +2,7 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.files import read_points
-from daq.procedures import calibrations, recalibration, runs, samples
+from daq.procedures import calibrations, measuring, recalibration, runs, samples
 from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import AlreadyRecorded
 from daq.rigs.still import procedure as still
@@ -33,7 +33,7 @@ def draw(rig):
 
 def measure(rig, sample, density):
     rig.truth["densitometer"] = density
-    samples.request_measurement(rig.workbench, sample.id)
+    measuring.request_measurement(rig.workbench, sample.id)
     rig.run(60)
     return Sample.get(rig.store, sample.id)
 
@@ -58,21 +58,21 @@ def test_a_draw_is_fixed_before_it_and_finished_in_any_order_after_a_restart(rig
     assert rig.service.rig.state.state != "ready"
     assert measure(rig, condensate, 836.2).point is None
     rig.restart()
-    assert [sample.id for sample in samples.pending(rig.workbench)] == [liquid.id]
+    assert [sample.id for sample in measuring.pending(rig.workbench)] == [liquid.id]
     point = Point.get(rig.store, measure(rig, liquid, 844.5).point)
     assert (pytest.approx(368.0, abs=0.003), pytest.approx(101325, abs=10)) == (point.T, point.P)
     # Shim & Kim's curve, recomputed: 0.8445 g/cm³ is x1 = 0.4982, u = 0.0020, 0.0006 from the curve alone.
     assert (point.x1, point.u_x1) == (pytest.approx(0.4982, abs=5e-5), pytest.approx(0.0020, abs=5e-5))
     assert point.budget["x1"]["calibration"] == pytest.approx(0.0006, abs=5e-5)
     assert point.y1 == pytest.approx(0.598, abs=0.002)
-    assert samples.pending(rig.workbench) == []
+    assert measuring.pending(rig.workbench) == []
 
 
 def test_a_measurement_cut_short_by_a_restart_is_not_resumed_on_whatever_is_in_the_tube(rig):
     liquid, _ = draw(rig)
-    samples.request_measurement(rig.workbench, liquid.id)
+    measuring.request_measurement(rig.workbench, liquid.id)
     with pytest.raises(AlreadyRecorded, match="already measuring"):
-        samples.request_measurement(rig.workbench, liquid.id)
+        measuring.request_measurement(rig.workbench, liquid.id)
     rig.run(10)
     rig.restart()
     rig.run(60)
@@ -99,7 +99,7 @@ def test_the_curve_is_not_read_outside_its_range_or_temperature(rig, density, T,
     refused = samples.type_reading(rig.workbench, liquid.id, density, T)
     assert refused.point is None
     assert cause in str(samples.problem_with(rig.workbench, refused))
-    assert [sample.id for sample in samples.pending(rig.workbench)] == [liquid.id]
+    assert [sample.id for sample in measuring.pending(rig.workbench)] == [liquid.id]
     point = Point.get(rig.store, samples.type_reading(rig.workbench, liquid.id, 844.5, 293.15).point)
     assert (point.y1, point.u_y1) == (0.6, 0.001)
 
@@ -145,7 +145,7 @@ def test_a_lost_condensate_leaves_a_point_without_y_and_a_lost_liquid_leaves_non
     rig.run(10)
     samples.discard(rig.workbench, draw(rig)[0].id, "dropped")
     assert [(point.x1, point.y1) for point in Point.where(rig.store)] == [(0.4, None)]
-    assert samples.pending(rig.workbench) == []
+    assert measuring.pending(rig.workbench) == []
 
 
 def test_a_new_composition_curve_moves_old_points_only_when_applied(rig):
