@@ -9,7 +9,7 @@ from tests.daq.stepped import STILL, SteppedBench, all_manual
 
 
 def queue():
-    from daq.procedures.samples import pending
+    from daq.procedures.measuring import pending
     from dashboard.session import workbench
     from dashboard.widgets.samples import sample_queue
 
