@@ -84,7 +84,8 @@ def show_traces(workbench: Workbench, height: int) -> None:
         _traces(shown, SPANS[span or "30 min"], max(height // len(shown), 150))
 
 
-@st.fragment(run_every=1)
+# Redrawing them is most of the browser's work, and a pixel of their time axis is seconds wide.
+@st.fragment(run_every=2)
 def _traces(names: list[str], span: float, height: int) -> None:
     with no_traceback():
         workbench = session.workbench()

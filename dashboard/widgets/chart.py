@@ -1,4 +1,4 @@
-"""A figure on a page, fit to be redrawn every second."""
+"""A figure on a page, fit to be redrawn again and again."""
 
 from functools import cache
 from importlib.resources import files

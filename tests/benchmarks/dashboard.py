@@ -17,7 +17,7 @@ from tests.dashboard.browser.driving import Visitor, chromium, served
 
 EXAMPLE = Path(__file__).parents[2] / "analysis" / "examples" / "co2_dmf_bubble.csv"
 WARM_UP, REFRESHES = 300, 2000
-# The banner and the traces refresh once a second each.
+# The banner refreshes every second, and the traces every other second.
 _COUNT_REFRESHES = """() => {
   window.refreshes = 0;
   let last;

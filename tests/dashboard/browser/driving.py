@@ -1,9 +1,11 @@
 """Driving the dashboard in Chromium, as a person would."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager, suppress
 
+import psutil
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
@@ -38,6 +40,19 @@ def served(folder, *arguments, **environment):
         yield process, port
     output = (folder / "output.txt").read_text(encoding="utf-8")
     assert "Traceback" not in output, output
+
+
+@contextmanager
+def stalled(process):
+    """The browser's messages pile up, and then all arrive at once."""
+    servers = psutil.Process(process.pid).children(recursive=True)
+    for server in servers:
+        server.suspend()
+    try:
+        yield
+    finally:
+        for server in servers:
+            server.resume()
 
 
 @contextmanager
@@ -116,6 +131,18 @@ class Visitor:
         box.click()
         box.fill(text)
         self.page.get_by_role("option", name=text).first.click()
+
+    def download(self, choice):
+        self.field("Download").wait_for()
+        self.settle()
+        self.choose("Download", choice)
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=re.compile("Save$")).click()
+        return download.value
+
+    def journal_table(self):
+        self.open("Fits")
+        return self.download("Journal table (LaTeX)").path().read_text(encoding="utf-8")
 
     def fits_on_screen(self, label):
         box = self.button(label).bounding_box()

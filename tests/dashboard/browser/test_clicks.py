@@ -1,30 +1,14 @@
 """A click acts once, on what was on screen, however slow the server is."""
 
-from contextlib import contextmanager
-
-import psutil
 from playwright.sync_api import expect
 
 from daq.store.database import Store
-from tests.dashboard.browser.driving import served
+from tests.dashboard.browser.driving import served, stalled
 
 _IS_DARK = r"""() => {
   const red = (colour) => Number(colour.match(/\d+/)[0]);
   return red(getComputedStyle(document.querySelector(".stApp")).backgroundColor) < 60;
 }"""
-
-
-@contextmanager
-def stalled(process):
-    """The browser's messages pile up, and then all arrive at once."""
-    servers = psutil.Process(process.pid).children(recursive=True)
-    for server in servers:
-        server.suspend()
-    try:
-        yield
-    finally:
-        for server in servers:
-            server.resume()
 
 
 def test_a_click_outlasts_later_input_and_save_never_gives_the_format_before(tmp_path, visit, examples):

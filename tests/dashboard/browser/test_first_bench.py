@@ -67,10 +67,7 @@ def test_a_student_sets_up_a_view_cell_and_records_a_point(tmp_path, visit):
         me.submit("Mark first bubble", {"Temperature / K": 313.15}, then="Repeat 1 of 2")
         me.button("Record point now").click()
         me.sees("Point 1 is recorded")
-        me.open("Fits")
-        with me.page.expect_download() as download:
-            me.button("Save").click()
-        table = download.value.path().read_text(encoding="utf-8")
+        table = me.journal_table()
         assert re.search(r"(?m)^313\.15 & 0\.5000\d* & 4\.900 ", table), table
 
         me.open("Setup")

@@ -34,9 +34,8 @@ def test_upload_fit_import_and_table(tmp_path, visit, examples):
 
         me.open("Fits")
         me.sees("Constants used")
-        with me.page.expect_download() as download:
-            me.button("Save").click()
-        assert download.value.suggested_filename.endswith(".tex")
-        assert "0.1509" in download.value.path().read_text(encoding="utf-8")
+        table = me.download("Journal table (LaTeX)")
+        assert table.suggested_filename.endswith(".tex")
+        assert "0.1509" in table.path().read_text(encoding="utf-8")
     with Store(tmp_path / "tieline.db") as store:
         assert store.scalar("SELECT count(*) FROM points") == 96

@@ -57,10 +57,7 @@ def test_with_every_channel_manual(tmp_path, visit):
         me.sees("Straight line in log α")
         me.sees_point(1)
 
-        me.open("Fits")
-        with me.page.expect_download() as download:
-            me.button("Save").click()
-        table = download.value.path().read_text(encoding="utf-8")
+        table = me.journal_table()
     assert all(text in table for text in ("longtable", "367.95", "propyl acetate", "uncertaint"))
 
 

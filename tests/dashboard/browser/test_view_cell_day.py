@@ -11,7 +11,7 @@ from daq.store.database import Store
 from daq.store.records import Mark, Point, Run
 from tests.commands import TIELINE, free_port, is_listening, press_ctrl_c, wait_for
 from tests.daq.stepped import INSTRUMENTS, VIEW_CELL, Emulated, with_channels, write_bench_file
-from tests.dashboard.browser.driving import logging, served
+from tests.dashboard.browser.driving import logging, served, stalled
 
 # Five intervals of silence end a verdict, so quicker polls would let a busy machine's stall do that.
 QUICK = {name: entry | {"interval": "0.5 s"} for name, entry in INSTRUMENTS.items()}
@@ -122,7 +122,7 @@ def test_one_click_marks_once_and_refreshes_keep_the_zoom_and_the_form(tmp_path,
     document = with_channels(HURRIED, mass={"instrument": "balance"}) | {"instruments": QUICK | balance}
     with Emulated(document, time.monotonic, balance=0.204401) as rig:
         write_bench_file(rig.document, tmp_path / "bench.toml")
-        with logging(tmp_path) as service, served(tmp_path, "dashboard", "bench.db") as (_, port):
+        with logging(tmp_path) as service, served(tmp_path, "dashboard", "bench.db") as (process, port):
             me, other_tab = visit(port), visit(port)
             me.button("Read balance").click()
             expect(me.field("Component 1 before / g")).to_have_value(re.compile(r"204\.401"))
@@ -137,8 +137,10 @@ def test_one_click_marks_once_and_refreshes_keep_the_zoom_and_the_form(tmp_path,
             me.page.get_by_text("New loading", exact=True).click()
             me.field("Note").press_sequentially("half typed")
             zoom = me.zoom_first_chart()
-            me.button("Mark first bubble").dblclick()
-            other_tab.button("Mark first bubble").click()
+            me.settle(), other_tab.settle()
+            with stalled(process):  # so that the clicks arrive together, however slow the browser is
+                me.button("Mark first bubble").dblclick()
+                other_tab.button("Mark first bubble").click()
             me.sees("Repeat 1 of 2")
             (first,) = stored(tmp_path, Mark)
             other_tab.page.close()

@@ -68,15 +68,6 @@ def amber(me, text):
     expect(me.page.get_by_test_id("stAlertContentWarning").filter(has_text=text)).to_be_visible()
 
 
-def journal_table(me):
-    me.open("Fits")
-    me.field("Download").wait_for()
-    me.settle()
-    with me.page.expect_download() as download:
-        me.page.get_by_role("button", name=re.compile("Save$")).click()
-    return download.value.path().read_text(encoding="utf-8")
-
-
 def test_a_co2_series_by_additions_runs_through_bubble_critical_and_dew_points(tmp_path, visit):
     with at_the_bench(tmp_path, visit, VIEW_CELL | {"view_cell": {"repeats": 1}}) as (me, store):
         name(me, "Component 1", "CO2", then="carbon dioxide, CAS 124-38-9, 44.0095 g/mol")
@@ -94,7 +85,7 @@ def test_a_co2_series_by_additions_runs_through_bubble_critical_and_dew_points(t
             me.submit("Save addition", weighed("CO2", before, cylinder), then=f"Loading {number}: x1 = ")
             mark(me, pressure, 333.15, then=f"a {kind} point", kind=kind)
         me.sees_point(3), me.sees_point(4)
-        table = journal_table(me).lower()
+        table = me.journal_table().lower()
         rows = store.rows("SELECT kind, x1, y1 FROM points")
     # 7.15 g and then 39.95 g of CO2, with 0.025 mol of ethanol.
     assert rows[2:] == [
@@ -119,7 +110,7 @@ def test_a_polymers_cloud_points_go_from_an_unknown_name_to_their_table(tmp_path
         mark(me, 18.2, 313.15, then="a cloud point", kind="cloud")
         mark(me, 21.5, 323.15, then="Point 2 is recorded")
         me.sees_point(2)
-        table = journal_table(me)
+        table = me.journal_table()
         me.sees_point(1)
         shares = store.rows("SELECT component, mass_fraction FROM compositions WHERE point = 1")
     assert dict(shares) == pytest.approx({"polyethylene glycol": 0.05, "CO2": 0.75, "ethanol": 0.2})
