@@ -33,6 +33,11 @@ def parse_unit(text: str, quantity: str) -> Unit:
     )
 
 
+def unit_in(text: str) -> str:
+    """What follows the number, even a number that `parse_quantity` will refuse."""
+    return re.sub(r"^[-+−\d.,eE\s]+", "", text).strip()
+
+
 def parse_quantity(text: object, quantity: str, *, difference: bool = False) -> float:
     """The SI value of a text such as "7.38 MPa"."""
     match = re.fullmatch(

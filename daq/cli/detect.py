@@ -76,18 +76,19 @@ def _judge(file: str, column: str, detector: "Detector", options: "ReadOptions")
 
 def _text(log: _Log) -> str:
     from analysis.equilibrium import describe
-    from analysis.units import format_value, with_error
+    from analysis.units import decimals_for, format_value, with_error
 
     def amount(value: float) -> str:
         return f"{format_value(value, value)} {log.trace.unit}".strip()
 
-    count = len(log.plateaus)
+    count, times = len(log.plateaus), log.trace.times
+    places = max(0, decimals_for((times[-1] - times[0]) / len(times) or 1.0) - 1)  # to tell two rows apart
     lines = [f"{log.file}: {count or 'no'} {'plateaus' if count > 1 else 'plateau'}"]
     if count:
         lines.append(f"  {'declared/s':>10}  {'end/s':>10}  mean ± standard uncertainty")
     for one in log.plateaus:
         mean = f"{with_error(one.mean, one.uncertainty)} {log.trace.unit}".strip()
-        lines.append(f"  {one.declared:10.0f}  {one.end:10.0f}  {mean}")
+        lines.append(f"  {one.declared:10.{places}f}  {one.end:10.{places}f}  {mean}")
     lines.append(f"  At the last row: {describe(log.last, amount)}.")
     return "\n".join(lines + [f"  Note: {warning}" for warning in log.warnings])
 

@@ -1,6 +1,5 @@
 """From the flags of `fit` and `compare` to the data and the options of a fit, in SI."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +19,7 @@ from analysis.kinds.fitting import check_options, kind_named
 from analysis.kinds.options import parse_fixed, parse_number, parse_size, parse_uncertainties
 from analysis.points import VARIABLES, Points
 from analysis.points.pairs import Pairs
-from analysis.quantities import parse_unit
+from analysis.quantities import parse_unit, unit_in
 from analysis.units import DisplayUnits, unit_named
 
 _FLAGS = {"uncertainties": "--uncertainty", "readings": "--reading", "by": "--group-by"}
@@ -44,7 +43,7 @@ def fit_options(kind: str, flags: Mapping[str, Any]) -> dict[str, Any]:
             "--uncertainty", given, of_calibration=kind in PAIR_KINDS
         )
     if "tolerance" in options:
-        unit = re.sub(r"^[-+\d.eE\s]+", "", options["tolerance"])
+        unit = unit_in(options["tolerance"])
         by = "P" if kind == "vle" and _quantity_of(unit) == "pressure" else "T"
         if kind == "vle" and options.setdefault("by", by) != by:
             raise InputError(

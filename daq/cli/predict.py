@@ -1,7 +1,6 @@
 """`tieline predict`."""
 
 import json
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,10 +62,10 @@ def predict_command(
 
 def _condition(text: str) -> tuple[float | None, float | None]:
     """T or P, as the unit says."""
-    from analysis.quantities import parse_quantity
+    from analysis.quantities import parse_quantity, unit_in
     from analysis.units import unit_named
 
-    unit = re.sub(r"^[-+−\d.,eE\s]+", "", text).strip()
+    unit = unit_in(text)
     if unit_named(unit, "temperature"):
         return parse_quantity(text, "temperature"), None
     if unit_named(unit, "pressure"):

@@ -1,9 +1,10 @@
-"""`probe`, `ports` and `drivers`: trying an instrument before it goes in the bench file."""
+"""`probe`: trying an instrument before it goes in the bench file."""
 
 import json
+import math
 import time
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from instruments.instrument import Instrument
 
 _MOST_BYTES_SHOWN = 200
-_json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
 
 @click.command("probe")
@@ -49,7 +49,7 @@ _json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSO
     metavar="FILE",
     help="Save all bytes and values as a transcript, which replays as a test.",
 )
-@_json_flag
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 def probe_command(
     driver: str,
     port: str,
@@ -70,9 +70,9 @@ def probe_command(
     from instruments.instrument import Instrument
     from instruments.transcript import Transcript
 
-    options = dict(map(option_from, pairs)) | {
-        key: value for key, value in flags.items() if value is not None
-    }
+    options = driver_options(pairs, flags)
+    if math.isnan(interval + wait):  # click's ranges let it through
+        raise InputError("--interval and --wait are numbers of seconds.")
     try:
         instrument = Instrument(driver, port, options)
     except SettingsError as error:
@@ -136,7 +136,16 @@ def _new_file(path: Path) -> TextIO:
         raise InputError("general.at", place=path, cause=error.strerror) from None
 
 
-def option_from(pair: str) -> tuple[str, Any]:
+def driver_options(pairs: Sequence[str], flags: Mapping[str, str | None]) -> JsonObject:
+    """From each `-o KEY=VALUE`, and from the flags that stand for options."""
+    options = {key: value for key, value in flags.items() if value is not None}
+    for key, value in map(_option_from, pairs):
+        if options.setdefault(key, value) != value:
+            raise InputError(f"The option {key} is given twice, as {options[key]} and as {value}. Keep one.")
+    return options
+
+
+def _option_from(pair: str) -> tuple[str, Any]:
     key, equals, value = pair.partition("=")
     if not equals:
         raise InputError(f"--option {pair} has no value. Write KEY=VALUE.")
@@ -165,7 +174,12 @@ def _polls(
 
 def _as_json(reading: "Reading", instrument: "Instrument") -> JsonObject:
     several_inputs = len({name for _, name in instrument.outputs}) > 1
-    return {key: value for key, value in asdict(reading).items() if key != "input" or several_inputs}
+    shown = {key: value for key, value in asdict(reading).items() if key != "input" or several_inputs}
+    return shown | ({"gauge": True} if _is_gauge(reading, instrument) else {})
+
+
+def _is_gauge(reading: "Reading", instrument: "Instrument") -> bool:
+    return reading.quantity == "pressure" and bool(instrument.driver.gauge)
 
 
 def _in_words(reading: "Reading", instrument: "Instrument") -> str:
@@ -179,65 +193,5 @@ def _in_words(reading: "Reading", instrument: "Instrument") -> str:
     if own and reading.quantity == instrument.driver.quantity and own not in units:
         units.append(own)
     values = [f"{unit.from_si(reading.value):.9g} {unit.name}".strip() for unit in units]
-    gauge = " gauge" if reading.quantity == "pressure" and instrument.driver.gauge else ""
+    gauge = " gauge" if _is_gauge(reading, instrument) else ""
     return f"{name}: {' = '.join(values) or reading.value}{gauge}"
-
-
-@click.command("ports")
-@_json_flag
-def ports_command(as_json: bool) -> None:
-    """List this PC's serial ports, with the address to use for each."""
-    from instruments.links.addresses import serial_ports
-
-    ports = serial_ports()
-    if as_json:
-        click.echo(json.dumps({"ports": [asdict(port) for port in ports]}))
-    elif ports:
-        _table([("Address", "Device", "Description"), *((p.address, p.device, p.description) for p in ports)])
-    else:
-        click.echo(
-            "No serial port was found. Plug in the adapter; on Windows it may need its maker's driver."
-        )
-
-
-@click.command("drivers")
-@click.argument("name", required=False)
-@_json_flag
-def drivers_command(name: str | None, as_json: bool) -> None:
-    """List the drivers, or the options of the one named."""
-    from instruments.drivers import driver_names, load_driver
-    from instruments.errors import SettingsError
-
-    drivers = {}
-    for each in [name] if name else driver_names():
-        try:
-            drivers[each] = load_driver(each)
-        except SettingsError as error:
-            if name:
-                raise InputError(str(error)) from None
-            click.echo(f"Warning: {error}", err=True)
-    if as_json:
-        listed = [
-            {"name": each, "instrument": kind.title, "evidence": kind.evidence}
-            | {"options": {option.name: option.default for option in kind.all_options()}}
-            for each, kind in drivers.items()
-        ]
-        click.echo(json.dumps({"drivers": listed}))
-    elif name:
-        click.echo(f"{drivers[name].title}\nEvidence: {drivers[name].evidence}\n")
-        rows = [
-            (o.name, "" if o.default is None else json.dumps(o.default), o.summary)
-            for o in drivers[name].all_options()
-        ]
-        _table([("Option", "Default", "Meaning"), *rows])
-    else:
-        _table([("Driver", "Instrument"), *((each, kind.title) for each, kind in drivers.items())])
-        click.echo(
-            "\nNo built-in driver has met real hardware. `tieline drivers NAME` shows evidence and options."
-        )
-
-
-def _table(rows: list[tuple[str, ...]]) -> None:
-    from daq.cli.tables import table_lines
-
-    click.echo("\n".join(table_lines([dict(zip(rows[0], row, strict=True)) for row in rows[1:]])))

@@ -10,9 +10,9 @@ import click
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice, Voice
-from analysis.quantities import parse_quantity
+from analysis.quantities import parse_quantity, unit_in
 from analysis.units import FACTORS, DisplayUnits, unit_named
-from daq.cli.probe import option_from
+from daq.cli.probe import driver_options
 
 if TYPE_CHECKING:
     from instruments.control import Controller, State
@@ -49,7 +49,7 @@ def set_command(
     from instruments.control import Controller, Limits, State, settable
     from instruments.errors import SettingsError
 
-    options, unit_typed = dict(map(option_from, pairs)), to.lstrip("0123456789.+-− ")
+    options, unit_typed = driver_options(pairs, {}), unit_in(to)
     if "register" in options:  # nothing is read but the set point, so one register is enough
         options.setdefault("set_register", options["register"])
     try:

@@ -100,3 +100,9 @@ def test_a_flat_pressure_stays_steady(tieline_json, reference, tolerance):
     found = tieline_json("detect", log, "--column", "P", "--tolerance", tolerance, "--window", 240)
     last = found["traces"][0]["plateaus"][-1]
     assert (last["declared"] < 2400, last["end"]) == (True, 4500)
+
+
+def test_a_fast_log_shows_times_to_a_row(tieline, tmp_path):
+    file = write(tmp_path / "fast.csv", np.arange(400) / 1000, [5] * 400)
+    text = tieline("detect", file, "--column", "P", "--tolerance", 0.01, "--window", 0.05).stdout
+    assert " 0.399" in text

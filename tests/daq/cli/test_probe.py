@@ -100,3 +100,25 @@ def test_drivers_and_ports_are_listed(tieline, tieline_json, monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
     assert tieline_json("ports") == {"ports": []}
     assert "No serial port" in tieline("ports").stdout
+
+
+def test_json_says_that_a_pressure_is_gauge(tieline_json):
+    with emulate("druck-pace", TRUTH.get) as emulator:
+        (absolute,) = tieline_json(*probe("druck-pace", emulator))["readings"]
+        emulator.inject("gauge-range")
+        (gauge,) = tieline_json(*probe("druck-pace", emulator))["readings"]
+    assert "gauge" not in absolute
+    assert (gauge["value"], gauge["gauge"]) == (pytest.approx(6.93e6 - 101325), True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--unit", "bar", "-o", "unit=psi"), "unit is given twice, as bar and as psi"),
+        (("-o", "unit=bar", "-o", "unit=psi"), "unit is given twice, as bar and as psi"),
+        (("--wait", "nan"), "numbers of seconds"),
+    ],
+)
+def test_unclear_flags_are_refused(tieline, flags, message):
+    with emulate("line", TRUTH.get) as emulator:
+        assert message in tieline(*probe("line", emulator, *flags), code=2).stderr

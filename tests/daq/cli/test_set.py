@@ -82,3 +82,8 @@ def test_a_set_point_that_goes_back_is_a_failure(tieline, monkeypatch):
     with emulate("huber", TRUTH.get) as bath:
         monkeypatch.setattr("daq.cli.set_point.time", SimpleNamespace(sleep=lambda _: bath.inject("restart")))
         assert "then changed it" in tieline(*command("huber", bath, "40 C"), code=1).stderr
+
+
+def test_the_unit_is_found_after_an_exponent(tieline):
+    with emulate("julabo", TRUTH.get) as bath:
+        assert "reads back as 40 °C" in tieline(*command("julabo", bath, "4e1 C")).stdout
