@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from analysis.components.identifiers import by_inchi_key
 from analysis.components.matching import identity_of, spelled_alike
 from analysis.components.tables import reads_tables
 from analysis.errors import InputError
@@ -62,7 +63,6 @@ def compound_keys(element: Element) -> list[str]:
     return [f"{path} {number}" for path in paths if (number := text_of(element, path))]
 
 
-@reads_tables
 def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
     """The user's name for it, or else a name that leads a fit to this very substance's constants."""
     tags = ("sCommonName", "sIUPACName", "sCASName")
@@ -72,12 +72,9 @@ def compound_name(compound: Element, preferred: tuple[str, ...]) -> str:
             return name
     digits = text_of(compound, "RegNum/nCASRNum")
     cas = f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if digits else None
-    if not cas and (key := text_of(compound, "sStandardInChIKey")):
-        from chemicals.identifiers import get_pubchem_db
-
-        if known := get_pubchem_db().search_InChI_key(key):
-            cas = known.CASs
-            names.append(known.common_name)
+    if not cas and (key := text_of(compound, "sStandardInChIKey")) and (known := by_inchi_key(key)):
+        cas = known.cas
+        names.append(known.name)
     formula = text_of(compound, "sFormulaMolec")
     for name in [*names, cas] if cas else names:
         found = identity_of(name)

@@ -76,6 +76,12 @@ def test_a_name_that_belongs_to_another_formula_is_not_trusted(saved):
         assert read_points(saved(report(pressures(), second=second(synonym)))).components == ("ethanol", name)
 
 
+def test_an_inchi_key_names_a_compound_that_has_no_known_name(saved):
+    key = "<sStandardInChIKey>XLYOFNOQVPJJNP-UHFFFAOYSA-N</sStandardInChIKey>"
+    second = f"<sCommonName>solvent B</sCommonName>{key}"
+    assert read_points(saved(report(pressures(), second=second))).components == ("ethanol", "water")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_encodings(encoding, saved):
     assert read_points(saved(report(pressures()), encoding=encoding))["P"][0] == 70e3
