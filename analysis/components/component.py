@@ -9,6 +9,7 @@ from analysis.components.constants_file import KEYS, Entry, read_entries
 from analysis.components.library import Constant, ambrose_walton_omega, boiling_points, look_up
 from analysis.components.names import Identity, identify, split_names
 from analysis.errors import InputError
+from analysis.json_object import JsonObject
 from analysis.notices import Notice
 
 Constants = str | Path | Mapping[str, Any] | None
@@ -21,7 +22,7 @@ class ComponentUsed(TypedDict):
     known_as: str | None
     cas: str | None
     formula: str | None
-    constants: dict[str, dict[str, Any]]  # the fields of each `Constant`
+    constants: dict[str, JsonObject]  # the fields of each `Constant`
 
 
 @dataclass(frozen=True, eq=False)

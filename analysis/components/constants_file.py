@@ -10,6 +10,7 @@ from typing import Any
 from analysis.components.library import Constant
 from analysis.components.names import Identity, identify
 from analysis.errors import InputError, suggest
+from analysis.json_object import JsonObject
 from analysis.quantities import parse_quantity, parse_toml
 
 # Each key's quantity (None for a plain number) and the range outside which it must be a slip, in SI.
@@ -38,7 +39,7 @@ class Entry:
     name: str
     identity: Identity | None
     constants: dict[str, Constant]
-    extras: dict[str, Any]  # the subtables, the SAMPLE_KEYS and "own"
+    extras: JsonObject  # the subtables, the SAMPLE_KEYS and "own"
 
     @property
     def key(self) -> str:
@@ -63,7 +64,7 @@ def read_entries(
     return entries
 
 
-def _load(path: Path) -> dict[str, Any]:
+def _load(path: Path) -> JsonObject:
     try:
         return parse_toml(path.read_bytes())
     except OSError as error:
@@ -78,7 +79,7 @@ def _entry(name: str, table: Any, source: str) -> Entry:
     if not isinstance(table, Mapping):
         raise InputError("components.key-outside-table", source=source, name=name)
     constants = {}
-    extras: dict[str, Any] = {}
+    extras: JsonObject = {}
     identity = None
     for key, value in table.items():
         try:

@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from analysis.calibration import PolynomialCurve
 from analysis.errors import InputError
+from analysis.fitting.details import AzeotropeShift, CommonPoint
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Unknown, distinct_mixtures
 from analysis.fitting.result import Fit
 from analysis.fitting.solution import Solution
 from analysis.models.relative_volatility import log_alpha, vapor_fraction
-from analysis.points import Points
+from analysis.points import Array, Points
 
 
 def fit_common_point(
     solutions: Sequence[Solution], fix: Mapping[str, float], uncertainties: Mapping[str, float] | None
-) -> dict[str, Any] | None:
+) -> CommonPoint | None:
     """One fit of log10 α = H + m·(x1 + L) to all lines, each with its own m. None with fewer than two."""
     lines = [line for line in solutions if distinct_mixtures(line.points["x1"]) >= 2]
     if len(lines) < 2 and not (lines and len(fix) == 2):
@@ -63,14 +64,15 @@ def fit_common_point(
     }
 
 
-def azeotrope_shift(fits: Sequence[Fit]) -> dict[str, Any] | None:
+def azeotrope_shift(fits: Sequence[Fit]) -> AzeotropeShift | None:
     """The azeotropes, and the slopes of their x1 against ln P and against T. None with fewer than two."""
     azeotropes = [fit.azeotrope for fit in fits if fit.azeotrope]
     if len(azeotropes) < 2:
         return None
     x1, T, P = np.array([[azeotrope[name] for name in ("x1", "T", "P")] for azeotrope in azeotropes]).T
-    shift: dict[str, Any] = {"azeotropes": azeotropes}
-    for name, along in (("dx1_dlnP", np.log(P)), ("dx1_dT", T)):
+    shift = AzeotropeShift(azeotropes=azeotropes)
+    slopes: dict[Literal["dx1_dlnP", "dx1_dT"], Array] = {"dx1_dlnP": np.log(P), "dx1_dT": T}
+    for name, along in slopes.items():
         if np.isfinite(along).all() and np.ptp(along) and np.ptp(x1):
             line = PolynomialCurve.fit(along, x1, 1)
             stderr = line.regression.uncertainty(line.to_powers[1])

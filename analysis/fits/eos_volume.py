@@ -12,9 +12,10 @@ import numpy as np
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.fits.excess_volume import Isotherm
+from analysis.fitting.details import Sourced
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model
-from analysis.fitting.result import Fit, Sourced
+from analysis.fitting.result import Fit
 from analysis.models.eos.kappa1 import fit_kappa1
 from analysis.models.eos.mixture import Mixture
 from analysis.models.vapor_pressure import vapor_pressure_of

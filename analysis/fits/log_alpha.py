@@ -10,11 +10,12 @@ from scipy.special import fdtri
 from analysis.errors import InputError
 from analysis.fits.boiling_curve import boiling_curve
 from analysis.fits.common_point import azeotrope_shift, fit_common_point
+from analysis.fitting.details import ResultDetails
 from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.point_table import PointTable
 from analysis.fitting.reach import within_reach
-from analysis.fitting.result import Curve, Fit, FitResult, ResultDetails
+from analysis.fitting.result import Curve, Fit, FitResult
 from analysis.fitting.solution import Solution
 from analysis.fitting.statistics import deviation_statistics
 from analysis.models.relative_volatility import LN10, log_alpha, vapor_fraction

@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
+from analysis.json_object import JsonObject
 from analysis.notices import Amount, Notice
 from analysis.points import VARIABLES, Origin
 
@@ -45,7 +46,7 @@ class Assessment:
     def is_outlier(self, origin: Origin) -> bool:
         return any(suspect.origin and suspect.origin.key == origin.key for suspect in self.suspects)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """The messages stay notices, for `json_ready` to word."""
         keys = ("cause", "label", "variable", "message")
         suspects = [{key: getattr(suspect, key) for key in keys} for suspect in self.suspects]

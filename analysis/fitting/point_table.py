@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from analysis.json_object import JsonObject
 from analysis.points import Array, Origin, Points, in_order, positions
 
 
@@ -56,7 +57,7 @@ class PointTable:
         measured = {name: self.columns[name] for name in in_order(self.columns)}
         return Points(measured, tuple(outcome.origin for outcome in self.outcomes))
 
-    def to_rows(self) -> list[dict[str, Any]]:
+    def to_rows(self) -> list[JsonObject]:
         lists = {name: column.tolist() for name, column in self.columns.items()}
         return [
             {name: values[i] if math.isfinite(values[i]) else None for name, values in lists.items()}

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Any, Literal
 
 import numpy as np
 
 from analysis.components.component import ComponentUsed
 from analysis.fitting.assessment import Assessment
+from analysis.fitting.details import FitDetails, ResultDetails
 from analysis.fitting.point_table import PointTable
+from analysis.json_object import JsonObject
 from analysis.notices import Notice, Voice
 from analysis.points import Array, Points
 from analysis.units import DisplayUnits
@@ -62,65 +64,6 @@ class Curve:
     next_point: Mapping[str, float] | None = None
 
 
-class Sourced(TypedDict):
-    """A constant that a fit used or found, in SI."""
-
-    value: float
-    source: str
-    component: NotRequired[str]
-    T: NotRequired[float]
-
-
-class Inverse(TypedDict):
-    y: float
-    roots: list[dict[str, float]]  # each "x" with its "uncertainty"
-
-
-class CorrelationUsed(TypedDict):
-    component: str
-    name: str
-    range: list[float]
-    equation: NotRequired[str]
-    coefficients: NotRequired[dict[str, float]]
-
-
-class FitDetails(TypedDict, total=False):
-    """The keys of one fit's JSON that only some kinds and models have. docs/reference/json.md has them."""
-
-    degrees_of_freedom: int
-    coverage_factor: float
-    azeotropes: list[dict[str, float]]
-    azeotrope_stderr: dict[str, float]
-    liquid_split: bool
-    pure_volumes: tuple[float, float] | None
-    terms: int
-    terms_chosen_by: str
-    kappa1: list[Sourced]
-    pressure: float
-    equation: str
-    range: list[float]
-    normal_boiling_point: float | None
-    constants_table: str
-    V_bubble: float
-    inverse: list[Inverse]
-    conventions: dict[str, dict[str, float]]
-    critical_points: list[dict[str, float]]
-
-
-class ResultDetails(TypedDict, total=False):
-    """The same, for a whole result."""
-
-    temperatures: str
-    columns: dict[str, str]
-    common_point: Mapping[str, Any] | None
-    azeotrope_shift: Mapping[str, Any] | None
-    vapor: str
-    vapor_pressures: list[CorrelationUsed]
-    virial: dict[str, Sourced]
-    liquid_volumes: list[float]
-    dimerization: list[Sourced]
-
-
 @dataclass
 class Fit:
     """One model fitted to one group of points: an isotherm, an isobar or the whole set."""
@@ -159,7 +102,7 @@ class Fit:
         return replace(self.table, outcomes=outcomes)
 
     @cached_property
-    def points(self) -> list[dict[str, Any]]:
+    def points(self) -> list[JsonObject]:
         """The table as the JSON has it, a row for each point."""
         return self.marked_table.to_rows()
 
@@ -167,9 +110,9 @@ class Fit:
     def azeotropes(self) -> list[dict[str, float]]:
         return self.details.get("azeotropes") or ([self.azeotrope] if self.azeotrope else [])
 
-    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
+    def to_dict(self, voice: Voice | None = None) -> JsonObject:
         names = ("correlation", "statistics", "points", "azeotrope", "checks", "warnings")
-        document: dict[str, Any] = {"model": self.model, "objective": self.objective, "group": self.group}
+        document: JsonObject = {"model": self.model, "objective": self.objective, "group": self.group}
         document |= {"n": len(self.table), "parameters": self.parameters}
         document |= {name: getattr(self, name) for name in names}
         if found := self.assessment:
@@ -205,7 +148,7 @@ class FitResult:
         parts = [part for fit in self.fits for part in fit.parts if "P" in part.group]
         return replace(self, fits=parts) if parts else self
 
-    def to_dict(self, voice: Voice | None = None) -> dict[str, Any]:
+    def to_dict(self, voice: Voice | None = None) -> JsonObject:
         shared = {"components": self.components, "simulated": self.simulated, "warnings": self.warnings}
         fits = [fit.to_dict(voice) for fit in self.fits]
         return {"kind": self.kind, "fits": fits, **json_ready(shared | self.details, voice)}

@@ -7,7 +7,7 @@ from scipy.constants import R
 
 from analysis.components import Component
 from analysis.errors import InputError, suggest
-from analysis.fitting.result import ResultDetails
+from analysis.fitting.details import ResultDetails
 from analysis.models.dimers import DimerVapor, Pair
 from analysis.models.liquid_volume import liquid_volume
 from analysis.models.vapor_pressure import vapor_pressure_of

@@ -85,7 +85,7 @@ def verdicts(result: FitResult, units: DisplayUnits) -> list[CheckSummary]:
 
 
 def warnings_of(result: FitResult, units: DisplayUnits) -> list[str]:
-    joint = (result.details.get("common_point") or {}).get("warnings", [])
+    joint = common["warnings"] if (common := result.details.get("common_point")) else []
     found = [(fit, Notice.of(text)) for fit in result.fits for text in fit.warnings]
     named = {Notice.of(text).code for text in result.warnings}
     if named & set(BETTER_MODEL):  # it says the same, and what to use
@@ -178,7 +178,7 @@ def _about_result(result: FitResult, units: DisplayUnits) -> Iterator[str]:
     if joint := details.get("common_point"):
         H, L = common_point_texts(joint)
         yield f"Common point of log10 α = H + m·(x1 + L): H = {H}, L = {L}."
-    if shift := (details.get("azeotrope_shift") or {}).get("dx1_dlnP"):
+    if (moving := details.get("azeotrope_shift")) and (shift := moving.get("dx1_dlnP")):
         yield f"The azeotrope moves with pressure: dx1/dlnP = {with_error(shift['value'], shift['stderr'])}."
     for used in details.get("vapor_pressures", ()):
         low, high = (conditions_text({"T": end}, units) for end in used["range"])

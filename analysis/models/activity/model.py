@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from analysis.components import Component
+from analysis.fitting.details import ResultDetails
 from analysis.fitting.model import Columns, Model, Unknown, distinct_mixtures
-from analysis.fitting.result import ResultDetails
 from analysis.models.gamma_phi import GammaPhi
 from analysis.models.temperatures import reference, slope_of, value_at
 from analysis.notices import Notice

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.constants import R
 
-from analysis.fitting.result import ResultDetails
+from analysis.fitting.details import ResultDetails
 from analysis.models.activity.model import ENERGIES, ActivityModel, Values
 from analysis.models.liquid_volume import liquid_volume
 from analysis.points import Array

@@ -16,7 +16,7 @@ from analysis.components import Component, chemsep
 from analysis.components.library import MISS_AT_BOILING, ambrose_walton_omega
 from analysis.components.tables import row_of
 from analysis.errors import InputError, suggest
-from analysis.fitting.result import CorrelationUsed
+from analysis.fitting.details import CorrelationUsed
 from analysis.models.vapor_pressure.equations import LN10, equation_named, wagner
 from analysis.notices import Amount, Notice
 from analysis.points import Array
