@@ -59,7 +59,6 @@ class Lauda(Regulator):
     units = ("°C",)
     has_identity = False
     modes: ClassVar = {"external": {"inputs": ["external"]}, "no-watchdog": {}}
-    safe_set_point = 293.15
 
     def answer(self, command: str) -> str | None:
         self.feed()
@@ -77,8 +76,8 @@ class Lauda(Regulator):
             case ["OUT", "SP", "00", number]:
                 self.take_set_point(float(number), accept=(allowed := _can_reach(self, number)))
                 return "OK" if allowed else "ERR_6"
-            case ["OUT", "SP", "07", number] if self.mode != "no-watchdog":
-                self.safe_set_point = self.unit.to_si(float(number))
+            case ["OUT", "SP", "07", _] if self.mode != "no-watchdog":
+                pass  # the safe set point, which nothing reads back
             case ["OUT", "SP", "08", seconds] if self.mode != "no-watchdog":
                 self.take_watchdog(int(seconds))
             case _:
@@ -154,14 +153,10 @@ class FlukeBath(Regulator):
     modes: ClassVar = {"cu": {}, "fahrenheit": {"unit": "°F"}}
 
     def power_up(self) -> None:
-        self._echo = True
-
-    def reply_to(self, request: bytes) -> bytes:
-        echo = request + b"\r\n" if self._echo else b""
-        return echo + super().reply_to(request)
+        self.echoes = True
 
     def answer(self, command: str) -> str | None:
-        self._echo &= command != "du=h"
+        self.echoes &= command != "du=h"
         if command.startswith("s="):
             self.take_set_point(float(command[2:]), accept=_can_reach(self, command[2:]))
         letter, cut_out = self.unit.name[-1], "cu" if self.mode == "cu" else "c"

@@ -20,6 +20,7 @@ class Device:
     modes: ClassVar[Mapping[str, dict[str, Any]]] = {}  # each with the driver options that it needs
     command_ends = b"\r\n"  # any one of these bytes
     delay = 0.0  # real seconds before the reply just made goes out
+    echoes = False  # each command, before its reply
     units: tuple[str, ...] = ()  # the usual one, then what someone selects at the panel
     own_faults: tuple[str, ...] = ()
     control_faults: tuple[str, ...] = ()
@@ -61,8 +62,9 @@ class Device:
         return request
 
     def reply_to(self, request: bytes) -> bytes:
+        echo = request + b"\r\n" if self.echoes else b""
         reply = self.framed(self.answer(request.decode("latin-1").strip()))
-        return self.through_adapter(request + b"\r\n", reply)
+        return echo + self.through_adapter(request + b"\r\n", reply)
 
     def through_adapter(self, request: bytes, reply: bytes) -> bytes:
         return {"zero-byte": reply and b"\x00", "echo": request}.get(self.mode, b"") + reply
@@ -93,6 +95,15 @@ class Device:
 
     def shown(self) -> float:
         return self.unit.from_si(self.true(self.quantity))
+
+
+def take_bytes(received: bytearray, length: int) -> bytes | None:
+    """Removes and returns a binary request, once all of it has come."""
+    if len(received) < length:
+        return None
+    request = bytes(received[:length])
+    del received[:length]
+    return request
 
 
 def fixed_width(number: float, width: int) -> str:

@@ -4,7 +4,7 @@ import struct
 from typing import ClassVar
 
 from instruments.drivers.pressure import keller
-from instruments.emulators.device import RS_485, Device
+from instruments.emulators.device import RS_485, Device, take_bytes
 from instruments.units import CELSIUS
 
 _UNKNOWN_FUNCTION = 1
@@ -20,12 +20,7 @@ class Keller30(Device):
         self._initialised = False
 
     def take_request(self, received: bytearray) -> bytes | None:
-        length = 5 if received[1:2] == bytes([keller.READ_CHANNEL]) else 4
-        if len(received) < length:
-            return None
-        request = bytes(received[:length])
-        del received[:length]
-        return request
+        return take_bytes(received, 5 if received[1:2] == bytes([keller.READ_CHANNEL]) else 4)
 
     def reply_to(self, request: bytes) -> bytes:
         return self.through_adapter(request, self._frame(request))

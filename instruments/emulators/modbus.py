@@ -4,7 +4,7 @@ import struct
 from typing import Any, ClassVar
 
 from instruments.drivers.pressure.keller import with_crc
-from instruments.emulators.device import RS_485
+from instruments.emulators.device import RS_485, take_bytes
 from instruments.emulators.regulator import Regulator
 
 _FORMATS = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
@@ -59,11 +59,7 @@ class Modbus(Regulator):
         if len(received) < 8:
             return None
         length = 6 + received[5] if self._is_tcp else 9 + received[6] if received[1] == 16 else 8
-        if len(received) < length:
-            return None
-        request = bytes(received[:length])
-        del received[:length]
-        return request
+        return take_bytes(received, length)
 
     def reply_to(self, request: bytes) -> bytes:
         asked = request[6:] if self._is_tcp else request[:-2]

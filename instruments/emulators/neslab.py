@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from instruments.drivers.baths.neslab import framed
+from instruments.emulators.device import take_bytes
 from instruments.emulators.regulator import Regulator
 
 _BAD_COMMAND, _BAD_CHECKSUM = 1, 3
@@ -19,11 +20,7 @@ class Neslab(Regulator):
     }
 
     def take_request(self, received: bytearray) -> bytes | None:
-        if len(received) < 5 or len(received) < 6 + received[4]:
-            return None
-        request = bytes(received[: 6 + received[4]])
-        del received[: len(request)]
-        return request
+        return take_bytes(received, 6 + received[4]) if len(received) > 4 else None
 
     def reply_to(self, request: bytes) -> bytes:
         address, command, data = self.settings["address"], request[3], request[5:-1]

@@ -65,14 +65,10 @@ class Fluke1502(Device):
 
     def power_up(self) -> None:
         self.ending = "\r" if self.mode == "cr" else "\r\n"
-        self._echo = True
-
-    def reply_to(self, request: bytes) -> bytes:
-        echo = request + b"\r\n" if self._echo else b""
-        return echo + super().reply_to(request)
+        self.echoes = True
 
     def answer(self, command: str) -> str | None:
-        self._echo &= command != "DU=H"
+        self.echoes &= command != "DU=H"
         if command == "T":
             stamp = " 14:05:35" if self.mode == "time-stamp" else ""
             return f"t: {self.shown():8.3f} {self.unit.name[-1]}{stamp}"
