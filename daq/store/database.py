@@ -127,7 +127,8 @@ class Store:
             except (sqlite3.DatabaseError, OSError) as error:
                 if isinstance(error, StorageError | sqlite3.IntegrityError | sqlite3.ProgrammingError):
                     raise
-                code = "store.held" if "locked" in str(error) else "store.write-failed"
+                held = getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+                code = "store.held" if held else "store.write-failed"
                 raise StorageError(code, path=self.path, error=error) from error
 
     def _connect_writer(self) -> Database:
