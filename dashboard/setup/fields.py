@@ -6,13 +6,12 @@ from contextlib import suppress
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from analysis.errors import InputError
 from daq.setup.draft import Draft
 from daq.setup.toml_edits import Keys
 from dashboard import session
-from dashboard.widgets.clicks import uninterrupted
+from dashboard.widgets.clicks import answering, asking_button, is_asked
 from dashboard.widgets.forms import as_label, perform, show_outcome
 from dashboard.widgets.text import say
 
@@ -96,11 +95,9 @@ def pick(label: str, titles: Mapping[str, str], now: str, *key: str) -> str:
 
 
 def action(label: str, name: str, work: Callable[[], object], waiting: str = "", **style: Any) -> bool:
-    """Whether it was pressed. A callback would run before the field that was just typed in is read."""
-    st.button(
-        label, key=f"setup-{name}", on_click=st.session_state.__setitem__, args=("asked", name), **style
-    )
-    if st.session_state.get("asked") != name:
+    """Whether it was pressed."""
+    asking_button(label, f"setup-{name}", **style)
+    if not is_asked(f"setup-{name}"):
         return False
 
     def on_the_bench_computer() -> object:
@@ -111,10 +108,7 @@ def action(label: str, name: str, work: Callable[[], object], waiting: str = "",
         except InputError as error:
             raise _in_the_pages_words(error) from None
 
-    context = get_script_run_ctx()
-    assert context is not None
-    with st.spinner(waiting), uninterrupted(context.session_state):
-        del st.session_state["asked"]
+    with st.spinner(waiting), answering():
         st.session_state["last-asked"] = name
         perform(f"setup-{name}", on_the_bench_computer)
     return True

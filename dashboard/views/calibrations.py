@@ -21,7 +21,15 @@ from daq.store.live import read_live
 from dashboard import session
 from dashboard.widgets.calibration_versions import show_versions
 from dashboard.widgets.chart import chart
-from dashboard.widgets.forms import as_label, button, no_traceback, parse_number, show_outcome, with_unit
+from dashboard.widgets.clicks import asking_button
+from dashboard.widgets.forms import (
+    as_label,
+    no_traceback,
+    parse_number,
+    perform_if_asked,
+    show_outcome,
+    with_unit,
+)
 from dashboard.widgets.pasted_standards import paste_standards
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
 from dashboard.widgets.sensors import show_ambient
@@ -238,4 +246,6 @@ def _offer(name: str, workbench: Workbench, make: Callable[[], Draft]) -> None:
             f"The {calibrations.save(workbench, draft, end_of_day, note).label} is in force for new points."
         )
 
-    button("Put in force", f"save-{name}", save)
+    asking_button("Put in force", key := f"save-{name}")
+    perform_if_asked(key, key, save)
+    show_outcome(key)

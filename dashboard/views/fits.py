@@ -9,8 +9,8 @@ from analysis.kinds import KINDS
 from analysis.points import TRANSITIONS
 from daq.display.status import local_time
 from daq.store.records import Run
-from daq.transfer.exporting import provenance
 from daq.transfer.methods import methods_of
+from daq.transfer.provenance import provenance
 from daq.transfer.sources import points_of, systems
 from dashboard import session
 from dashboard.refits import fit_if_possible, kind_to_fit

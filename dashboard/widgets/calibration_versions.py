@@ -14,10 +14,11 @@ from daq.procedures.derivation import in_force
 from daq.procedures.recalibration import Move
 from daq.procedures.workbench import Workbench
 from daq.store.records import Calibration, Recalibration
-from daq.transfer.exporting import calibration_row
+from daq.transfer.provenance import calibration_row
 from dashboard import session
 from dashboard.widgets.chart import chart
-from dashboard.widgets.forms import button, show_outcome
+from dashboard.widgets.clicks import asking_button
+from dashboard.widgets.forms import button, perform_if_asked, show_outcome
 from dashboard.widgets.sensors import show_answers
 from dashboard.widgets.tables import table
 from dashboard.widgets.text import counted, plain, say
@@ -57,18 +58,20 @@ def show_versions(workbench: Workbench) -> None:
             button("Withdraw it", f"withdraw-{chosen}", partial(calibrations.withdraw, workbench, chosen))
     show_calibration(made[chosen], "version")
     since = datetime.combine(day, time.min).timestamp() if day else 0.0
+
+    def apply() -> str:
+        applied = recalibration.apply(workbench, chosen, since)
+        return f"Recomputed {counted(len(applied.previous), 'point')} from the raw readings."
+
     moves = recalibration.preview(workbench, chosen, since)
+    if any(move.is_recomputed for move in moves) and perform_if_asked(f"apply-{chosen}", "applied", apply):
+        moves = recalibration.preview(workbench, chosen, since)
     st.markdown("**What applying it to old points would move**")
     table(
         [row for move in moves for row in _rows(move)], "Nothing: every point it applies to already uses it."
     )
-    if count := sum(move.is_recomputed for move in moves):
-
-        def apply() -> str:
-            applied = recalibration.apply(workbench, chosen, since)
-            return f"Recomputed {counted(len(applied.previous), 'point')} from the raw readings."
-
-        button(f"Apply to {counted(count, 'old point')}", f"apply-{chosen}", apply, outcome="applied")
+    if (count := sum(move.is_recomputed for move in moves)) and session.can_change():
+        asking_button(f"Apply to {counted(count, 'old point')}", f"apply-{chosen}")
     show_outcome("applied")
     show_answers(workbench)
     for applied in reversed(Recalibration.where(store, undone=None)):

@@ -49,8 +49,8 @@ def layout_options(key: str, *, is_text: bool) -> ReadOptions:
         decimal = select("decimal", DECIMAL_MARKS)
         delimiter = select("delimiter", list(DELIMITERS)) if is_text else None
         encoding = text("encoding", _FOUND) if is_text else None
-        fill_down = text("fill-down", "columns, such as T")
-        missing = text("missing", "such as -9999")
+        fill_down = text("fill-down", "columns, such as T; P")
+        missing = text("missing", "such as -9999; 0")
         ambient = text("ambient", "such as 99.8 kPa")
     return ReadOptions(
         header_row=None if header_row is None else int(header_row),

@@ -15,6 +15,7 @@ from analysis.quantities import parse_quantity
 from analysis.units import FACTORS
 from daq.procedures.runs import AlreadyRecorded
 from dashboard import session
+from dashboard.widgets.clicks import answering, is_asked
 from dashboard.widgets.text import plain, say
 
 MAIN_SHORTCUT = "F2"
@@ -56,6 +57,14 @@ def _press(button_name: str, name: str, action: Action) -> None:
     if time.monotonic() - st.session_state.get(f"{button_name}-pressed", -math.inf) >= _DOUBLE_CLICK:
         perform(name, action)
         st.session_state[f"{button_name}-pressed"] = time.monotonic()
+
+
+def perform_if_asked(key: str, name: str, action: Action) -> bool:
+    """The work of an `asking_button`, for an action that depends on fields outside a form."""
+    if asked := is_asked(key) and session.can_change():
+        with answering():
+            _press(key, name, action)
+    return asked
 
 
 def show_outcome(name: str) -> None:

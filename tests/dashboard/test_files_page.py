@@ -134,3 +134,12 @@ def test_every_table_can_be_downloaded():
 )
 def test_a_file_that_is_no_table_gets_a_message(name, content, message):
     assert message in errors(opened(name, content))
+
+
+def test_import_takes_what_was_typed_just_before_the_click(store):
+    app = opened("a.csv", b"x1,P/MPa\n0.15,2.26\n0.26,3.10\n")
+    box(app.text_input, "Components").input("CO2 + DMF")
+    box(app.text_input, "T for all rows").input("25 C").run()
+    box(app.text_input, "T for all rows").input("40 C")
+    app.button("files-import").click().run()
+    assert [point.T for point in Point.where(store)] == pytest.approx([313.15] * 2)
