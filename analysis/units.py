@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 STANDARD_ATMOSPHERE = 101325.0
-IEC_60751 = 3.9083e-3, -5.775e-7, -4.183e-12  # A, B and C, which make a platinum probe's ohms a temperature
+ICE_POINT = 273.15
 _GRAVITY = 9.80665
 _TORR, _MM_HG = STANDARD_ATMOSPHERE / 760, 133.322387415
 
@@ -31,7 +31,7 @@ FACTORS: dict[str, dict[str, float]] = {
 SIGNALS = {"voltage": {"V": 1.0, "mV": 1e-3, "µV": 1e-6}, "current": {"A": 1.0, "mA": 1e-3, "µA": 1e-6}}
 # Only gauges send these. In a file's header, "m H2O" is more likely a mass of water.
 _RARE = {"pressure": {"µbar": 0.1, "mTorr": _TORR / 1e3, "kTorr": _TORR * 1e3, "mH2O": 1e3 * _GRAVITY}}
-_OFFSETS = {"°C": 273.15, "°F": 459.67 * 5 / 9}
+_OFFSETS = {"°C": ICE_POINT, "°F": 459.67 * 5 / 9}
 # Other spellings, as `_folded` leaves them.
 _SPELLINGS = {
     r"k90|kelvins?|°k|degk": "K",

@@ -1,19 +1,16 @@
 """The industrial platinum thermometer of IEC 60751."""
 
-import math
+from operator import mul
 
+from analysis.callendar_van_dusen import IEC_60751, IEC_60751_RANGE, slopes, terms
 from instruments.errors import NoValue
-from instruments.units import CELSIUS, IEC_60751
+from instruments.units import CELSIUS
 
-_A, _B, _C = IEC_60751
+_ROUNDING = 0.01  # K, by which a reading at either end of the range may lie outside it
 
 
 def _ratio(t: float) -> float:
-    return 1 + _A * t + _B * t**2 + (_C * (t - 100) * t**3 if t < 0 else 0.0)
-
-
-# The standard's range, with room for a rounded reading at either end.
-_LOWEST, _HIGHEST = _ratio(-200.01), _ratio(850.01)
+    return float(sum(map(mul, IEC_60751, terms(t))))
 
 
 def resistance_at(temperature: float, r0: float) -> float:
@@ -21,13 +18,13 @@ def resistance_at(temperature: float, r0: float) -> float:
 
 
 def temperature_at(resistance: float, r0: float) -> float:
-    ratio = resistance / r0
-    if not _LOWEST <= ratio <= _HIGHEST:
+    ratio, (low, high) = resistance / r0, IEC_60751_RANGE
+    if not _ratio(low - _ROUNDING) <= ratio <= _ratio(high + _ROUNDING):
         raise NoValue(
-            f"{resistance:g} ohm is outside -200 to 850 °C for a Pt{r0:g}. Check the probe, its wires and r0."
+            f"{resistance:g} ohm is outside {low:g} to {high:g} °C for a Pt{r0:g}. "
+            "Check the probe, its wires and r0."
         )
-    t = (math.sqrt(_A**2 - 4 * _B * (1 - ratio)) - _A) / (2 * _B)
-    if t < 0:
-        for _ in range(4):  # Newton's method; the quadratic is at most 2.5 K off
-            t -= (_ratio(t) - ratio) / (_A + 2 * _B * t + _C * (4 * t - 300) * t**2)
+    t = 0.0
+    for _ in range(6):  # Newton's method; the curve is so nearly straight that five steps reach every digit
+        t -= (_ratio(t) - ratio) / sum(map(mul, IEC_60751, slopes(t)))
     return CELSIUS.to_si(t)

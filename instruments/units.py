@@ -1,6 +1,5 @@
 """The quantities that instruments send, and their units by name."""
 
-from analysis.units import IEC_60751 as IEC_60751
 from analysis.units import Unit, unit_named, units_of
 from instruments.errors import SettingsError
 

@@ -1,9 +1,6 @@
-"""A platinum resistance thermometer by the Callendar-Van Dusen equation.
+"""A platinum resistance thermometer, calibrated by the Callendar-Van Dusen equation."""
 
-R = R0·(1 + A·t + B·t² + C·(t − 100)·t³), with t in °C and the last term only below 0 °C.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from analysis import callendar_van_dusen as equation
 from analysis.calibration.regression import Corrected, OutOfRange, Regression, end_margin, standards
 from analysis.errors import InputError
 from analysis.json_object import JsonObject
 from analysis.notices import Amount
 from analysis.points import Array
-from analysis.units import IEC_60751
+from analysis.units import ICE_POINT
 
-_ICE_POINT = 273.15
-_BELOW_ICE = _ICE_POINT - 0.1  # an ice bath that reads a little low says nothing about C
+_BELOW_ICE = ICE_POINT - 0.1  # an ice bath that reads a little low says nothing about C
 _SCALES = np.array([1.0, 1e2, 1e4, 1e8])  # the basis is in units of 100 K
 
 
@@ -49,9 +46,10 @@ class PlatinumCurve:
         if not r0 > 0:
             raise InputError("calibration.r0-not-positive", r0=r0)
         regression = Regression(
-            r0 * np.array([1.0, *IEC_60751]) * _SCALES, np.zeros((4, 4)), np.empty(0), None
+            r0 * np.array(equation.IEC_60751) * _SCALES, np.zeros((4, 4)), np.empty(0), None
         )
-        return cls(regression, (_ICE_POINT - 200, _ICE_POINT + 850), np.empty(0))
+        low, high = equation.IEC_60751_RANGE
+        return cls(regression, (ICE_POINT + low, ICE_POINT + high), np.empty(0))
 
     @property
     def coefficients(self) -> dict[str, float]:
@@ -108,11 +106,9 @@ class PlatinumCurve:
         )
 
 
-def _basis(T: ArrayLike, terms: int) -> Array:
-    t = (np.asarray(T, dtype=float) - _ICE_POINT) / 100
-    return np.stack([np.ones_like(t), t, t**2, (t - 1) * np.minimum(t, 0) ** 3][:terms], axis=-1)
+def _basis(T: ArrayLike, terms: int, parts: Callable[[Array], tuple[Array, ...]] = equation.terms) -> Array:
+    return (np.stack(parts(np.asarray(T, dtype=float) - ICE_POINT), axis=-1) / _SCALES)[..., :terms]
 
 
 def _slope(regression: Regression, T: float | Array) -> Array:
-    terms, step = len(regression.coefficients), 1e-3
-    return (_basis(T + step, terms) - _basis(T - step, terms)) @ regression.coefficients / (2 * step)
+    return _basis(T, len(regression.coefficients), equation.slopes) @ regression.coefficients

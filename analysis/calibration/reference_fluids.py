@@ -4,15 +4,14 @@ from chemicals.air import lemmon2000_rho
 from chemicals.iapws import iapws95_MW, iapws95_Psat, iapws95_rho, iapws95_Tc
 
 from analysis.errors import InputError
-from analysis.units import STANDARD_ATMOSPHERE
+from analysis.units import ICE_POINT, STANDARD_ATMOSPHERE
 
-_ICE_POINT = 273.15
 _DRY_AIR_MOLAR_MASS = 28.96546e-3  # kg/mol, with 400 ppm of CO2 (CIPM-2007)
 
 
 def water_density(T: float, P: float = STANDARD_ATMOSPHERE) -> float:
     """Air-free liquid water by IAPWS-95, in kg/m³."""
-    if not (_ICE_POINT - 1 <= T < iapws95_Tc and iapws95_Psat(T) < P <= 1e9):
+    if not (ICE_POINT - 1 <= T < iapws95_Tc and iapws95_Psat(T) < P <= 1e9):
         raise InputError("calibration.water-not-liquid", T=T, P=P)
     return float(iapws95_rho(T, P))
 
