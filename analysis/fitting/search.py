@@ -31,6 +31,7 @@ _MAX_ITERATIONS = 200
 # Along a valley with no bottom, stop when this many steps gain a share of the cost that no test could see.
 _PATIENCE, _NEGLIGIBLE_GAIN = 25, 1e-3
 _LAP = 8  # steps; a rival is given up if three more laps at its present pace would not make it the leader
+_SAME_PATH = 0.02
 _COST_TOLERANCE = 1e-10
 _STEP_TOLERANCE = 1e-8
 _LEAST_DAMPING = 1e-22
@@ -83,6 +84,7 @@ class Search:
         self.walled = "_marginal" in self.outputs
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
         self.active = np.asarray(free.any(axis=1))
+        self.dropped = np.zeros(len(members), dtype=bool)
         # Counts down from a step that was refused for losing a point.
         self.near_edge = np.zeros(len(members), dtype=int)
 
@@ -100,7 +102,7 @@ class Search:
         self.active &= unchecked
         self._descend()
         for last in (False, False, True) if self.model.trial_predict else ():
-            due = unchecked & (self.cost <= 2 * self._leading())
+            due = unchecked & ~self.dropped & (self.cost <= 2 * self._leading())
             changed = self._regain(due)
             if last or not changed.any():
                 break
@@ -116,6 +118,16 @@ class Search:
         least = np.full(self.race.max() + 1, np.inf)
         np.minimum.at(least, self.race, self.cost)
         return least[self.race]
+
+    def _drop_followers(self, race: np.ndarray) -> None:
+        """A rival that has all but caught up with its leader would only repeat the leader's steps."""
+        order = np.lexsort((self.cost, race))
+        leader = order[np.searchsorted(race[order], race)]
+        apart = np.abs((self.values - self.values[leader]) / self.scale).max(axis=1)
+        behind = self.cost / self.cost[leader] - 1
+        follows = self.active & (apart < _SAME_PATH) & (behind > 0) & (behind < _SAME_PATH)
+        self.active &= ~follows
+        self.dropped |= follows
 
     def _regain(self, problems: np.ndarray) -> np.ndarray:
         """Solve afresh: quick trials may miss a root, or keep to another one. Returns what changed."""
@@ -148,6 +160,8 @@ class Search:
             if iteration and iteration % _PATIENCE == 0:
                 self.active &= self.cost < (1 - _NEGLIGIBLE_GAIN) * milestone
                 milestone = self.cost.copy()
+            if self.race is not None and len(self.race) > self.race.max() + 1:
+                self._drop_followers(self.race)
             if (stale & self.active).any():
                 self._linearise(stale & self.active, residuals, jacobian)
             live = np.flatnonzero(self.active)

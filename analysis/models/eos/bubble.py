@@ -1,6 +1,7 @@
 """Bubble pressure and vapour composition, or the reason why there is none. Never the trivial root."""
 
 import numpy as np
+from scipy.constants import R
 
 from analysis.fitting.model import Columns
 from analysis.models.eos.continuation import follow
@@ -22,6 +23,7 @@ _DENSE_FROM = 1e6  # Pa; below it the first guess suits every vapour
 # A second root is looked for if the first is far below the measured pressure, or its liquid all but splits.
 _NEARLY_SPLIT = 0.1
 _FAR_BELOW = 1.5  # times
+_THIN = 0.2  # a·P/(RT)²; no gas turns dense below 0.25
 
 
 def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persist: bool = True) -> Columns:
@@ -34,7 +36,7 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
     with np.errstate(all="ignore"):
         unknowns = np.full((3, len(x1)), np.nan)
         if near and f"{UNKNOWNS[0]}_calc" in near:
-            unknowns = newton(fluid, x1, np.stack([near[f"{name}_calc"] for name in UNKNOWNS]), iterations=10)
+            unknowns = newton(fluid, x1, np.array([near[f"{name}_calc"] for name in UNKNOWNS]), iterations=10)
         left = np.flatnonzero(np.isnan(unknowns[0]))
         if len(left):
             rest = fluid.take(left)
@@ -53,13 +55,19 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
         if near and "P" in near:
             doubtful = np.isnan(outputs["P"])
             if persist or "P_calc" not in near:
-                doubtful |= _FAR_BELOW * outputs["P"] < near["P"]
+                doubtful |= (_FAR_BELOW * outputs["P"] < near["P"]) & ~_stays_thin(fluid, outputs, near["P"])
             if persist:
                 doubtful |= (outputs["P"] < near["P"]) & (fluid.curvature(x1, unknowns[0]) < _NEARLY_SPLIT)
             if len(rows := np.flatnonzero(doubtful & (near["P"] > _DENSE_FROM) & (x1 > 0) & (x1 < 1))):
                 unknowns[:, rows] = _nearer(fluid.take(rows), x1[rows], unknowns[:, rows], near["P"][rows])
                 outputs = describe(fluid, x1, unknowns)
         return outputs | {"_reason": reason}
+
+
+def _stays_thin(fluid: Fluid, outputs: Columns, P: Array) -> np.ndarray:
+    """Whether the vapour would still be a thin gas at `P`, so that a start from there finds the same root."""
+    b, theta, _, _ = fluid.mix(outputs["y1"])
+    return np.maximum(theta, fluid.cubic.critical_attraction) * b * P < _THIN * R * fluid.state["T"]
 
 
 def _nearer(fluid: Fluid, x1: Array, known: Array, P: Array) -> Array:
@@ -109,7 +117,7 @@ def describe(fluid: Fluid, x1: Array, unknowns: Array) -> dict[str, Array]:
 
 
 def unknowns_of(outputs: Columns) -> Array:
-    return np.stack([outputs[name] for name in UNKNOWNS])
+    return np.array([outputs[name] for name in UNKNOWNS])
 
 
 def _from_pure_ends(fluid: Fluid, x1: Array) -> tuple[Array, Array]:

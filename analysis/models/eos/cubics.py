@@ -6,6 +6,7 @@ look alike.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,12 +32,18 @@ class Cubic:
 
     def attraction(self, reduced_T: Array, omega: float, kappa1: Array | float) -> Array:
         root = np.sqrt(reduced_T)
-        kappa = sum(c * omega**power for power, c in enumerate(self.slope))
-        kappa = kappa + kappa1 * (1 + root) * (0.7 - reduced_T)
+        kappa: Array | float = sum(c * omega**power for power, c in enumerate(self.slope))
+        if self.uses_kappa1:
+            kappa = kappa + kappa1 * (1 + root) * (0.7 - reduced_T)
         return self.critical_attraction * (1 + kappa * (1 - root)) ** 2 / reduced_T
 
     def compressibility(self, eta: Array, theta: Array) -> Array:
         return 1 / (1 - eta) - theta * eta / ((1 + self.delta1 * eta) * (1 + self.delta2 * eta))
+
+    @cached_property
+    def packed_cohesion(self) -> float:
+        """At infinite pressure."""
+        return float(self.cohesion(1.0))
 
     def cohesion(self, eta: Array | float) -> Array:
         """The attractive part of the Helmholtz energy is −θ·RT times this."""

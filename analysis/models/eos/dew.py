@@ -11,7 +11,6 @@ only roughly. A composition just past it gets the bubble pressure, marked as `PA
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.constants import R
 from scipy.special import logit
 
 from analysis.fitting.model import Columns
@@ -67,7 +66,7 @@ def dew_points(
 
 
 def _pressure(fluid: Fluid, y1: Array, unknowns: Array) -> Array:
-    return fluid.phase(y1, unknowns[1])[2] * R * fluid.state["T"]
+    return fluid.pressure(y1, unknowns[1])
 
 
 def _attraction(fluid: Fluid) -> Array:

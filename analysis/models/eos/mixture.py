@@ -37,7 +37,7 @@ class Mixture:
             )
             state[f"b{i}"] = np.full(len(T), self.cubic.omega_b * R * constants["Tc"] / constants["Pc"])
             state[f"theta{i}"] = self.cubic.attraction(T / constants["Tc"], constants["omega"], kappa1)
-        return Fluid(self.cubic, self.rule, state)
+        return Fluid(self.cubic, self.rule, state | self.rule.prepare(state))
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,11 @@ class Fluid:
             ideal + partial_b[1] * excess_per_covolume - partial_theta[1] * cohesion,
             Z * eta / b,
         )
+
+    def pressure(self, z1: Array, u: Array) -> Array:
+        b, theta, _, _ = self.mix(z1)
+        eta = 1 / (1 + np.exp(-u))
+        return self.cubic.compressibility(eta, theta) * eta / b * R * self.state["T"]
 
     def liquid_volume(self, x1: Array, P: Array) -> Array:
         b, theta, _, _ = self.mix(x1)

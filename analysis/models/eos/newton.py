@@ -1,19 +1,17 @@
 """Newton's method for the bubble or dew points of many rows at once.
 
-A row's three equations say that each component's fugacity, and the pressure, are the same in both phases.
-Its unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
+A row's unknowns are the liquid's and the vapour's u = ln(η/(1 − η)) and the log of the relative volatility.
 Taking densities as unknowns, not the pressure, means that no cubic is solved and no root is chosen.
 Pure ends and azeotropes are ordinary points in them, while the trivial root is the one where the two u meet.
 A dew point has the same equations, with the vapour's composition given in place of the liquid's.
 
-The Jacobian is exact: f′(x) = Im f(x + i·h)/h for a tiny h (Squire and Trapp, SIAM Review 40 (1998) 110).
 A step is shortened so that no unknown moves further than `_LONGEST_STEP`, and so that the gap between the
 phases at most halves, which keeps it off the trivial root. A root counts only if both phases have dP/dρ > 0.
 """
 
 import numpy as np
-from scipy.constants import R
 
+from analysis.models.eos.equations import cofactors, linearised, mixed, newton_step
 from analysis.models.eos.mixture import Fluid
 from analysis.points import Array
 
@@ -21,9 +19,8 @@ from analysis.points import Array
 LEAST_SEPARATION = 3e-3
 _LONGEST_STEP = np.array([[0.4], [1.5], [2.0]])
 _LAST_STEP = 3e-5  # convergence is quadratic, so what remains after such a step is about 1e-9
+_CARRIED = 40  # rows
 _THINNEST_LIQUID = 0.15  # as a first guess: one nearer its spinodal sends the first step astray
-_TINY = 1e-30
-_SIDES = np.array([[1], [-1], [-1]]) / _TINY
 
 
 def separation(unknowns: Array) -> Array:
@@ -37,7 +34,7 @@ def vapour_fraction(x1: Array, ln_volatility: Array) -> Array:
 
 def pressure(fluid: Fluid, x1: Array, unknowns: Array) -> Array:
     """From the vapour's side: at low pressure the liquid's is a small difference of large terms."""
-    return fluid.phase(vapour_fraction(x1, unknowns[2]), unknowns[1])[2] * R * fluid.state["T"]
+    return fluid.pressure(vapour_fraction(x1, unknowns[2]), unknowns[1])
 
 
 def first_guess(fluid: Fluid, x1: Array) -> Array:
@@ -73,61 +70,43 @@ def guess_at(fluid: Fluid, x1: Array, P: Array) -> Array:
 def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int, *, dew: bool = False) -> Array:
     """The unknowns (3, row) of a true bubble point, or with `dew` of the vapour `x1`; NaN for none."""
     solution = np.full(guess.shape, np.nan)
-    rows, unknowns = np.arange(len(x1)), guess
-    going = np.isfinite(guess).all(axis=0) & (separation(guess) > LEAST_SEPARATION)
+    rows, unknowns, gap = np.arange(len(x1)), guess, separation(guess)
+    going = np.isfinite(guess).all(axis=0) & (gap > LEAST_SEPARATION)
+    if not going.any():
+        return solution
+    given = mixed(fluid, x1)
     for _ in range(iterations):
-        if not going.any():
+        count = np.count_nonzero(going)
+        if not count:
             break
-        if not going.all():
-            rows, unknowns, x1, fluid = rows[going], unknowns[:, going], x1[going], fluid.take(going)
-        jacobian, residual = _linearised(fluid, x1, _swapped(unknowns) if dew else unknowns)
-        step, stable = -_solve(jacobian, residual), (jacobian[2, 0] > 0) & (jacobian[2, 1] < 0)
+        # Carrying a few finished rows along costs less than picking out the others.
+        if count < len(going) - _CARRIED:
+            kept = np.flatnonzero(going)
+            rows, x1, gap, going, fluid = rows[kept], x1[kept], gap[kept], going[kept], fluid.take(kept)
+            unknowns, given = unknowns[:, kept], given[:, kept]
+        jacobian, residual = linearised(fluid, x1, given, _swapped(unknowns) if dew else unknowns)
+        step = newton_step(jacobian, residual)
         step = _swapped(step) if dew else step
-        gap = separation(unknowns)
         size = np.abs(step / _LONGEST_STEP).max(axis=0)
         unknowns = unknowns + step / np.maximum(np.maximum(size, -2 * separation(step) / gap), 1)
-        converged = size < _LAST_STEP * np.sqrt(np.minimum(gap, 1))
-        going = ~converged & (separation(unknowns) > LEAST_SEPARATION)
-        found = converged & stable
-        solution[:, rows[found]] = unknowns[:, found]
+        converged = going & (size < _LAST_STEP * np.sqrt(np.minimum(gap, 1)))
+        if np.count_nonzero(converged):
+            found = np.flatnonzero(converged & (jacobian[0, 2] > 0) & (jacobian[1, 2] < 0))
+            solution[:, rows[found]] = unknowns[:, found]
+        gap = separation(unknowns)
+        going = (going ^ converged) & (gap > LEAST_SEPARATION)
     return solution
 
 
 def dew_branch(fluid: Fluid, y1: Array, unknowns: Array) -> Array:
     """The sign of dy1/dx1 along the isotherm. The Jacobian is singular where that turns, at the nose."""
-    jacobian, _ = _linearised(fluid, y1, _swapped(unknowns))
-    return np.sign((jacobian[0] * np.cross(jacobian[1], jacobian[2], axis=0)).sum(axis=0))
+    jacobian, _ = linearised(fluid, y1, mixed(fluid, y1), _swapped(unknowns))
+    return np.sign((jacobian[0] * cofactors(jacobian)[0]).sum(axis=0))
 
 
 def _swapped(unknowns: Array) -> Array:
     """With the two phases in each other's place."""
     return np.array([unknowns[1], unknowns[0], -unknowns[2]])
-
-
-def _linearised(fluid: Fluid, x1: Array, unknowns: Array) -> tuple[Array, Array]:
-    """The Jacobian, by complex steps, and the residuals. `x1` is the first phase's composition."""
-    liquid, vapour, ln_volatility = unknowns
-    y1 = vapour_fraction(x1, ln_volatility)
-    z1 = np.array([x1, y1, y1 + _TINY * 1j * y1 * (1 - y1)])
-    terms = np.array(fluid.phase(z1, np.array([liquid + _TINY * 1j, vapour + _TINY * 1j, vapour])))
-    residual = terms[:, 0].real - terms[:, 1].real
-    ln_K2 = -np.log(x1 * np.exp(ln_volatility) + (1 - x1))
-    residual[0] -= ln_K2 + ln_volatility
-    residual[1] -= ln_K2
-    jacobian = terms.imag * _SIDES
-    jacobian[0, 2] -= 1 - y1
-    jacobian[1, 2] += y1
-    return jacobian, residual
-
-
-def _solve(matrix: Array, right: Array) -> Array:
-    """Cramer's rule, which gives NaN for a singular row where LAPACK would give up on all of them."""
-    (a, b, c), (d, e, f), (g, h, i) = matrix
-    p, q, r = right
-    ei, di, dh = e * i - f * h, d * i - f * g, d * h - e * g
-    qi, qh, dr = q * i - f * r, q * h - e * r, d * r - q * g
-    numerators = [p * ei - b * qi + c * qh, a * qi - p * di + c * dr, p * dh - a * qh - b * dr]
-    return np.array(numerators) / (a * ei - b * di + c * dh)
 
 
 def _logit(eta: Array) -> Array:

@@ -30,6 +30,10 @@ class MixingRule(ABC):
     def __init__(self, cubic: Cubic, components: tuple[Component, Component]) -> None:
         self.cubic, self.components = cubic, components
 
+    def prepare(self, state: Columns) -> dict[str, Array]:
+        """What `mix` needs that does not depend on composition. It joins `state`, and is worked out once."""
+        return {}
+
     @abstractmethod
     def mix(self, z1: Array, state: Columns) -> Mixed:
         """`state` holds T, b1, b2, theta1, theta2 and the parameters.

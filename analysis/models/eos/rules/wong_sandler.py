@@ -7,8 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from analysis.fitting.model import Columns, Unknown
-from analysis.models.activity.nrtl import Nrtl
-from analysis.models.eos.rules.huron_vidal import ENERGIES
+from analysis.models.eos.rules.huron_vidal import ENERGIES, nrtl_ln_gamma, nrtl_weights
 from analysis.models.eos.rules.rule import Mixed, MixingRule
 from analysis.points import Array
 
@@ -27,17 +26,17 @@ class WongSandlerNrtl(MixingRule):
     )
     searches = 3
 
+    def prepare(self, state: Columns) -> dict[str, Array]:
+        B1, B2 = state["b1"] * (1 - state["theta1"]), state["b2"] * (1 - state["theta2"])
+        return nrtl_weights(state) | {"B1": B1, "B2": B2, "B12": (B1 + B2) / 2 * (1 - state["k12"])}
+
     def mix(self, z1: Array, state: Columns) -> Mixed:
-        z2, packed = 1 - z1, self.cubic.cohesion(1.0)
-        ln_gamma1, ln_gamma2 = Nrtl(self.components).ln_gamma(z1, state["T"], state)
+        z2, packed = 1 - z1, self.cubic.packed_cohesion
+        ln_gamma1, ln_gamma2 = nrtl_ln_gamma(z1, state)
         theta1, theta2 = state["theta1"] - ln_gamma1 / packed, state["theta2"] - ln_gamma2 / packed
         theta = z1 * theta1 + z2 * theta2
-        B1, B2 = state["b1"] * (1 - state["theta1"]), state["b2"] * (1 - state["theta2"])
-        B12 = (B1 + B2) / 2 * (1 - state["k12"])
-        around1, around2 = z1 * B1 + z2 * B12, z1 * B12 + z2 * B2
-        b = (z1 * around1 + z2 * around2) / (1 - theta)
-        partial_b = (
-            (2 * around1 - b * (1 - theta1)) / (1 - theta),
-            (2 * around2 - b * (1 - theta2)) / (1 - theta),
-        )
+        around1, around2 = z1 * state["B1"] + z2 * state["B12"], z1 * state["B12"] + z2 * state["B2"]
+        rest = 1 - theta
+        b = (z1 * around1 + z2 * around2) / rest
+        partial_b = (2 * around1 - b + b * theta1) / rest, (2 * around2 - b + b * theta2) / rest
         return Mixed(np.where(b.real > 0, b, np.nan), theta, partial_b, (theta1, theta2))
