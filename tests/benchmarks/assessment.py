@@ -3,7 +3,8 @@
 Run `python -m tests.benchmarks.assessment [held-out|tuning]`. The assessment's constants were chosen on the
 systems of the tuning part; one rule, for involatile solvents, came from false alarms in the other.
 Above 1 MPa the twins are cubic equations, like one of the assessment's two curves, which flatters its share
-of errors found. So wrong values are also put into the published sets that it calls sound.
+of errors found. So wrong values are also put into the published sets that it calls sound, and into isotherms
+of teqp's multi-fluid model. Those isotherms are the same in both parts, and were seen in tuning.
 Noise is 0.001 or 0.003 in x1 and y1, and 0.1 % in P or 0.02 K in T.
 
 A value's standard deviation is its scatter about the true curve, which includes what the noise of the point's
@@ -21,6 +22,7 @@ import numpy as np
 
 from analysis.checks.assessment import assess
 from analysis.points import Points
+from tests.benchmarks.reference_sets import reference_sets
 from tests.benchmarks.sound_sets import pair_of, published, twin
 
 
@@ -102,6 +104,8 @@ def report(title, sets, trial, *arguments):
     high = np.array([series.high for series in sets])
     cells = [
         f"{' / '.join(f'{share:.1%}' for share in np.atleast_1d(own.mean(axis=0)))} of {len(own)}"
+        if len(own)
+        else ""
         for own in (outcomes[~high], outcomes[high], outcomes)
     ]
     print(f"{title:58}" + "".join(f"{cell:>24}" for cell in cells), flush=True)
@@ -127,6 +131,12 @@ def main(part="held-out"):
     report("gauge 4 % off: among the suspects", twins, wrong_gauge)
     report("the same, with both components subcritical", list(filter(is_subcritical, twins)), wrong_gauge)
     report("components in the wrong order: named first", twins, wrong_order)
+    others = list(reference_sets())
+    report("multi-fluid, noise 0.001: suspect", others, false_alarm, 0.001)
+    report("multi-fluid, noise 0.003: suspect", others, false_alarm, 0.003)
+    for name, title in (("y1", "y1"), ("x1", "x1"), (None, "P")):
+        report(f"multi-fluid, {title} off by 8 deviations", others, wrong_value, name)
+    report("multi-fluid, gauge 4 % off", others, wrong_gauge)
     start = time.process_time()
     for series in real:
         judged(series, series.columns)

@@ -39,9 +39,12 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     credit, scatter, on_trial = 0.0, 0.0, False
     fewest = max(FEWEST_POINTS - 1, len(points) - 1 - len(points) // 6)
     surface = Surface(points, components)
-    if components and surface.form.compression > _DENSE and surface.measured[0].all():
-        surface.cubic = fit_cubic(points, components, surface.pures, surface.observed, surface.measured)
     given = Hypotheses(surface, surface.tangent())
+    end = _missed_end(given, components)
+    dense = components and surface.form.compression > _DENSE and surface.measured[0].all()
+    if dense and not (end and end.odds > 0):  # an equation of state cannot miss the end
+        surface.cubic = fit_cubic(points, components, surface.pures, surface.observed, surface.measured)
+        given, end = Hypotheses(surface, surface.tangent()), None
     for step in range(_MOST_FAULTS):
         scatter = scatter if on_trial else given.evidence.scatter
         shared = given.shared()
@@ -55,7 +58,7 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
         clear = not (
             on_trial or given.allowed or any(fault.origin and fault.odds > 1 for fault in candidates)
         )
-        end = _missed_end(given, components) if clear else None
+        end = None if not clear else _missed_end(given, components) if step else end
         if end and end.odds > max([0, *(fault.odds for fault in candidates)]):
             return Findings([*found, end], scatter)
         best = max(candidates, key=lambda fault: fault.odds, default=Fault("", -np.inf))

@@ -25,7 +25,6 @@ _LAMBDAS = np.array([0.008, 0.07, 0.2])  # Wilson's, for a liquid that turns sha
 # Smooth to rough: the first Redlich-Kister term, each further one against the last, Wilson's terms, and each
 # term that is free of Gibbs-Duhem against the last.
 _ROUGHNESS = np.array([(0.4, 0.14, 0.01, 0.12), (0.65, 0.23, 0.09, 0.3), (0.65, 0.32, 0.6, 0.5)])
-_BEYOND_A_CUBIC = np.array([0.01, 0.1])  # as shares of the middle roughness
 _GIBBS, _OWN = len(_ORDERS) + 2 * len(_LAMBDAS), len(_ORDERS) + 7
 
 
@@ -50,23 +49,21 @@ class Form:
         """The coefficients' standard deviations in the order of `terms`, a row for each roughness."""
         first, decay, sharp, free_decay = _ROUGHNESS.T[..., None]
         widths = [first * decay**_ORDERS, sharp * np.tile([0.18, 0.35, 1.0], 2)]
-        # With one end only, nothing tells a poor vapour pressure from a poor gauge.
-        alone = 0.0 if all(pure.known for pure in pures) else 0.025
         for pure in pures:
             free = 0.002 + 0.35 * (pure.imperfection + self.compression) + 0.12 * np.ptp(self.warmth)
             warm = pure.slope_doubt + 0.6 * pure.imperfection
-            sizes = [np.hypot(pure.doubt, alone), warm, 3 * warm, 10 * warm, 1 + warm, 0.5 + warm]
+            sizes = [pure.doubt, warm, 3 * warm, 10 * warm, 1 + warm, 0.5 + warm]
             widths += [np.tile(sizes, (len(first), 1)), free * free_decay**_ORDERS]
             widths += [0.25 * free * free_decay * self.compression]
         return np.hstack(widths)
 
-    def widths_about_a_cubic(self, pures: Sequence[Pure]) -> Array:
-        """As `widths`, for what a cubic equation of state leaves unexplained: little, or a little more."""
-        widths = _BEYOND_A_CUBIC[:, None] * self.widths[1]
+    def widths_about_a_cubic(self, pures: Sequence[Pure], gibbs: float, free: float) -> Array:
+        """For what a cubic equation of state leaves unexplained: these shares of the middle roughness."""
+        widths = self.widths[1] * np.repeat([gibbs, free], [_GIBBS, 2 * _OWN])
         for i, pure in enumerate(pures):
             end = _GIBBS + i * _OWN  # its vapour pressure, and then that one's slope, are no better known
-            widths[:, end] = self.widths[1, end] if pure.known else 0.02
-            widths[:, end + 1] = pure.slope_doubt if pure.known else 0.3
+            widths[end] = self.widths[1, end] if pure.known else min(free, 0.02)
+            widths[end + 1] = pure.slope_doubt if pure.known else 0.3
         return widths
 
     def terms(self, x1: Array, warmth: Array) -> Array:

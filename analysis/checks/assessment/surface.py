@@ -10,6 +10,7 @@ from analysis.checks.assessment.evidence import Linear, median
 from analysis.checks.assessment.form import Form, bubble, carried
 from analysis.checks.assessment.pure import pure_along
 from analysis.checks.assessment.scatter import USUAL, noises
+from analysis.checks.assessment.trust import TRUSTS
 from analysis.components import Component
 from analysis.points import Array, Points
 
@@ -81,6 +82,9 @@ class Surface:
         by_T = carried(fitted[1], [pure.slope for pure in self.pures] + warmer @ coefficients / _TINY)
         values = self.observed - fitted - by_x1 * (self.x1 - x1) + design @ coefficients
         vapor = self._vapor_terms(x1, fitted)
+        if self.cubic and start is self.x1:  # it knows better how steep a dense fluid's curves are
+            own = self.cubic.at(self.points).by_x1
+            by_x1 = np.where(own == 0, by_x1, own)
         linear = Linear(
             values[self.measured],
             np.concatenate([design, vapor], axis=2)[self.measured],
@@ -94,16 +98,19 @@ class Surface:
         """With further roughnesses, in which the form only mends what the cubic equation misses."""
         if self.cubic is None:
             return linear
-        curve, design = self.cubic.at(self.points)
-        small, usual, own = self.form.widths_about_a_cubic(self.pures), linear.widths, design.shape[2]
-        small = np.pad(small, [(0, 0), (0, usual.shape[1] - small.shape[1])], constant_values=0.02)
+        cubic = self.cubic.at(self.points)
+        usual, trusted = linear.widths, []
+        for trust in TRUSTS:
+            form = self.form.widths_about_a_cubic(self.pures, trust.gibbs, trust.free)
+            vapor = np.full(usual.shape[1] - len(form), trust.vapor)
+            trusted.append(np.r_[form, vapor, trust.widths(cubic)])
+        misses = [(self.observed - trust.curve(cubic))[self.measured] for trust in TRUSTS]
+        terms = cubic.terms[self.measured]
         return replace(
             linear,
-            values=np.array(
-                [linear.values] * len(usual) + [(self.observed - curve)[self.measured]] * len(small)
-            ),
-            design=np.hstack([linear.design, design[self.measured]]),
-            widths=np.block([[usual, np.zeros((len(usual), own))], [small, np.ones((len(small), own))]]),
+            values=np.array([linear.values] * len(usual) + misses),
+            design=np.hstack([linear.design, terms]),
+            widths=np.vstack([np.pad(usual, [(0, 0), (0, terms.shape[1])]), trusted]),
         )
 
     def _first_guess(self, x1: Array, terms: Array, says: Array) -> Array:
