@@ -11,12 +11,21 @@ from pydantic import (
 )
 
 from analysis.errors import InputError, suggest
+from analysis.notices import Amount
 from daq.bench.analogue import Signal, parse_signal, parse_value, two_ends
 from daq.bench.rigs import QUANTITIES
 from daq.bench.sections import Pascals, Seconds, Section
 
 _LEVELS = ("alarm_above", "alarm_below", "guard_above", "guard_below")
+_ANY_ROOM = (5e4, 1.15e5)  # Pa
 Finite = Annotated[float, Field(allow_inf_nan=False)]
+# The validation context of a bench file. A stored setup has none: it must open, even if it was wrong.
+ABOUT_TO_RUN = "about to run"
+
+
+def check_room_pressure(pascals: float) -> None:
+    if not _ANY_ROOM[0] <= pascals <= _ANY_ROOM[1]:
+        raise InputError("sensors.implausible-ambient", value=Amount(pascals, "pressure"))
 
 
 class Channel(Section):
@@ -59,6 +68,13 @@ class Channel(Section):
     @classmethod
     def _ends_in_own_quantity(cls, ends: Any, info: ValidationInfo) -> Any:
         return [parse_value(end, info.data.get("quantity")) for end in two_ends(ends)]
+
+    @field_validator("ambient")
+    @classmethod
+    def _of_a_room(cls, ambient: float | None, info: ValidationInfo) -> float | None:
+        if ambient is not None and info.context == ABOUT_TO_RUN:
+            check_room_pressure(ambient)
+        return ambient
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -13,7 +13,7 @@ from analysis.errors import InputError, suggest
 from analysis.json_object import JsonObject
 from analysis.notices import Notice
 from analysis.quantities import parse_toml
-from daq.bench.channel import Channel
+from daq.bench.channel import ABOUT_TO_RUN, Channel
 from daq.bench.control import Settable
 from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench, bench_model
@@ -62,7 +62,7 @@ def load_bench(path: Path) -> BenchFile:
 
 def parse_bench(document: JsonObject, path: Path) -> BenchFile:
     try:
-        bench = bench_model().model_validate(document)
+        bench = bench_model().model_validate(document, context=ABOUT_TO_RUN)
     except ValidationError as invalid:
         # A mistyped key also shows up as a missing one; the first message covers both.
         errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice
+from daq.bench.channel import check_room_pressure
 from daq.procedures import points
 from daq.procedures.rig import update_point
 from daq.procedures.runs import note_change
@@ -12,8 +13,6 @@ from daq.procedures.workbench import Workbench
 from daq.store import queries
 from daq.store.evidence import Observation
 from daq.store.records import Mark, Point
-
-_ANY_ROOM = (5e4, 1.15e5)  # Pa
 
 
 class AmbientUse(NamedTuple):
@@ -44,8 +43,7 @@ def _pressure_of(user: Mark | Point) -> Observation | None:
 
 def correct_ambient(workbench: Workbench, use: AmbientUse, value: float) -> None:
     """`value` is what the barometer should have shown, in Pa, before its calibration."""
-    if not _ANY_ROOM[0] <= value <= _ANY_ROOM[1]:
-        raise InputError("sensors.implausible-ambient", value=Amount(value, "pressure"))
+    check_room_pressure(value)
     store = workbench.store
     before, after = (Amount(number, "pressure") for number in (use.ambient.value, value))
     why = Notice("sensors.ambient-corrected", before=before, after=after)

@@ -1,9 +1,12 @@
+import tomllib
+
 import pytest
 
 from daq.bench.files import load_bench
 from daq.bench.rigs import RIGS
 from daq.service.clock import SteppedClock
 from daq.service.polling import pollers_for
+from daq.store.records import Setup
 
 
 @pytest.fixture
@@ -58,6 +61,8 @@ def test_notepads_encodings_read_and_values_are_in_si(written, encoding):
         ('instrument = "gauge"', 'instrument = "guage"', ["Did you mean 'gauge'"]),
         ('instrument = "gauge"', 'instrument = "manual"', ["instruments.gauge feeds no channel"]),
         ("# gauge = true", "gauge = true", ["ambient", "barometer"]),
+        ("# gauge = true", 'gauge = true\nambient = "1013 kPa"', ["pressure.ambient", "A room cannot"]),
+        ("# gauge = true", 'gauge = true\nambient = "101.3 Pa"', ["pressure.ambient", "A room cannot"]),
         ('rig = "view-cell"', 'rig = "viewcell"', ["Did you mean 'view-cell'"]),
         (
             'port = "COM3"',
@@ -73,3 +78,9 @@ def test_a_mistake_gets_a_short_message_with_the_mend(written, tieline, old, new
     output = tieline("run", written, "--no-dashboard", code=2).output
     assert all(words in output for words in [*said, "bench.toml"]), output
     assert len(output.splitlines()) <= 3
+
+
+def test_a_stored_setup_with_an_impossible_room_pressure_still_opens(written):
+    document = tomllib.loads(written.read_text(encoding="utf-8"))
+    document["channels"]["pressure"] |= {"gauge": True, "ambient": "1013 kPa"}
+    assert Setup.model_construct(document=document).bench.channels["pressure"].ambient == 1.013e6
