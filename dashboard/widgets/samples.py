@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from analysis.errors import InputError
 from daq.procedures import measuring, samples
 from daq.procedures.derivation import TwoRoots
 from daq.procedures.runs import current_run
@@ -90,7 +91,10 @@ def _is_done(workbench: Workbench, before: Sample, now: Sample | None) -> bool:
     """Once measured, a sample may still wait for its calibration. The next reading is not meant for it."""
     if now is None or now.readings == before.readings:
         return now is None
-    problem = samples.problem_with(workbench, now)
+    return _is_no_calibration(samples.problem_with(workbench, now))
+
+
+def _is_no_calibration(problem: InputError | None) -> bool:
     return problem is not None and problem.notice.code == "procedures.no-composition-calibration"
 
 
@@ -155,8 +159,13 @@ def _typed_reading(workbench: Workbench, sample: Sample, name: str, *, main: boo
 def _then_report(workbench: Workbench, action: Callable[[], Sample]) -> str:
     sample = action()
     text = f"Saved for the {sample.label}"
-    if samples.problem_with(workbench, sample) is not None:
-        return f"{text}, which needs more before it counts."
+    if (problem := samples.problem_with(workbench, sample)) is not None:
+        why = (
+            "It waits for a composition calibration"
+            if _is_no_calibration(problem)
+            else "Read the warning above"
+        )
+        return f"{text}, but it does not count yet. {why}."
     if sample.mark is not None and (x1 := samples.composition_of(workbench, sample)) is not None:
         name = "y1" if sample.role == "condensate" else "x1"
         text += f": {name} = {session.units().text(x1.value, 'fraction', x1.uncertainty)}"
