@@ -39,5 +39,5 @@ def _diagnosis(instrument: Instrument, sent: bytes, received: bytes) -> str:
         return "The reply has no line end. Try a longer --timeout, and check the instrument's terminator."
     return (
         "Text came back, but not what this driver expects, or too late. Check the instrument's output "
-        "format and --timeout, or pick another driver from `tieline drivers`; `line` reads any text."
+        "format and --timeout, or choose another driver. The driver `line` reads any text."
     )

@@ -68,6 +68,8 @@ def _start(
         raise InputError("setup.slow-start", log=log)
     if process.returncode is not None and not is_up():
         printed = log.read_bytes()[start:].decode("utf-8", "replace").strip()
+        # Whoever started it this way has a button for that, and no terminal.
+        printed = "\n".join(line for line in printed.splitlines() if "--keep-trying" not in line)
         raise InputError("setup.did-not-start", printed=printed.removeprefix("Error: ")[-1000:])
     return process
 

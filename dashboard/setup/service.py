@@ -21,6 +21,12 @@ def start(path: Path, *, keep_trying: bool = False) -> None:
     st.session_state.pop("units", None)  # a new bench has its own
 
 
+def start_anyway(path: Path) -> bool:
+    """A button, and whether it was pressed."""
+    label = "Start without waiting for the instruments"
+    return fields.action(label, "force", lambda: start(path, keep_trying=True), "Starting…")
+
+
 def show_start(path: Path) -> None:
     """Only while nothing logs."""
     if is_logging(session.store()):
@@ -28,8 +34,7 @@ def show_start(path: Path) -> None:
     with st.container(horizontal=True):
         pressed = fields.action("Start logging", "start", lambda: start(path), "Starting…", type="primary")
         if fields.failed("start"):
-            label = "Start without waiting for the instruments"
-            pressed |= fields.action(label, "force", lambda: start(path, keep_trying=True), "Starting…")
+            pressed |= start_anyway(path)
     fields.outcome("start")
     fields.outcome("force")
     if pressed:

@@ -192,3 +192,7 @@ def _save(draft: Draft) -> None:
                 _unfinished().clear()
                 fields.redraw()
     fields.outcome("save")
+    if fields.failed("save") and not draft.changed and not running and service.start_anyway(draft.path):
+        if fields.failed("force"):
+            st.rerun()
+        go_to("/")

@@ -97,3 +97,14 @@ def test_edits_outlive_a_reload_and_an_address_is_tried_before_it_is_saved(tmp_p
     labelled(app.button, "Forget my changes")[0].click().run()
     assert not opened(tmp_path, monkeypatch).session_state["draft"].changed
     assert (tmp_path / "bench.toml").read_text(encoding="utf-8") == template("density", manual=True)
+
+
+def test_a_silent_instrument_gets_a_button_and_no_advice_for_a_terminal(tmp_path, monkeypatch):
+    text = template("view-cell").replace('"COM3"', '"no-such-port"')
+    (tmp_path / "bench.toml").write_text(text, encoding="utf-8")
+    app = opened(tmp_path, monkeypatch)
+    labelled(app.text_input, "Name of the bench")[0].set_value("Cell 2").run()
+    refusal = labelled(app.button, "Save and start logging")[0].click().run().error[0].value.replace("\\", "")
+    assert "no-such-port" in refusal
+    assert "keep-trying" not in refusal
+    assert labelled(app.button, "Start without waiting for the instruments")
