@@ -326,7 +326,7 @@ def test_with_a_manual_bath_it_says_what_to_dial_and_waits_until_that_is_done(ce
     bench.ask("start", [295.0, 296.0], False)
     bench.run(1500)  # nobody comes, and the cell is steady within 2 K of the second step
     assert temperatures(bench) == pytest.approx([295.0], abs=0.05)
-    assert "Dial 296 K." in [alarm.message for alarm in bench.alarms("equilibrium")]
+    assert "Set 296 K by hand." in [alarm.message for alarm in bench.alarms("equilibrium")]
     assert "has not followed the set point of 296.00 K" in next_step(bench.workbench, read_live(bench.store))
     bench.bath.set_point, bench.bath.running = 296.0, True
     until_it_ends(bench)

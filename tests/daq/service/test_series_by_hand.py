@@ -19,4 +19,4 @@ def test_open_pages_learn_of_each_step_and_say_what_to_dial(tmp_path):
         rig.run(5)
         assert rig.store.revision > drawn
         said = next_step(rig.workbench, read_live(rig.store))
-    assert said == "Dial 320 K. Type a reading of the pressure."
+    assert said == "Set 320 K by hand. Type a reading of the pressure."
