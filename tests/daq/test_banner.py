@@ -58,7 +58,7 @@ def test_the_banner_never_contradicts_itself(document, tmp_path, monkeypatch):
             tiles = {channel_verdict(rig.workbench.bench, live, name, UNITS).level for name in live.channels}
             seen.add(word)
             assert (step is START_IT) == (verdict.word == "NOT LOGGING")
-            assert not (word == "READY" and step.startswith(("Wait", "Keep", "While you wait", "Dial")))
+            assert not (word == "READY" and step.startswith(("Wait", "Keep", "While you wait", "Set ")))
             assert word == "READY" or not step.startswith(("Record", "Draw", "Lower the pressure"))
             assert not (verdict.detail.startswith(("At equilibrium", "Steady")) and tiles & {"wait", "bad"})
     assert seen == {"READY", "HOLDING", "WAITING", "NOT"}
