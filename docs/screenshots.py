@@ -140,7 +140,7 @@ def weighings(names, *grams):
 def view_cell(browser):
     """Jung & Lee's CO2 + DMF."""
     with (
-        emulate("heise-dxd", steady(4.91e6, 500)) as gauge,
+        emulate("heise-dxd", steady(4.912e6, 500)) as gauge,
         emulate("fluke-1502", steady(313.15, 0.003)) as thermometer,
         new_bench(browser, "View cell") as me,
     ):
