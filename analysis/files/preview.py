@@ -28,6 +28,7 @@ class PreviewColumn:
     name: str  # empty without a header
     unit: str
     variable: str  # what it was taken for; empty if nothing
+    is_unit_asked: bool = False  # the read stopped to ask for it, so the usual one is no answer
 
 
 @dataclass
@@ -98,5 +99,18 @@ def _look_at_table(path: Path, options: ReadOptions, shown: Preview) -> None:
     finally:
         known = {heading.index: (heading.unit, meaning.variable) for meaning, heading in columns}
         shown.columns = [
-            PreviewColumn(h.index + 1, h.text, *known.get(h.index, (h.unit, ""))) for h in table.headings
+            _opened(PreviewColumn(h.index + 1, h.text, *known.get(h.index, (h.unit, ""))), shown.error)
+            for h in table.headings
         ]
+
+
+def _opened(column: PreviewColumn, error: Notice | None) -> PreviewColumn:
+    """What the read stopped to ask is left open, so that the user can also confirm the first guess."""
+    if (
+        error is None
+        or not error.code.startswith("files.said-")
+        or error.values.get("number") != column.number
+    ):
+        return column
+    asks_unit = error.code in ("files.said-basis", "files.said-gauge")
+    return replace(column, is_unit_asked=True) if asks_unit else replace(column, variable="")

@@ -63,6 +63,7 @@ def _unit_choice(column: PreviewColumn, variable: str, key: str) -> str | None:
     if quantity == "fraction" and not column.unit:
         found = {"w": "massfrac", "m": "mol/kg"}.get(variable.removeprefix("u_")[0], "molfrac")
     choices = dict.fromkeys(filter(None, (found, *FACTORS.get(quantity, ()), *_MORE_UNITS.get(quantity, ()))))
+    found = None if column.is_unit_asked else found
     chosen = st.selectbox(
         f"Unit of column {column.number}",
         list(choices),

@@ -23,6 +23,7 @@ BOXES |= {"dataset": "of sets", "vapor": "Vapour"}
 # What is done in the file's table itself, where the terminal has a flag.
 _IN_THE_TABLE = {
     "map": "the meaning “{name}” to its column, above the table",
+    "holds": "the meaning {value}in the box above column {name}",
     "unit": "the unit {value}in the box above its column",
     "skip-rows": "the tick box of row {argument}",
     "value": "{value}in the box “{name} for all rows”",

@@ -178,17 +178,9 @@ def make_field(table: Table, meaning: Meaning, heading: Heading, notes: list[str
         raise InputError("files.bad-unit", place=place, error=error, variable=variable) from None
     if quantity == "fraction" and not unit.basis and re.search(r"(?i)\b(mass|weight|wt)\b", heading.name):
         unit = replace(unit, basis="mass")  # "Mass fraction of CO2, x1"
-    if variable[0] in "xy" and not (given or unit.basis) and (title := _mass_basis_above(table)):
-        raise InputError("files.basis-unclear", place=place, title=title, variable=variable)
     if quantity == "pressure" and unit.gauge is None and "gauge" in heading.name.lower():
         raise InputError("files.gauge-unclear", place=place, variable=variable, unit=unit.name)
     return Field(meaning, heading, settle_unit(table, variable, unit, notes))
-
-
-def _mass_basis_above(table: Table) -> str | None:
-    """A title cell that is nothing but "mass fraction" or the like. It may span any of the columns."""
-    cells = (cell for row in table.titles for cell in row.cells if cell)
-    return next((c for c in cells if (unit := find_unit(c.rstrip("s"))) and unit.basis == "mass"), None)
 
 
 def settle_unit(table: Table, variable: str, unit: FileUnit, notes: list[str]) -> FileUnit:

@@ -173,7 +173,7 @@ def _check_complete(table: Table, points: Points, rows: list[tuple[Part, Row]]) 
         skip = listed.split(" ", 1)[1].split(" and ")[0].replace(" ", "")
         # Between spaces no cell is merged, and what is measured is never given once for many rows.
         column = field.heading.index if field else -1
-        is_leading = column == min(f.heading.index for f in part.fields if not f.fixed)
+        is_leading = column == min((f.heading.index for f in part.fields if not f.fixed), default=None)
         may_repeat = is_leading and not first.line and part.rows[0].cells[column] and not first.cells[column]
         code = "files.cell-missing" if may_repeat and not points.has("y1") else "files.value-missing"
         raise InputError(code, place=place, variable=variable, rows=skip, column=column + 1)

@@ -10,6 +10,7 @@ from analysis.files.measured import screening
 from analysis.files.measured.annotations import Annotations
 from analysis.files.measured.blocks import Block, Blocks
 from analysis.files.measured.choosing import by_system, screened
+from analysis.files.measured.contradictions import checked_against_words
 from analysis.files.measured.fields import Field, family, is_export, lacking, make_fields
 from analysis.files.measured.numbers import condition_field, given_fields
 from analysis.files.measured.panes import Pane, find_panes
@@ -80,7 +81,9 @@ class _Reader:
         groups, left_out = by_system(table, parts, self.components, alone=self.alone)
         notes = table.notes(frozenset(blocks.understood)) + self.notes + left_out
         return TableSets(
-            [self._set(own, names, notes) for (_, names), own in groups.items()], names_system, left_out
+            [self._set(own, names, notes, blocks.understood) for (_, names), own in groups.items()],
+            names_system,
+            left_out,
         )
 
     def _check_panes_differ(self, blocks: list[Block]) -> None:
@@ -190,12 +193,14 @@ class _Reader:
         self.counts = [self.counts[0] + len(kept), self.counts[1] + len(rows)]
         return kept
 
-    def _set(self, parts: list[Part], components: tuple[str, ...], notes: list[str]) -> Points:
+    def _set(
+        self, parts: list[Part], components: tuple[str, ...], notes: list[str], understood: set[int]
+    ) -> Points:
         table, notes, words = self.table, list(notes), parts[0].words
         present = {family(field.meaning.variable) for part in parts for field in part.fields}
         is_mixture = len(components) >= 2 and "y1" not in present
         kind = self.asked or likely_kind(present | {"x1"} if is_mixture else present)
-        if "kind" not in words.headings:
+        if "kind" not in words.headings or not present:
             self._check_columns(parts[0].kind or kind, present)
         if not is_export(table):
             parts = screened(table, self.used, parts, components, notes)
@@ -209,7 +214,8 @@ class _Reader:
             notes.append(
                 Notice("files.read-as-pure" if is_pure else "files.not-used", unused=[h.title for h in spare])
             )
-        return screening.with_doubts(points_of(table, parts, kind, components, notes))
+        points = screening.with_doubts(points_of(table, parts, kind, components, notes))
+        return points if is_export(table) else checked_against_words(table, parts, points, understood)
 
     def _check_columns(self, kind: str, present: set[str]) -> None:
         if kind in TRANSITIONS and present & {"x1", "y1"}:

@@ -9,6 +9,7 @@ from itertools import pairwise
 from analysis.components.matching import is_substance, same_substance
 from analysis.errors import InputError
 from analysis.files.measured.screening import ADDITIVE
+from analysis.files.spelling import find_unit
 from analysis.files.tables.cells import Row, is_missing, is_value, resembles_number, shortened
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.labels import Label, read_label
@@ -18,6 +19,8 @@ from analysis.files.variables import folded
 _NAMING = r"(component|compound|comp|substance|fluid|species|name)[\dab]"
 _OF_SUBSTANCES = r"(binary)?(system|mixture|pair)s?(name|id|no)?|binary|(co)?solvent|solute|gas"
 _OF_SUBSTANCES += r"|substance|fluid|salt|additive"
+# Columns that sort the rows, even where their cells are only numbers.
+_SORTING = r"phases?|state|type|kind|status|valid|use|ok|good|bad|include|reject(ed)?|outlier"
 # Columns that say who measured a row, when or how, and not what it is of.
 _OF_THE_RECORD = re.compile(
     r"run|series|set|source|author|ref|lit|paper|doi|origin|operat|who|^by$|user|student|initials|date|day"
@@ -54,6 +57,10 @@ class Dividers:
             self._numbered.append(heading)
             self._labels[heading] = {cell: Label(system=(cell,)) for cell in counts}
             return
+        if counts and (
+            self._is_ratio(heading) or (re.fullmatch(_SORTING, name) and 1 < len(counts) < numbers)
+        ):
+            raise self.refusal(heading, list(counts))
         if not counts or (numbers and not (name.startswith(("system", "binary")) and len(counts) > 1)):
             return
         labels = {cell: read_label(cell) for cell in list(counts)[:200]}
@@ -79,6 +86,16 @@ class Dividers:
             raise self.refusal(heading, list(counts))
         elif is_filled and len(counts) < len(rows) and any(v.rest or len(c) < 3 for c, v in labels.items()):
             raise self.refusal(heading, list(counts))  # a few words that recur, and no count such as "run 2"
+
+    def _is_ratio(self, heading: Heading) -> bool:
+        """Of a component to something else, as "DMF:acetone"."""
+        names = re.split(
+            r" ?[:/] ?", re.sub(r"(?i)\b(ratio|mass|mole?|molar|volume|of)\b", "", heading.text).strip()
+        )
+        if len(names) != 2 or min(map(len, names)) < 3 or find_unit(names[1]):
+            return False
+        others = [name for name in names if not is_among([name], self._components)]
+        return len(others) == 1 and is_substance(others[0])
 
     def _is_known(self, name: str) -> bool:
         return is_among([name], self._components) or is_substance(name)

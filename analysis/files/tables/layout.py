@@ -185,6 +185,12 @@ def _as_header(row: Row, data: list[Row]) -> Row | None:
     for cells in (re.split(r"\s{2,}|\t", line), with_units, line.split(), row.cells):
         if len(cells) in widths and not (cells is row.cells and is_comment(row)):
             return row._replace(cells=[cell.strip('"') for cell in cells])
+    up_to_last_number = {max(_pattern(values), default=0) + 1 for values in data}
+    if (
+        len(with_units) in up_to_last_number
+        and sum(bool(variable_in(split_unit(c)[0])) for c in with_units) > 1
+    ):
+        return row._replace(cells=with_units)  # words after the numbers, such as BP, often have no heading
     if len(words := line.split()) < 20 and len(phrases := _phrases(words)) in widths:
         return row._replace(cells=phrases)
     if two_part_time and len(with_units) + 1 in widths:

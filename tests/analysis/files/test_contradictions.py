@@ -1,0 +1,135 @@
+"""Words around a table that contradict how it was read stop the read. Harmless words do not."""
+
+import pytest
+
+from analysis.errors import InputError
+from analysis.files import ReadOptions, preview, read_points
+
+NAMES = ["CO2", "DMF"]
+ROWS = ["313.15,2.45,0.1509", "313.15,3.11,0.2605", "313.15,4.02,0.3710", "313.15,5.10,0.5020"]
+
+
+def table(header="T/K,P/MPa,x1", above="", between="", below="", cells=("", "", "", "")):
+    rows = [f"{row},{cell}" if any(cells) else row for row, cell in zip(ROWS, cells, strict=True)]
+    return "\n".join(filter(None, [above, header, *rows[:2], between, *rows[2:], below])) + "\n"
+
+
+def refusal(path, options=None):
+    with pytest.raises(InputError) as stop:
+        read_points(path, options, components=NAMES)
+    return stop.value.notice
+
+
+OTHER_KINDS = [
+    table(above="Experimental dew-point pressures measured for CO2 + DMF in a view cell"),
+    table(above="Cloud-point pressures measured in this work"),
+    table(above="Table 2. Liquid-liquid equilibrium data"),
+    table(between="# the following are dew points"),
+    table(below="* dew point", header="T/K,P/MPa,x1,mark", cells=("", "", "", "*")),
+    table(below="a Dew point."),
+    table(header="T/K,P/MPa,x1,note", cells=("", "repeat", "", "dew point")),
+    table(header="T/K,P/MPa,x1,flag", cells=("ok", "", "dew", "")),
+    table(header="T/K,P/MPa,x1,remark", cells=("", "", "", "LLV")),
+]
+OTHER_BASES = [
+    table(above="Solubility of CO2 in DMF (mass fraction)"),
+    table(above=",,mass fraction"),
+    table(below="x1 is the weight fraction of CO2."),
+    table(header="T/K,P/MPa,Volume fraction x1"),
+    table(header="T/K,P/MPa,Mole ratio X1"),
+]
+OTHER_COMPONENT = [
+    table(below="x: mole fraction of DMF", header="T/K,P/MPa,x"),
+    table(header='T/K,P/MPa,"Mole fraction of DMF, x1"'),
+    table(above=",,DMF", header="T/K,P/MPa,x"),
+]
+GAUGE = [table(below="All pressures are gauge pressures."), table(above=",gauge,")]
+OTHERS = [
+    table(header="T/K,P/MPa,Vapour x1"),
+    table(header="T/K,P/MPa,x1\n,,×10^-3"),
+    table(between="# new gauge, pressures in bar from here"),
+    table(above="CO2 + DMF with 5 wt% LiCl"),
+    table(between="# with 5% water"),
+    table(header="T/K,P/MPa,x1,note", cells=("", "", "with 5% water", "")),
+    table(header="T/K,P/MPa,x1,DMF:acetone", cells=("1", "1", "3", "3")),
+    table(header="T/K,P/MPa,x1,phase", cells=("1", "1", "2", "2")),
+    table(header="T/K,P/MPa,x1,valid", cells=("1", "0", "1", "1")),
+]
+HARMLESS = [
+    table(above="Bubble points of CO2 (1) + DMF (2)"),
+    table(above="Table 3. Vapour-liquid equilibrium, mole fraction x1 of CO2 in DMF"),
+    table(above="DMF: 99.8 wt% pure, less than 0.01 % water"),
+    table(above="CO2 99.99 %, DMF 99.8 %"),
+    table(above="Pressure gauge: Heise 901A; bath: 50 % glycol"),
+    table(below="The dew points are in Table 4."),
+    table(below="No dew points were measured."),
+    table(below="Standard uncertainties are u(T) = 0.05 K, u(P) = 0.02 MPa and u(x1) = 0.001."),
+    table(below="Gauge readings were converted to absolute pressures."),
+    table(below="The mass fraction purity of DMF is 0.998."),
+    table(between="# lunch, stirrer in use again"),
+    table(header="T/K,P/MPa,x1,note", cells=("", "near the critical point", "repeat", "stirred 5 min")),
+    table(header="T/K,P/MPa,x1,valid", cells=("1", "1", "1", "1")),
+    table(header="T/K,P/MPa,x1,run", cells=("1", "1", "2", "2")),
+]
+
+
+@pytest.mark.parametrize("text", OTHER_KINDS)
+def test_words_of_another_kind_of_point_are_not_filed_as_bubble_points(text, saved):
+    assert refusal(saved(text)).code == "files.said-kind"
+    told = read_points(saved(text), ReadOptions(values={"transition": "dew"}), components=NAMES)
+    assert {origin.kind for origin in told.origins} == {"dew"}
+
+
+@pytest.mark.parametrize("text", OTHER_BASES)
+def test_words_of_another_basis_are_not_taken_as_mole_fractions(text, saved):
+    assert refusal(saved(text)).code == "files.said-basis"
+    by_mass = read_points(saved(text), ReadOptions(units={"x1": "massfrac"}), components=NAMES)
+    moles = 0.1509 / 44.0095, 0.8491 / 73.0938
+    assert by_mass["x1"][0] == pytest.approx(moles[0] / sum(moles), rel=1e-4)
+    assert read_points(saved(text), ReadOptions(units={"x1": "molfrac"}), components=NAMES)["x1"][0] == 0.1509
+
+
+@pytest.mark.parametrize("text", OTHER_COMPONENT)
+def test_a_fraction_of_the_other_component_is_not_taken_as_x1(text, saved):
+    assert refusal(saved(text)).code == "files.said-component"
+    assert read_points(saved(text), components=NAMES[::-1])["x1"][0] == 0.1509
+    as_second = read_points(saved(text), ReadOptions(meanings={"3": "x2"}), components=NAMES)
+    assert as_second["x1"][0] == pytest.approx(0.8491)
+
+
+@pytest.mark.parametrize("text", GAUGE)
+def test_pressures_said_to_be_gauge_are_not_taken_as_absolute(text, saved):
+    assert refusal(saved(text)).code == "files.said-gauge"
+    for unit, pascals in (("MPag", 2.45e6 + 101325), ("MPaa", 2.45e6)):
+        told = read_points(saved(text), ReadOptions(units={"P": unit}), components=NAMES)
+        assert told["P"][0] == pytest.approx(pascals)
+
+
+@pytest.mark.parametrize("text", OTHERS)
+def test_other_words_that_change_the_meaning_stop_the_read(text, saved):
+    assert refusal(saved(text)).code.startswith("files.")
+
+
+@pytest.mark.parametrize("text", HARMLESS)
+def test_harmless_words_change_nothing(text, saved):
+    points = read_points(saved(text), components=NAMES)
+    assert points["x1"].tolist() == [0.1509, 0.2605, 0.3710, 0.5020]
+    assert points["P"] == pytest.approx([2.45e6, 3.11e6, 4.02e6, 5.10e6])
+    assert not [note for note in points.notes if "says" in note]
+
+
+def test_a_title_of_bubble_and_dew_points_warns_when_no_row_is_a_dew_point(saved):
+    points = read_points(saved(table(above="Measured bubble and dew point pressures")), components=NAMES)
+    assert "every row was read as a bubble point" in points.notes[0]
+
+
+def test_words_after_the_numbers_need_no_heading(saved):
+    text = "T/K P/MPa x1\n313.15 2.45 0.1509 BP\n313.15 3.11 0.2605 BP\n313.15 7.9 0.99 DP\n"
+    points = read_points(saved(text, "pasted.txt"), components=NAMES)
+    assert [origin.kind for origin in points.origins] == ["bubble", "bubble", "dew"]
+
+
+def test_a_preview_leaves_open_what_the_read_asks_for(saved):
+    assert preview(saved(OTHER_BASES[0]), components=NAMES).columns[2].is_unit_asked
+    columns = preview(saved(OTHER_COMPONENT[0]), components=NAMES).columns
+    assert [column.variable for column in columns] == ["T", "P", ""]
