@@ -7,7 +7,7 @@ from functools import cache
 
 from analysis.components.aliases import ALIASES, AMBIGUOUS
 from analysis.components.identifiers import by_cas, by_name
-from analysis.components.materials import material_of
+from analysis.components.materials import material_listed, material_of
 from analysis.components.tables import HEOS, column_of, reads_tables
 from analysis.errors import InputError
 from analysis.notices import Notice
@@ -71,7 +71,7 @@ def identify(name: str) -> Identity:
         cas = folded
     if cas:
         found = by_cas(cas)
-        if not found or material_of(found.name.casefold()) == "polymer":  # listed as a few of its units
+        if not found or material_listed(cas, found.name.casefold()):
             return Identity(cas, name)
         return Identity(cas, found.name, found.formula, found.molar_mass)
     if (material := material_of(folded, folded)) is not None:
@@ -88,7 +88,11 @@ def identify(name: str) -> Identity:
         raise InputError("substances.not-pure", name=name, material=material)
     if not found or (short and listed_as != folded):
         raise InputError(_unknown(name, folded, short))
-    if re.fullmatch(rf"(?:[\d,]+|[omp])-{re.escape(folded)}", listed_as):
+    if material := material_listed(found.cas, listed_as):
+        raise InputError("substances.not-pure", name=name, material=material)
+    # A trivial name, such as cinnamic acid, means the natural form; "2-butene" means neither.
+    geometry = "|cis|trans" if folded[0].isdigit() else ""
+    if re.fullmatch(rf"(?:[\d,]+|[omp]{geometry})-{re.escape(folded)}", listed_as):
         raise InputError("components.which-isomer", name=name, common_name=found.name)
     return Identity(found.cas, found.name, found.formula, found.molar_mass)
 
