@@ -12,7 +12,7 @@ from analysis.files.spelling import FileUnit, find_unit, unit_of
 from analysis.files.tables.cells import Row, split_uncertainty
 from analysis.files.tables.headings import Heading, matching
 from analysis.files.tables.table import Table
-from analysis.files.variables import QUANTITIES, Meaning, folded, meaning_with_unit
+from analysis.files.variables import QUANTITIES, Meaning, folded, meaning_of, meaning_with_unit
 from analysis.notices import Notice
 from analysis.quantities import parse_quantity
 from analysis.units import FACTORS, STANDARD_ATMOSPHERE
@@ -20,6 +20,8 @@ from analysis.units import FACTORS, STANDARD_ATMOSPHERE
 WORD_VALUES = ("transition", "CP")  # of `ReadOptions.values`, those that are words
 _DENSEST = 25_000.0  # kg/m³, above osmium
 _EXAMPLES = {"T": "T=298.15 K", "P": "P=101.3 kPa", "x1": "x1=0.5"}
+_POWER = r"10(?:0+|\^?[-−⁻+]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})"
+_SCALE = re.compile(rf"^{_POWER} ?[×*·]? ?| ?[×x*·] ?{_POWER}$")
 _BASIS = {"x": "mole", "y": "mole", "z": "mole", "w": "mass", "m": "molality"}
 
 
@@ -119,10 +121,27 @@ def find_meanings(table: Table) -> list[Column]:
             continue  # t/s is a time and m1/g a mass
         if not _is_empty(table, heading) and (unit or heading.name.lower() != "d"):
             found.append((meaning, heading))
+    found += _scaled_columns(table, found)
     if any(re.fullmatch(r"[xyw]\d", meaning.variable) for meaning, _ in found) and not is_export(table):
         # Beside a phase's own composition, z is a feed's, or no composition at all.
         return [pair for pair in found if not re.fullmatch(r"(u_)?z\d", pair[0].variable)]
     return found
+
+
+def _scaled_columns(table: Table, found: list[Column]) -> list[Column]:
+    """Such as "10⁶ VE", where the points need one or its unit is given. `make_field` asks for the factor."""
+    present = {family(variable) for variable in (*table.options.columns, *table.options.values)}
+    present |= {family(meaning.variable) for meaning, _ in found}
+    taken, scaled = (*table.ignored, *(heading for _, heading in found)), []
+    for heading in table.headings:
+        meaning = meaning_of(_SCALE.sub("", heading.name)) if _SCALE.search(heading.name) else None
+        if not meaning or heading in taken or (name := family(meaning.variable)) in present:
+            continue
+        is_needed = name == "x1" or (name in ("P", "rho", "VE") and not present & {"P", "rho", "VE"})
+        if is_needed or table.given_unit(heading, meaning.variable):
+            scaled.append((meaning, heading))
+            present.add(name)
+    return scaled
 
 
 def is_export(table: Table) -> bool:

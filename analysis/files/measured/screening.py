@@ -22,6 +22,7 @@ from analysis.points import Points
 
 ADDITIVE = re.compile(
     r"(?i:salt|additive|co-?solvent|entrainer|third|molality|\bconc)|(Li|Na|K|Ca|Mg|Zn|NH4)\d?\(?(Cl|Br|I\b|O?Ac|[NSC]O\d)"
+    r"|^\[\w+\]\[\w+\]"  # an ionic liquid
 )
 _CONCENTRATION = re.compile(r"(?i)m?mol ?[/·] ?(l|dm)|m?M$|ppm")
 _COLDEST_FLUID = 0.2  # of Tc; propane, the last to freeze, does so at 0.23

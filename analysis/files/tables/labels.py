@@ -17,6 +17,14 @@ _CONDITION = re.compile(
     rf"(?i)(?:(?<![\w(]){_NAME} ?[=:] ?|(?<![\w.,^/-])|(?<=_))"
     r"(?P<number>-?\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?(?P<after>°? ?(?!at\b)[A-Za-z]+(?:/cm2| ?Hg)?)?"
 )
+_NUMBER = r"\d+(?:[.,]\d+)?"
+# A list, a range or a bound is no one condition: "101.3 and 50 kPa", "25, 35 °C", "± 0.1 kPa".
+# A number that has its own meaning begins none: "run 2, 313 K".
+_SEVERAL = re.compile(
+    rf"(?i)(?:\b(?:table|run|series|set|part|sheet|sample|no\.?)|\b[xwz]_?[12] ?=) ?{_NUMBER}"
+    rf"|(?P<numbers>(?<![\w.,:/-]){_NUMBER}(?:(?:,? (?:and|or|to|&|-) |[,;] | ?~ ?){_NUMBER})+"
+    rf"|[±<>≤≥] ?{_NUMBER})"
+)
 _IN_CELLS = re.compile(rf"(?i)^{_NAME} (?=-?\d[\d.,]*(?: \S+)?$)")
 _HELD = {"temperature": "T", "pressure": "P"}
 # Words that only count or date the rows. "Table 2" and "System 2" are not among them.
@@ -69,6 +77,8 @@ def find_conditions(text: str, unit: str = "") -> tuple[list[Condition], str]:
         if name[:1] in ("x", "w", "z") and not match["after"]:
             variable, known = name, known or FileUnit("", "fraction")
         if not known or not variable or not variable.lower().startswith(name[:1]):
+            return match[0]
+        if any(match.start("number") in range(*other.span("numbers")) for other in _SEVERAL.finditer(text)):
             return match[0]
         try:
             number = number_text(match["number"], decimal_mark([match["number"]]) or ".", grouping=False)

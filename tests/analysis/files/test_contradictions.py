@@ -133,3 +133,42 @@ def test_a_preview_leaves_open_what_the_read_asks_for(saved):
     assert preview(saved(OTHER_BASES[0]), components=NAMES).columns[2].is_unit_asked
     columns = preview(saved(OTHER_COMPONENT[0]), components=NAMES).columns
     assert [column.variable for column in columns] == ["T", "P", ""]
+
+
+ISOTHERM = "P/MPa,x1\n2.45,0.1509\n3.11,0.2605\n"
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("T = 298.15 and 313.15 K", "T/K = 298.15, 313.15", "Isotherms at 298, 308 and 318 K"),
+        *("298.15 to 323.15 K", "298.15 – 323.15 K", "25, 35, 45 °C", "± 0.05 K", "> 300 K"),
+    ],
+)
+def test_a_list_or_a_range_in_a_title_is_not_the_temperature_of_every_row(title, saved):
+    assert refusal(saved(f'"{title}"\n{ISOTHERM}')).code == "files.no-column-or-value"
+
+
+@pytest.mark.parametrize("title", ["Table 2, 313.15 K", "Run 2 - 313.15 K", "2024-05-01, 313.15 K"])
+def test_a_count_or_a_date_begins_no_list(title, saved):
+    assert read_points(saved(f'"{title}"\n{ISOTHERM}'), components=NAMES)["T"].tolist() == [313.15] * 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "variable", "unit", "value"),
+    [("10^-3 ρ/(kg/m3)", "rho", "1e3 kg/m3", 860.0), ("VE×10⁶/(m3/mol)", "VE", "1e-6 m3/mol", 0.86e-6)],
+)
+def test_a_scaled_column_that_is_needed_asks_for_its_factor(heading, variable, unit, value, saved):
+    path = saved(f"T/K,x1,{heading}\n298.15,0.5,0.86\n298.15,0.6,0.85\n")
+    assert refusal(path).code == "files.scaled"
+    assert read_points(path, ReadOptions(units={variable: unit}))[variable][0] == pytest.approx(value)
+
+
+def test_a_scaled_column_that_is_not_needed_stops_nothing(saved):
+    points = read_points(saved(table(header="T/K,P/MPa,x1,10³y2", cells="1234")), components=NAMES)
+    assert points.variables == ["T", "P", "x1"]
+
+
+def test_rows_with_an_ionic_liquid_are_not_points_of_the_binary(saved):
+    text = table(header="T/K,P/MPa,x1,[BMIM][BF4]", cells=("0", "0", "0.1", "0.1"))
+    assert read_points(saved(text), components=NAMES)["x1"].tolist() == [0.1509, 0.2605]
