@@ -24,6 +24,7 @@ MODEL = "unifac-dortmund"
 
 _GRID = np.unique(np.r_[np.linspace(0, 1, 101), 0.001, 0.002, 0.005, 0.995, 0.998, 0.999].round(3))
 _SUGGESTED = 7
+_COLDEST_LIQUID = 0.25  # of Tc
 _FITTED_RANGE = (273.0, 425.0)  # K, roughly that of the data behind the group parameters
 
 
@@ -62,6 +63,9 @@ def predict_vle(
     ((held, level),) = conditions.items()
     pair = resolve_pair(components, constants)
     liquid = DortmundUnifac(pair)
+    for own in pair:
+        if T and _COLDEST_LIQUID * (own.get("Tc") or 0) > T:
+            raise InputError("predict.frozen", name=own.name, kelvins=T)
     vapor = vapor or ("dimer" if any(map(is_carboxylic_acid, pair)) else "ideal")
     system = GammaPhi(pair, np.array([T or _boiling_point(own, level) for own in pair]), vapor)
 
@@ -95,7 +99,7 @@ def predict_vle(
 
 def _boiling_point(component: Component, P: float) -> float:
     Tc = component.get("Tc")
-    T = np.linspace(0.25 * Tc, 0.9999 * Tc, 400) if Tc else np.linspace(150, 800, 400)
+    T = np.linspace(_COLDEST_LIQUID * Tc, 0.9999 * Tc, 400) if Tc else np.linspace(150, 800, 400)
     pressures = vapor_pressure_of(component)(T)
     known = pressures > 0
     found = np.interp(np.log(P), np.log(pressures[known]), T[known], left=np.nan, right=np.nan)

@@ -4,6 +4,7 @@ from chemicals.iapws import iapws95_Psat
 from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC_gammas
 from thermo.vapor_pressure import VaporPressure
 
+from analysis.errors import InputError
 from analysis.files import read_points
 from analysis.fits.prediction import predict_vle
 from analysis.fits.vle import fit_vle
@@ -64,3 +65,8 @@ def test_on_a_figure_it_is_dashed_and_named_and_no_point(examples):
 )
 def test_what_cannot_be_predicted_is_refused(tieline, components, at, words):
     assert words in tieline("predict", "--components", components, "--at", at, code=2).output
+
+
+def test_degrees_celsius_typed_as_kelvins_give_no_curve():
+    with pytest.raises(InputError, match="ethanol is frozen solid at 40 K"):
+        predict_vle("ethanol,water", T=40)
