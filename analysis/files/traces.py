@@ -15,11 +15,16 @@ from analysis.files.tables.cells import Row, is_moment, name_rows, plain
 from analysis.files.tables.dates import Moments
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table, open_table
+from analysis.files.variables import folded
 from analysis.notices import Notice
 from analysis.points import Array
 
 _TIME_NAME = re.compile(
     r"(?i)(elapsed|unix|run|rel(ative)?)?[ _]?(time|timestamp|elapsed|zeit|temps|시간)|t|x_value"
+)
+# Some loggers write all channels into one column, and say beside it what each row is.
+_OF_ONE_SIGNAL = re.compile(
+    r"(channel|chan|sensor|tag|variable|quantity|parameter|instrument|device|units?)(id|name|no)?"
 )
 _OVERLOAD = 9e37  # SCPI instruments send ±9.9E+37 for an overload or an open sensor
 
@@ -40,13 +45,26 @@ def read_trace(
     heading = table.find(str(column))
     clock = _Clock(table, heading, segments)
     values, numbers = array("d"), array("q")
+    labels = _labels_of_signals(table, heading)
     for row in table.rows():
+        for label, seen in labels.items():
+            seen.setdefault(row.cells[label.index])
         clock.add(row)
         numbers.append(row.number)
         # A logger writes words such as OVER or #VALUE! where it has no reading.
         cell = row.cells[heading.index]
         is_reading = any(map(str.isdigit, cell)) and not cell.startswith("#")
         values.append(float((is_reading and table.number_text(row, heading)) or "nan"))
+    for label, seen in labels.items():
+        if len(names := list(filter(None, seen))) > 1:
+            raise InputError(
+                "files.column-divides",
+                file=table.file,
+                column=label.title,
+                values=[f"'{name}'" for name in names],
+                name=label.text,
+                first=names[0],
+            )
     rows, readings = np.array(numbers), np.array(values)
     gaps, overloads = rows[np.isnan(readings)].tolist(), rows[np.abs(readings) > _OVERLOAD].tolist()
     if len(gaps) + len(overloads) == len(rows):
@@ -65,6 +83,18 @@ def read_trace(
     if (known := find_unit(unit)) and known.name == "°C":
         unit = known.name  # loggers write a bare C
     return Trace(times, readings, unit, tuple(notes))
+
+
+def _labels_of_signals(table: Table, reading: Heading) -> dict[Heading, dict[str, None]]:
+    """Each such column, with room for its cells. One named "sensor" may hold readings instead."""
+    return {
+        heading: {}
+        for heading in table.headings
+        if heading not in (reading, *table.ignored)
+        and not heading.unit
+        and _OF_ONE_SIGNAL.fullmatch(folded(heading.text))
+        and not any(re.fullmatch(r"[-+]?\d*[.,]\d+.*", row.cells[heading.index]) for row in table.sample)
+    }
 
 
 class _Clock:
@@ -108,6 +138,11 @@ class _Clock:
             except InputError as error:
                 raise InputError("files.bad-times", place=place, error=error) from None
             self.notes += notes
+            first = table.sample[0].cells[self._columns[0].index]
+            if len(self._columns) == 1 and re.fullmatch(
+                r"0?0:\d\d", first
+            ):  # a stopwatch starts like this too
+                self.notes.append(Notice("files.taken-as-hours", column=self._columns[0].title))
         elif self._segments:
             x = np.array(self._numbers) * self._seconds_per_unit(place) if self._columns else None
             times = self._segments.seconds(self._reading, rows, x, self.notes.append)

@@ -120,3 +120,25 @@ def test_a_long_read_reports_progress(saved):
     path, seen = saved("time/s,P\n" + "".join(f"{i},1\n" for i in range(10_000))), []
     assert len(read_trace(path, "P", progress=lambda done, total: seen.append(done / total)).times) == 10_000
     assert seen == pytest.approx([0.5, 1], abs=0.02)
+
+
+@pytest.mark.parametrize(("name", "labels"), [("channel", ("T1", "T2")), ("Sensor ID", "12"), ("unit", "CF")])
+def test_rows_of_several_signals_are_not_one_trace(name, labels, saved):
+    rows = [f"{time},{label},{25.5 + k}" for time in range(3) for k, label in enumerate(labels)]
+    path = saved("\n".join([f"t/s,{name},value", *rows]))
+    with pytest.raises(InputError, match="may not belong together"):
+        read_trace(path, "value")
+    chosen = read_trace(path, "value", ReadOptions(where=(f"{name}={labels[1]}",)))
+    assert (chosen.times.tolist(), chosen.values.tolist()) == ([0, 1, 2], [26.5] * 3)
+
+
+def test_a_column_of_readings_named_sensor_divides_nothing(saved):
+    assert read_trace(saved("t/s,sensor,bath\n0,25.1,25.0\n1,25.2,25.0\n"), "bath").values.tolist() == [
+        25,
+        25,
+    ]
+
+
+def test_times_that_may_be_a_stopwatchs_are_said_to_be_taken_as_hours(saved):
+    trace = read_trace(saved("Time,T/K\n00:00,300.1\n00:02,300.2\n00:04,300.3\n"), "T")
+    assert trace.times.tolist() == [0, 120, 240] and "hours and minutes" in trace.notes[0]
