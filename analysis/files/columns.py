@@ -9,6 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.files.measured.blocks import new_block
 from analysis.files.measured.fields import find_meanings, lacking, make_field
+from analysis.files.one_curve import check_one_curve
 from analysis.files.options import ReadOptions
 from analysis.files.tables.cells import Row, name_rows, plain
 from analysis.files.tables.headings import Heading
@@ -119,6 +120,10 @@ def _complete_rows(table: Table, headings: list[Heading]) -> tuple[list[Row], li
     if not complete:
         raise InputError("files.no-complete-row", file=table.file, titles=titles)
     notes = [Notice("files.rows-incomplete", rows=name_rows(incomplete), titles=titles)] if incomplete else []
+    read = (*headings, *table.ignored)
+    spare = [h for h in table.headings if h not in read and any(row.cells[h.index] for row in complete)]
+    check_one_curve(table, spare, complete, _numbers(table, complete, headings[0]))
+    notes += [Notice("files.not-used", unused=[heading.title for heading in spare])] if spare else []
     return complete, [*table.notes(), *notes]
 
 

@@ -13,6 +13,7 @@ from analysis.fitting.engine import fit_groups
 from analysis.fitting.model import Columns, Model, Unknown
 from analysis.fitting.result import Fit, FitResult, Parameter
 from analysis.fitting.solution import Solution
+from analysis.models.vapor_pressure import vapor_pressure_of
 from analysis.models.vapor_pressure.equations import EQUATIONS, Equation, Values, equation_named
 from analysis.notices import Amount, Notice
 from analysis.points import Array, Points
@@ -26,6 +27,8 @@ DEFAULT_MODEL = "antoine"
 DEFAULT_OBJECTIVE = "relative"
 
 Critical = tuple[float, float] | None
+_FAR = 1.2  # times the published vapour pressure
+_WELL_KNOWN_FROM = 1e3  # Pa; below it, published correlations differ by as much
 _BEYOND = 30.0  # K outside the data, up to which the normal boiling point is still given
 
 
@@ -51,6 +54,7 @@ def fit_vapor_pressure(
         keys = ("Tc", "Pc") if equation.reduced else ()
         result.components = [component.to_dict(keys)]
         result.warnings += component.estimates(keys)
+        result.warnings += _far_from_published(component, usable)
         critical = _critical_point(component, usable) if keys else None
     elif equation.reduced:
         raise InputError("fits.needs-critical-point", model=model)
@@ -76,6 +80,19 @@ def _pure_name(points: Points, given: str | Sequence[str]) -> str | None:
     if len(names) > 1 and not x1:
         raise InputError("fits.one-component-only", count=len(names))
     return names[-1 if x1 == [0] else 0] if names else None
+
+
+def _far_from_published(component: Component, points: Points) -> list[str]:
+    """Any smooth curve fits well, also with a wrong name, a wrong unit or a gauge pressure."""
+    try:
+        known = vapor_pressure_of(component, points["T"])
+    except InputError:
+        return []
+    trusted = np.array([known.warning(T) is None for T in points["T"]]) & (points["P"] > _WELL_KNOWN_FROM)
+    ratios = (points["P"] / known(points["T"]))[trusted]
+    if not len(ratios) or 1 / _FAR <= (ratio := float(np.median(ratios))) <= _FAR:
+        return []
+    return [Notice("fits.far-from-published", name=component.name, ratio=ratio, source=known.name)]
 
 
 def _critical_point(component: Component, points: Points) -> Critical:

@@ -81,3 +81,10 @@ def test_only_reduced_equations_need_the_component():
 def test_a_mixture_is_refused():
     with pytest.raises(InputError, match="one pure component"):
         fit_vapor_pressure(Points({**WATER.columns, "x1": np.linspace(0, 1, 9)}))
+
+
+def test_pressures_of_another_liquid_get_a_warning_and_its_own_do_not():
+    T = np.array([300.0, 310, 320, 330, 340, 350])
+    ethanol = Points({"T": T, "P": 1e5 * 10 ** (5.33675 - 1648.220 / (T - 42.232))})  # Poling's Antoine
+    assert "times the known vapour pressure of water" in fit_vapor_pressure(ethanol, "water").warnings[0]
+    assert not fit_vapor_pressure(ethanol, "ethanol").warnings
