@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from instruments.drivers.settable import Dial, Settable
-from instruments.errors import NoValue, OutOfLimits, Refused, SettingsError
+from instruments.errors import NotSent, NoValue, OutOfLimits, Refused, SettingsError
 from instruments.instrument import Instrument
 
 _ROUND_OFF = 1e-12  # relative: 140 °F and 60 °C are the same limit
+_FLOAT32 = 1e-6  # relative: a large number in a float32 has fewer decimals than its step
 _LOOK_AGAIN = 0.5  # seconds
 
 
@@ -42,6 +43,13 @@ class State:
     resolution: float
     running: bool | None
     fault: str | None
+    manual: bool = False  # it takes no commands, so it could not be made safe either
+    only_acknowledges: bool = False  # a start or a stop; it cannot be asked whether it runs
+
+    @property
+    def may_run(self) -> bool:
+        """A start may be taken on trust, as no harm comes if it has failed. A stop never is."""
+        return bool(self.running or self.only_acknowledges)
 
     def holds(self, set_point: float) -> bool:
         """Whether this is still the set point that `Controller.set` confirmed."""
@@ -91,12 +99,12 @@ class Controller:
         wanted = self._nearest(target, present)
 
         def agrees(state: State) -> bool:
-            return bool(abs(wanted.unit.from_si(state.set_point) - wanted.number) < wanted.step / 2)
+            slack = max(wanted.step / 2, _FLOAT32 * abs(wanted.number))
+            return bool(abs(wanted.unit.from_si(state.set_point) - wanted.number) < slack)
 
         def write() -> State:
             if not (self.wears_memory and wanted.steps == present.steps):
-                self.has_written = True
-                self._driver.turn_to(wanted)
+                self._turn_to(wanted)
             state, obstacle = self._read_back_until(agrees)
             if not agrees(state):
                 held, unit = wanted.unit.from_si(state.set_point), wanted.unit.name
@@ -108,6 +116,14 @@ class Controller:
             return state
 
         return self.instrument.exchange(write, once=True)
+
+    def _turn_to(self, dial: Dial) -> None:
+        before, self.has_written = self.has_written, True
+        try:
+            self._driver.turn_to(dial)
+        except NotSent:
+            self.has_written = before
+            raise
 
     def start(self) -> State:
         """Refused while the instrument holds a set point outside the limits: set one first."""
@@ -148,11 +164,16 @@ class Controller:
             raise SettingsError("this instrument cannot be started or stopped through its port.")
 
     def _switch(self, on: bool) -> State:
+        def agrees(state: State) -> bool:
+            return state.may_run if on else state.running is False
+
         def write() -> State:
             if not (self.wears_memory and self._driver.status().running is on):
                 self._driver.switch(on)
-            state, obstacle = self._read_back_until(lambda state: state.running is on)
-            if state.running is not on:
+            state, obstacle = self._read_back_until(agrees)
+            if not agrees(state):
+                if state.only_acknowledges:
+                    raise NotConfirmed("it accepted the stop, but does not say whether it runs.", state)
                 cause = state.fault or obstacle or "Check that it allows remote control."
                 raise NotConfirmed(f"the instrument did not {'start' if on else 'stop'}. {cause}", state)
             return state
@@ -172,7 +193,8 @@ class Controller:
             self._driver.feed_watchdog(self._watchdog)
         dial, status = self._driver.dial(), self._driver.status()
         set_point, resolution = dial.unit.to_si(dial.number), dial.unit.to_si(dial.step, difference=True)
-        return State(set_point, resolution, status.running, status.fault), status.obstacle
+        told = status.running, status.fault, status.manual, status.only_acknowledges
+        return State(set_point, resolution, *told), status.obstacle
 
     def _nearest(self, target: float, dial: Dial) -> Dial:
         steps = dial.unit.from_si(target) / dial.step

@@ -28,6 +28,10 @@ class Refused(NoValue):
     """The instrument did not do what it was told."""
 
 
+class NotSent(Refused):
+    """The driver did not send it, because the instrument would take it for another value."""
+
+
 class LinkError(InstrumentError):
     """The port would not open, or went away."""
 

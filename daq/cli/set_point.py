@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,6 +16,8 @@ from daq.cli.probe import driver_options
 if TYPE_CHECKING:
     from instruments.control import Controller, State
     from instruments.instrument import Instrument
+
+_OF_THE_STATE = ("set_point", "resolution", "running", "fault")
 
 
 @click.command("set")
@@ -46,11 +47,12 @@ def set_command(
 
     Nothing is started or stopped. Exits 0 only if the read-back agrees, and 2 outside the limits.
     """
-    from instruments.control import Controller, Limits, State, settable
+    from instruments.control import Controller, Limits, settable
     from instruments.errors import SettingsError
 
     options, unit_typed = driver_options(pairs, {}), unit_in(to)
-    if "register" in options:  # nothing is read but the set point, so one register is enough
+    # Only the set point is read, so one register is enough. An input register's number is another's to write.
+    if "register" in options and str(options.get("function", 3)) == "3":
         options.setdefault("set_register", options["register"])
     try:
         instrument, unit_from_to = _instrument(driver, port, options, unit_typed)
@@ -62,13 +64,15 @@ def set_command(
             raise InputError("set.limits-order", lowest=lowest, highest=highest)
         if target not in (limits := Limits(*ends)):
             raise InputError("set.outside", to=to, lowest=lowest, highest=highest)
+        if target < 0:
+            raise InputError("set.below-zero", to=to)
         if unit_from_to:
             _check_display()
         state, error = _set(Controller(instrument, limits), target)
     except SettingsError as refusal:
         raise InputError("general.text", text=str(refusal)) from None
     if as_json:
-        held = asdict(state) if state else dict.fromkeys(State.__dataclass_fields__)
+        held = {key: getattr(state, key, None) for key in _OF_THE_STATE}
         asked = {"quantity": quantity, "target": target, "unit_from_to": unit_from_to}
         click.echo(json.dumps({**asked, "confirmed": not error, **held, "error": error}))
     voice = Voice(
@@ -146,6 +150,8 @@ def _outcome(state: "State", target: float, quantity: str) -> list[Notice]:
         notices.append(Notice("set.rounded", step=Amount(state.resolution, quantity, difference=True)))
     if state.fault:
         notices.append(Notice("set.fault", fault=state.fault))
+    elif state.manual:
+        notices.append(Notice("set.fault", fault=Notice("control.manual")))
     elif state.running is False:
         notices.append(Notice("set.stopped"))
     return notices

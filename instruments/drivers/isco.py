@@ -1,6 +1,7 @@
 """Teledyne ISCO syringe pumps, over DASNET. REMOTE and LOCAL both stop the motors, so neither is sent."""
 
 import re
+from contextlib import suppress
 
 from instruments.drivers.base import NUMBER, Driver, measured
 from instruments.errors import Garbled, NoReply, NoValue
@@ -68,7 +69,7 @@ class Isco(Driver):
         if self._unit_reported is False:
             return ""
         try:
-            found = _PRESSURE_UNIT.search(message := self._ask("UNITSA"))
+            found = _PRESSURE_UNIT.search(message := self._units_message())
         except NoReply:
             if self._unit_reported:
                 raise
@@ -77,6 +78,12 @@ class Isco(Driver):
             raise Garbled(f"garbled reply to UNITSA: {shown(message)}")
         self._unit_reported = bool(found)
         return found[1] if found else ""
+
+    def _units_message(self) -> str:
+        if self._unit_reported is None:
+            with suppress(NoReply):  # one lost reply must not switch the check off
+                return self._ask("UNITSA")
+        return self._ask("UNITSA")
 
     def _number(self, command: str) -> tuple[float, str]:
         message = self._ask(command)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from instruments.drivers.base import Driver
+from instruments.errors import SettingsError
 from instruments.options import Option
-from instruments.units import Unit
+from instruments.units import Unit, find_unit
 
 PROBES = Option("inputs", list, None, "Which sensors are read. By default, the bath's.", ("bath", "external"))
 
@@ -38,6 +39,8 @@ class Status:
     running: bool | None = None  # None if the instrument does not say
     fault: str | None = None
     obstacle: str = ""  # why it may have passed over a command
+    manual: bool = False  # it takes no commands until someone changes that at its panel
+    only_acknowledges: bool = False  # it answers a start or a stop, but cannot be asked whether it runs
 
 
 class Settable(Driver):
@@ -53,6 +56,12 @@ class Settable(Driver):
 
     def check_settable(self) -> None:
         """Raises `SettingsError` if its options do not say how to set it."""
+
+    def check_display_unit(self) -> None:
+        """For a bath that may not report its unit. With K, 40 °C would be sent as 313.15."""
+        unit = find_unit(self.settings["unit"] or "", self.quantity)
+        if unit and unit.name not in ("°C", "°F"):
+            raise SettingsError(f"unit is the one on the bath's display: °C or °F, not {unit.name}.")
 
     def dial(self) -> Dial:
         raise NotImplementedError

@@ -68,6 +68,11 @@ def modbus_server(framing, devices):
         (ANY | {"type": "float32"}, {10: [0x7FC0, 0]}, "overload"),
         (ANY | {"type": "float32", "invalid": [36.6]}, {10: F_36_6}, "its code 36.6"),
         (ANY | {"type": "int16", "invalid": [32767]}, {10: [32767]}, "its code 32767"),
+        (ANY | {"type": "int16", "invalid": [0x8000]}, {10: [0x8000]}, "its code 32768"),
+        (ANY | {"type": "uint16", "invalid": [-1]}, {10: [0xFFFF]}, "its code -1"),
+        (ANY | {"type": "float32"}, {10: F_77[::-1]}, 'try word_order = "low-first"'),
+        (ANY | {"type": "float32"}, {10: [0, 0]}, 0.0),
+        ({"profile": "watlow"}, WATLOW | {360: F_36_6}, 'try word_order = "high-first"'),
         (ANY | {"type": "int16"}, {11: [5]}, "no such register"),
     ],
 )

@@ -7,6 +7,7 @@ import pytest
 from pymodbus.client import ModbusTcpClient
 
 from instruments.control import Controller, Limits, NotConfirmed
+from instruments.errors import NoValue
 from instruments.instrument import Instrument
 from tests.instruments.lewis import OPTIONS, lewis_julabo
 from tests.instruments.test_other_ends import EUROTHERM, FRAMERS, WATLOW, modbus_server
@@ -42,6 +43,7 @@ REGISTER = {"register": 1, "set_register": 5, "quantity": "temperature", "unit":
     ("options", "registers", "target", "register", "words"),
     [
         (EUROTHERM, {1: [178, 216]}, 267.65, 2, [0x10000 - 55]),
+        (EUROTHERM, {1: [178, 1040], 0x8002: [0, 0, *F_104]}, 313.15, 2, [400]),
         ({"profile": "watlow"}, WATLOW | {2160: [0, 0], 1880: [10]}, 313.15, 2160, F_104[::-1]),
         (REGISTER | {"type": "int32", "scale": 0.001}, {5: [0, 0]}, 353.15, 5, [1, 80000 - 0x10000]),
         (REGISTER | {"type": "float32", "unit": "°F"}, {5: [0, 0]}, 313.15, 5, F_104),
@@ -53,6 +55,36 @@ def test_pymodbus_s_server_holds_what_was_set(framing, options, registers, targe
         assert Controller(controller, WIDE).set(target).set_point == pytest.approx(target)
         controller.close()
         assert held(port, framing, register, len(words)) == words
+
+
+@pytest.mark.parametrize(
+    ("options", "registers", "register", "said"),
+    [
+        (EUROTHERM | {"decimals": 2}, {1: [178], 2: [1040], 0x8004: F_104}, 2, "decimals = 1, not 2"),
+        (EUROTHERM, {1: [104], 2: [0], 0x8002: [*F_104, 0, 0]}, 2, "decimals = 0, not 1"),
+        ({"profile": "watlow"}, WATLOW | {2160: F_104, 1880: [10]}, 2160, "word_order"),
+        (REGISTER | {"type": "int32", "scale": 0.1}, {5: [200, 0]}, 5, "word_order"),
+    ],
+)
+def test_nothing_is_written_that_the_controller_would_take_for_another_value(
+    options, registers, register, said
+):
+    with modbus_server("tcp", {1: registers}) as port:
+        controller = Instrument("modbus", port, options | {"framing": "tcp", "timeout": 10})
+        control = Controller(controller, WIDE)
+        with pytest.raises(NoValue, match=said):
+            control.set(313.25)
+        controller.close()
+        assert held(port, "tcp", register, len(registers[register])) == registers[register]
+    assert not control.has_written
+
+
+def test_a_large_number_in_a_float_is_confirmed():
+    options = REGISTER | {"type": "float32", "quantity": "pressure", "unit": "Pa", "framing": "tcp"}
+    with modbus_server("tcp", {1: {5: [0, 0]}}) as port:
+        controller = Instrument("modbus", port, options | {"timeout": 10})
+        assert Controller(controller, Limits(0, 1e5)).set(66661.184).set_point == pytest.approx(66661.184)
+        controller.close()
 
 
 def test_an_omega_is_written_in_one_register_and_read_back_in_another():
@@ -157,3 +189,22 @@ def test_the_same_bytes_set_a_neslab_in_hundredths_to_three_degrees(wired):
     instrument, wire = wired("neslab", in_hex(replies))
     assert Controller(instrument, WIDE).set(276.15).resolution == pytest.approx(0.01)
     assert bytes.fromhex("CA 00 01 F0 02 01 2C DF") in wire.sent
+
+
+@pytest.mark.parametrize(
+    ("driver", "replies"),
+    [
+        ("lauda", LAUDA | {b"IN_MODE_02\r\n": b"ERR_3\r\n", b"STOP\r\n": b"OK\r\n"}),
+        ("polyscience", POLYSCIENCE | {b"RW\r": b"?\r", b"SO0\r": b"!\r"}),
+    ],
+)
+def test_a_bath_that_does_not_say_whether_it_runs_starts_but_is_not_called_stopped(driver, replies, wired):
+    control = Controller(wired(driver, copy.deepcopy(replies))[0], WIDE)
+    assert control.start().may_run
+    with pytest.raises(NotConfirmed, match="does not say whether it runs"):
+        control.stop()
+
+
+def test_the_first_status_of_a_cvc_3000_may_fail(wired):
+    instrument, _ = wired("vacuubrand-cvc3000", copy.deepcopy(CVC) | {b"IN_STAT\r\n": [None, b"100021\r\n"]})
+    assert Controller(instrument, Limits(0, 1e5)).set(50000).running

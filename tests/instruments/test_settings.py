@@ -20,6 +20,7 @@ LINE = {"quantity": "pressure", "unit": "bar"}
     ("driver", "port", "options", "message"),
     [
         ("heise", "COM3", {}, "Did you mean 'heise-dxd'"),
+        ("neslab", "COM3", {"unit": "K"}, "°C or °F, not K"),
         ("modbus", "COM3", {}, "register is missing"),
         ("modbus", "COM3", {"profile": "eurotherm", "unit": "C"}, "decimals is missing"),
         ("modbus", "COM3", {"profile": "omega"}, "unit is missing"),

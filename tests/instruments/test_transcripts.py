@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from instruments.drivers.isco import with_checksum
 from instruments.drivers.pressure.keller import with_crc
 
 PSI, TORR = 6894.757293, 133.3223684  # Pa, NIST SP 811
@@ -200,6 +201,12 @@ def test_any_other_reply_is_a_gap_with_its_cause(wired, driver, options, replies
     reading = wired(driver, replies, **options)[0].poll()[0]
     assert reading.value is None
     assert cause in reading.error
+
+
+def test_one_lost_reply_does_not_hide_the_unit_of_a_pump(wired):
+    units = {b"6R006UNITSA0E\r": [None, with_checksum("R00AUNITSA=PSI").encode() + b"\r"]}
+    instrument, _ = wired("isco", isco(b"R00DPRESSA=1005.1DA\r") | units, unit="bar")
+    assert "shows psi, not bar" in instrument.poll()[0].error
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 
 from instruments.drivers.base import NEEDLESS_UNIT
 from instruments.drivers.settable import PROBES, Dial, Settable, Status
-from instruments.errors import NoValue, Refused
+from instruments.errors import NotSent, NoValue, Refused
 from instruments.units import CELSIUS
 
 _SET_POINT, _ERROR, _STATUS, _SWITCH, _WATCHDOG = 0x00, 0x05, 0x0A, 0x14, 0x40
@@ -42,7 +42,7 @@ class Huber(Settable):
 
     def turn_to(self, dial: Dial) -> None:
         if not _LOWEST <= dial.steps < _LOWEST + 0x10000 or dial.steps == _UNAVAILABLE:
-            raise Refused(f"a Huber cannot be sent {dial.text} °C. Nothing was written.")
+            raise NotSent(f"a Huber cannot be sent {dial.text} °C. Nothing was written.")
         self._ask(_SET_POINT, dial.steps)
 
     def switch(self, on: bool) -> None:

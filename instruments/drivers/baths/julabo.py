@@ -5,8 +5,6 @@ from typing import ClassVar
 
 from instruments.drivers.base import NUMBER, REQUIRED_UNIT
 from instruments.drivers.settable import Dial, Settable, Status
-from instruments.errors import SettingsError
-from instruments.units import find_unit
 
 _NUMBER = re.compile(rf" *({NUMBER}) *")
 _STATUS = re.compile(r" *((-?[0-9]{2,4})(?: [ -~]*)?|[A-Za-z][ -~]*)")
@@ -34,9 +32,7 @@ class Julabo(Settable):
     can_stop = True
 
     def configure(self) -> None:
-        unit = find_unit(self.settings["unit"] or "", self.quantity)
-        if unit and unit.name not in ("°C", "°F"):
-            raise SettingsError(f"unit is the one on the bath's display: °C or °F, not {unit.name}.")
+        self.check_display_unit()
 
     def value(self, name: str) -> float:
         return self.in_configured_unit(float(self.link.ask("IN_PV_00", _NUMBER)[1]))
@@ -60,6 +56,6 @@ class Julabo(Settable):
         if code in _MANUAL:
             obstacle = "The bath is in manual mode. Select remote control at its panel."
         if code in _RUNNING:
-            return Status(_RUNNING[code], None, obstacle)
+            return Status(_RUNNING[code], None, obstacle, manual=code in _MANUAL)
         fault = f"The bath reports {text.strip()}." if code and code not in _COMPLAINTS else None
         return Status(self.link.ask("IN_MODE_05", _SWITCH)[1] == "1", fault, obstacle)

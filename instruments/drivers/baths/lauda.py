@@ -53,7 +53,8 @@ class Lauda(Settable):
         with suppress(Refused):
             running = int(self._ask("IN_MODE_02", "0*[01]")) == 0  # 1 is standby
         faulty = int(self._ask("STATUS", "0+|-0*1"))
-        return Status(running, "The bath reports a fault. Look at its display." if faulty else None)
+        fault = "The bath reports a fault. Look at its display." if faulty else None
+        return Status(running, fault, only_acknowledges=running is None)
 
     def set_watchdog(self, seconds: int, fallback: float | None) -> None:
         if fallback is not None:

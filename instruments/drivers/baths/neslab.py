@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from instruments.drivers.settable import PROBES, Dial, Settable, Status
-from instruments.errors import Garbled, NoValue, Refused
+from instruments.errors import Garbled, NotSent, NoValue, Refused
 from instruments.links.link import shown
 from instruments.options import Option
 
@@ -35,6 +35,7 @@ class Neslab(Settable):
     can_stop = True
 
     def configure(self) -> None:
+        self.check_display_unit()
         address = self.settings["address"]
         self._lead = b"\xca\x00\x01" if address is None else bytes([0xCC, 0, address])
         self.station = None if address is None else str(address)
@@ -77,7 +78,7 @@ class Neslab(Settable):
     def turn_to(self, dial: Dial) -> None:
         """A write has no qualifier: the same bytes mean 30.0 or 3.00 °C, by the bath's precision."""
         if not -0x8000 <= dial.steps < 0x8000:
-            raise Refused(f"{dial.text} does not fit the bath's precision. Nothing was written.")
+            raise NotSent(f"{dial.text} does not fit the bath's precision. Nothing was written.")
         self._ask(_WRITE, dial.steps.to_bytes(2, signed=True), length=3)
 
     def switch(self, on: bool) -> None:

@@ -49,4 +49,5 @@ class PolyScience(Settable):
 
     def status(self) -> Status:
         fault = "The bath reports a fault. Look at its display." if self._flag("RF") else None
-        return Status(self._flag("RW"), fault)
+        running = self._flag("RW")
+        return Status(running, fault, only_acknowledges=running is None)

@@ -8,13 +8,17 @@ from instruments.drivers.base import INVALID, measured
 from instruments.drivers.modbus.profiles import SET_POINTS, SetPoint
 from instruments.drivers.modbus.registers import TYPES, NoSuchRegister, Registers
 from instruments.drivers.settable import Dial, Settable, Status
-from instruments.errors import NoValue, SettingsError, UnitMissing
+from instruments.errors import NoReply, NotSent, NoValue, Refused, SettingsError, UnitMissing
 from instruments.options import Option
 from instruments.units import UNITS
 
 _OF_A_REGISTER = ("register", "set_register", "type", "scale", "function", "invalid")
 _SILENCE_BETWEEN_FRAMES = 3.5 * 11  # bits
 _FLOAT_STEP = 0.001  # a float has no step of its own; a float32 holds this one up to 8000
+# The sizes that a true value has. With its words swapped, 25.0 is 2e-41, which would pass for 0 °C.
+_USUAL_TEMPERATURE, _USUAL_SIZE = (1e-6, 1e5), (1e-12, 1e12)
+_CODES = {"int16": 1 << 16, "int32": 1 << 32}  # manuals write -1 as 65535 or 0xFFFF
+_EUROTHERM_FLOATS = 0x8000
 _WATLOW_UNITS, _WATLOW_SOUND = {15: "°C", 30: "°F"}, 61
 _WATLOW_FAULTS = {65: "open", 127: "shorted"}
 _AUTONICS_UNITS = {0: "°C", 1: "°F"}
@@ -112,16 +116,31 @@ class Modbus(Settable):
         }
         return read[self.settings["profile"]]()
 
-    def _number(self, register: int, kind: str) -> float:
-        number = self._registers.number(register, kind, function=self._function, word_order=self._word_order)
+    def _number(self, register: int, kind: str, *, is_set_point: bool = False) -> float:
+        function = 3 if is_set_point else self._function
+        number, swapped = self._registers.both_ways(register, kind, function, self._word_order)
+        if not is_set_point:
+            self._check_codes(number, kind)
+        least, most = _USUAL_TEMPERATURE if self.quantity == "temperature" else _USUAL_SIZE
+        size, other = (abs(each * self._scale) for each in (number, swapped))
+        if least < other < most and not least < size < most:
+            order = "low-first" if self._word_order == "high-first" else "high-first"
+            raise NoValue(
+                f"register {register} reads {number:g}, but {swapped:g} with its words swapped. "
+                f'Check type, and try word_order = "{order}".'
+            )
         return measured(repr(number))
+
+    def _check_codes(self, number: float, kind: str) -> None:
+        # A float32 holds a code such as -999.9 only to seven digits.
+        slack = 1e-7 * abs(number) if kind == "float32" else 0.0
+        span = _CODES.get(kind.removeprefix("u"))
+        for code in map(float, self.settings["invalid"] or ()):
+            if abs(number - code) in (0, span) or abs(number - code) < slack:
+                raise NoValue(f"overload or error: the instrument sent its code {code:g}.")
 
     def _any_register(self) -> float:
         number = self._number(self.settings["register"], self.settings["type"])
-        # A float32 holds a code such as -999.9 only to seven digits.
-        slack = 1e-7 * abs(number) if self.settings["type"] == "float32" else 0.0
-        if any(abs(number - float(code)) <= slack for code in self.settings["invalid"] or ()):
-            raise NoValue(f"overload or error: the instrument sent its code {number:g}.")
         return self.in_configured_unit(number * (self.settings["scale"] or 1.0))
 
     def _eurotherm(self) -> float:
@@ -179,16 +198,33 @@ class Modbus(Settable):
         kind = self._set_point.type
         unit = self.reported_unit(self._watlow_unit()) if self.settings["profile"] == "watlow" else self.unit
         assert unit
-        number = self._registers.number(self._set_point.read, kind, word_order=self._word_order)
+        number = self._number(self._set_point.read, kind, is_set_point=True)
         if kind == "float32":
             number = float(f"{number:.7g}")  # its further digits are noise
         step = abs(self._scale) * (_FLOAT_STEP if kind.startswith("float") else 1)
-        return Dial(measured(repr(number)) * self._scale, step, unit)
+        return Dial(number * self._scale, step, unit)
 
     def turn_to(self, dial: Dial) -> None:
         assert self._set_point
+        if self.settings["profile"] == "eurotherm":
+            self._check_decimals()
         kind, number = self._set_point.type, dial.number / self._scale
         self._write(self._set_point.write, number if kind.startswith("float") else round(number), kind)
+
+    def _check_decimals(self) -> None:
+        """One decimal too many would write 400 °C for 40 °C, and read it back as 40 °C."""
+        given = self.settings["decimals"]
+        for register in (2, 1):  # the set point may be zero, which shows nothing
+            try:
+                true = self._registers.number(_EUROTHERM_FLOATS + 2 * register, "float32")
+            except (Refused, NoReply):  # the copies as floats are documented for the 2000 series only
+                return
+            digits = self._registers.number(register, "int16")
+            for decimals in range(5):
+                if digits and decimals != given and math.isclose(digits / 10**decimals, true, rel_tol=0.05):
+                    raise NotSent(
+                        f"the controller uses decimals = {decimals}, not {given}. Nothing was written."
+                    )
 
     def switch(self, on: bool) -> None:
         assert self._set_point and self._set_point.switch

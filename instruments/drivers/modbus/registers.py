@@ -17,7 +17,7 @@ from pymodbus.pdu.register_message import (
     WriteSingleRegisterRequest,
 )
 
-from instruments.errors import Garbled, Refused
+from instruments.errors import Garbled, NotSent, Refused
 from instruments.links.link import Link, shown
 
 TYPES = {
@@ -51,10 +51,17 @@ class Registers:
     def number(
         self, register: int, kind: str = "uint16", *, function: int = 3, word_order: str = "high-first"
     ) -> float:
-        words = self.words(register, TYPES[kind].value[1], function)
-        number = ModbusClientMixin.convert_from_registers(words, TYPES[kind], _order(word_order))
-        assert isinstance(number, int | float)
-        return number
+        return self.both_ways(register, kind, function, word_order)[0]
+
+    def both_ways(self, register: int, kind: str, function: int, word_order: str) -> tuple[float, float]:
+        """The number, and what it would be in the other word order."""
+        words, order = self.words(register, TYPES[kind].value[1], function), _order(word_order)
+        number, other = (
+            ModbusClientMixin.convert_from_registers(each, TYPES[kind], order)
+            for each in (words[:], words[::-1])
+        )
+        assert isinstance(number, int | float) and isinstance(other, int | float)
+        return number, other
 
     def words(self, register: int, count: int, function: int = 3) -> list[int]:
         reply = self._exchange(_REQUESTS[function](address=register, count=count))
@@ -69,7 +76,7 @@ class Registers:
         try:
             words = ModbusClientMixin.convert_to_registers(number, TYPES[kind], _order(word_order))
         except (struct.error, OverflowError):
-            raise Refused(
+            raise NotSent(
                 f"{number:g} does not fit a register of type {kind}. Nothing was written."
             ) from None
         request = WriteSingleRegisterRequest if len(words) == 1 else WriteMultipleRegistersRequest

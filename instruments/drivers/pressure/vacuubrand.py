@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from instruments.drivers.base import EXPECTED_UNIT
 from instruments.drivers.settable import Dial, Settable, Status
-from instruments.errors import NoValue
+from instruments.errors import Garbled, NoReply, NoValue
 
 # Four digits in CVC 2000 mode, six characters in CVC 3000 mode. Leading zeros are kept.
 _PRESSURE = re.compile(r" *([0-9]{4}|(?=[0-9.]{6} )[0-9]+\.[0-9]+) +([A-Za-z]+) *")
@@ -42,7 +42,7 @@ class VacuubrandCvc3000(Settable):
     identity_query = ("IN_VER", re.compile(r" *(CVC[ -~]+)"))
     hint = 'Some controllers are set to handshake = "rtscts".'
     can_stop = True
-    _locked = False
+    _locked = _gave_state = False
 
     def value(self, name: str) -> float:
         number, unit = self.link.ask("IN_PV_1", _PRESSURE).groups()
@@ -67,8 +67,20 @@ class VacuubrandCvc3000(Settable):
         for command in ("REMOTE 1", *commands):  # each time, as it may have been restarted
             self.link.send(command)
 
+    def _state(self) -> str:
+        """The first IN_STAT is known to fail at times."""
+        try:
+            state = self.link.ask("IN_STAT", _STATE)[1]
+        except (NoReply, Garbled):
+            if self._gave_state:
+                raise
+            self.identify()  # which passes over a late reply
+            state = self.link.ask("IN_STAT", _STATE)[1]
+        self._gave_state = True
+        return state
+
     def status(self) -> Status:
-        state, flags = self.link.ask("IN_STAT", _STATE)[1], self.link.ask("IN_ERR", _FLAGS)[1]
+        state, flags = self._state(), self.link.ask("IN_ERR", _FLAGS)[1]
         faults = ", ".join(
             name for name, flag in zip(_FAULTS[len(flags)], flags, strict=False) if flag == "1"
         )

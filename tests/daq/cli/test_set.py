@@ -56,6 +56,7 @@ def test_a_person_is_asked_for_an_unreported_unit_first(tieline, monkeypatch, sh
         ("huber", ["60.01 C"], "60.01 C is outside the limits, 10 C to 60 C"),
         ("huber", ["40 K"], "outside the limits"),
         ("huber", ["40"], "--to"),
+        ("vacuubrand-cvc3000", ["-5 mbar", "-1 bar", "1 bar"], "below a vacuum"),
         ("huber", ["40 C", "1 bar"], "--min"),
         ("huber", ["40 C", "60 C", "10 C"], "is above --max"),
         ("julabo", ["104 F"], "does not report its unit"),
@@ -87,3 +88,10 @@ def test_a_set_point_that_goes_back_is_a_failure(tieline, monkeypatch):
 def test_the_unit_is_found_after_an_exponent(tieline):
     with emulate("julabo", TRUTH.get) as bath:
         assert "reads back as 40 °C" in tieline(*command("julabo", bath, "4e1 C")).stdout
+
+
+def test_the_number_of_an_input_register_is_not_taken_for_the_set_point_s(tieline):
+    options = ("register=0", "function=4", "type=int16", "quantity=temperature", "unit=C")
+    with emulate("huber", TRUTH.get) as bath:
+        result = tieline(*command("modbus", bath, "40 C"), *(f"-o{each}" for each in options), code=2)
+    assert "set_register is missing" in result.stderr
