@@ -159,6 +159,14 @@ def check_in_force(workbench: Workbench, source: BenchFile) -> None:
         raise InputError("series.file-changed", path=source.path)
 
 
+def check_free(workbench: Workbench) -> None:
+    """Before a run is begun for a new series: the points of one that is under way would go to that run."""
+    if not is_logging(workbench.store):
+        raise InputError("series.needs-service")
+    if (seen := read_series(workbench.store)) is not None and not seen.over:
+        raise InputError("series.one-at-a-time")
+
+
 def start(workbench: Workbench, steps: Sequence[Step], trim: bool) -> int:
     """Gives the request's number. The service checks everything again."""
     check_steps(workbench.bench, steps)

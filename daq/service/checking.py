@@ -84,7 +84,8 @@ def _check_setter(bench: Bench, name: str, setter: Setter) -> Finding:
         Amount(table.lowest, table.quantity, table.highest),
     )
     notice = Notice("control.may-set", held=held, allowed=allowed)
-    return Finding(name, not state.fault, state.fault or Voice(default_units(bench)).say(notice))
+    said = Voice(default_units(bench)).say(notice) + (f"; {Notice('control.manual')}" if state.manual else "")
+    return Finding(name, not state.fault, state.fault or said)
 
 
 def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:

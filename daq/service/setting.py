@@ -32,7 +32,7 @@ class ReadBack(NamedTuple):
     state: State | None  # None if it did not answer
     problem: str  # empty if it does what was ordered
     written: bool = False  # in this poll
-    watchdog: bool = False
+    watchdog: bool | None = None  # None if none was asked for
 
 
 class Setter:
@@ -86,7 +86,9 @@ class Setter:
             state, problem = None, str(error)
         except Exception as error:  # another package's driver must not end the thread unseen
             state, problem = None, f"the driver failed: {error!r}"
-        armed = self._armed is not None and self._armed[1]
+        if problem and not problem.endswith((".", "?")):  # other sentences follow it
+            problem += "."
+        armed = self._armed[1] if self._armed is not None and self.controller.has_watchdog else None
         return [ReadBack(self._clock.now(), self.table.quantity, order, state, problem, written, armed)]
 
     def _write(self, order: Order) -> State | None:
@@ -96,6 +98,7 @@ class Setter:
                 state = controller.stop()
             elif not order.or_lower or (state := controller.state()).set_point > order.set_point:
                 state = controller.set(order.set_point)
+            confirmed = state  # a later read-back may already show another set point
             if not order.safe:
                 # One that has stopped may have been restarted, and has then forgotten its watchdog.
                 is_armed = self._armed is not None and self._armed[0] == order.fallback and state.running
@@ -103,23 +106,25 @@ class Setter:
                     self._armed = order.fallback, controller.arm_watchdog(self.table.watchdog, order.fallback)
                 if order.starts and controller.can_stop and not state.running:
                     state = controller.start()
-            self._accepted = state
+            self._accepted, latest = confirmed, state
         except (Refused, NoValue, OutOfLimits) as error:
-            self._refusal = str(error)
+            latest, self._refusal = None, str(error)
             if order.safe and order.set_point is not None and controller.can_stop:
                 controller.stop()  # the next best thing
         self._refusals += 1
         self._retry_at = self._clock.monotonic() + min(2.0 ** min(self._refusals, 10), _LONGEST_BACK_OFF)
-        return self._accepted
+        return latest
 
     def _problem(self, order: Order, state: State) -> str:
         if self._accepted is None:
             return self._refusal or "it has left its safe state."
         if order.set_point is None:
             return "" if state.running is False else "it is running again."
+        if state.manual and not order.safe:
+            return Notice("control.manual")
         if not state.holds(self._accepted.set_point):
             return "its set point has changed. Was it restarted, or set at its panel?"
-        if not order.safe and (state.running is False or (self.controller.can_stop and not state.running)):
+        if not order.safe and (state.running is False or (self.controller.can_stop and not state.may_run)):
             return "it has stopped. Was it restarted, or stopped at its panel?"
         return ""
 

@@ -13,6 +13,7 @@ from daq.service.monitor import ChannelMonitor
 from daq.service.series.outputs import Output
 
 _SMALLEST_RAISE = 1 / 3  # of the allowed lead; some controllers wear out their memory with each write
+_STRAYS_BY, _STRAYS_FOR = 5.0, 60.0  # K and seconds; more than an overshoot, or than a piston's heat
 
 
 class Approach:
@@ -28,6 +29,8 @@ class Approach:
         self._arrivals: list[tuple[float, float]] = []  # each step's reading, and the set point above it
         self._raw_offset = 0.0  # of the set point above the uncalibrated thermometer
         self._pressures: deque[tuple[float, float]] = deque()  # the last window's, falling
+        self._span = math.inf, -math.inf  # the sensor's lowest and highest so far
+        self._strays_since: float | None = None
 
     def aim(self, target: float) -> None:
         self.target = self._goal = target
@@ -57,6 +60,26 @@ class Approach:
     def accepts(self, value: float) -> bool:
         """For a point that a person took, which disturbs the cell a little."""
         return abs(value - self.target) <= (3 if self._trims else 1) * self.within
+
+    def strayed(self, now: float) -> Notice | None:
+        """Whether the cell moves far past the bath's limits. A wrong unit does that, and still reads back."""
+        table, follower = self._output.table, self.follower
+        if self.quantity != "temperature" or self._output.poller is None or table is None or follower is None:
+            return None
+        if (T := follower.current(now)) is None:
+            return None
+        low, high = self._span = min(T, self._span[0]), max(T, self._span[1])
+        margin = max(_STRAYS_BY, 2 * self._most_offset)
+        # A cell that begins outside the limits is only on its way in.
+        if min(table.lowest, high) - margin <= T <= max(table.highest, low) + margin:
+            self._strays_since = None
+            return None
+        if self._strays_since is None:
+            self._strays_since = now
+        if now - self._strays_since < _STRAYS_FOR:
+            return None
+        value, allowed = Amount(T, self.quantity), Amount(table.lowest, self.quantity, table.highest)
+        return Notice("control.strayed", name=channel_title(follower.name), value=value, allowed=allowed)
 
     def drive(self, now: float) -> bool:
         """Moves the set point as far towards its goal as is safe now. Gives whether it moved."""

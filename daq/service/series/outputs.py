@@ -17,6 +17,7 @@ SILENT_FOR = 30.0  # seconds without a read-back that agrees, or three polls if 
 _LAST_TRIES = 2
 _WRONG_FOR = 5.0  # seconds, since an instrument may take a moment to start
 _WATCHED_FOR = 60.0  # seconds after the safe state is confirmed; then the instrument is left alone
+_AGREES = {None: "control.agrees", True: "control.watchdog", False: "control.no-watchdog"}
 # A dial's smallest step, and one value on it.
 _USUAL_DIAL = {"temperature": (0.1, 273.15), "pressure": (100.0, 0.0)}
 
@@ -145,7 +146,7 @@ class Output:
             notice = Notice("control.disagrees", device=self.device, problem=read.problem)
         else:
             shown = self.worded(value)
-            code = "control.watchdog" if read.watchdog else "control.agrees"
+            code = _AGREES[read.watchdog]
             notice = Notice("control.safe" if read.order.safe else code, device=self.device, state=shown)
         self._journal.log(read.time, "read-back", notice, self.quantity, value)
 

@@ -105,6 +105,7 @@ class Sequencer:
     def _keep_control(self, series: Series, now: float) -> None:
         heading_for = series.step.get("temperature") if series.running else None
         cause = self._guards.lost(now) or self.outputs.trouble(now) or self._guards.foreseen(now, heading_for)
+        cause = cause or next(filter(None, (one.strayed(now) for one in self._approaches)), None)
         late = duration(self._bench.series.deadline)
         if cause is not None:
             self.halt(now, cause)

@@ -423,3 +423,61 @@ def test_no_next_point_is_suggested_beyond_a_guard(cell):
     bench = cell(limit=2e6)
     rig_of(bench.workbench.bench).mark(bench.workbench)
     assert points_of(bench.store, [runs.current_run(bench.workbench)]).limits["P"][1] == 2e6
+
+
+def test_a_set_point_that_goes_back_as_the_bath_starts_halts_the_series(cell):
+    bench = cell(driver="lauda")
+    switch = bench.bath.take_switch
+
+    def start_a_program(on):
+        switch(on)
+        bench.bath.set_point = 318.0
+
+    bench.bath.take_switch = start_a_program
+    bench.ask("start", [296.0], False)
+    bench.run(40)
+    assert "its set point has changed" in bench.series.note
+    assert (bench.series.phase, bench.bath.set_point) == ("halted", pytest.approx(SAFE))
+
+
+def test_a_bath_put_into_manual_mode_halts_the_series_at_once(cell):
+    bench = cell()
+    bench.ask("start", [296.0], False)
+    bench.run(20)
+    bench.bath.mode = "manual"
+    bench.run(30)
+    assert (bench.series.phase, "manual mode" in bench.series.note) == ("halted", True)
+
+
+def test_a_watchdog_that_the_bath_does_not_take_is_named_in_the_log(cell):
+    bench = cell(driver="huber")
+    bench.bath.mode = "no-watchdog"
+    bench.ask("start", [296.0], False)
+    bench.run(20)
+    assert "control.no-watchdog" in [event.notice.code for event in recent_events(bench.store)]
+
+
+@pytest.mark.parametrize(
+    ("begins", "then", "phase"),
+    [(ROOM, 345.0, "halted"), (ROOM, 272.0, "halted"), (ROOM, 336.0, "settling"), (350.0, 345.0, "settling")],
+    ids=["too hot", "too cold", "an overshoot", "on its way in"],
+)
+def test_a_cell_that_moves_far_past_the_limits_halts_the_series(cell, begins, then, phase):
+    bench = cell(limit=1e8)
+    bench.cell.advance, bench.cell.thermometer = lambda *_: None, begins
+    bench.run(10)
+    bench.ask("start", [303.0], False)
+    bench.run(20)
+    bench.cell.thermometer = then  # 303 K is 86 °F, and the bath may take that as °C
+    bench.run(90)
+    assert bench.series.phase == phase
+    assert ("far outside the limits" in bench.series.note) == (phase == "halted")
+
+
+def test_a_second_start_does_not_give_the_series_another_substance(cell, tieline, monkeypatch):
+    bench = cell(series={"temperatures": ["296 K"]})
+    monkeypatch.setattr(series, "is_logging", lambda _: True)
+    write_bench_file(bench.document, bench.path)
+    bench.ask("start", [296.0], False)
+    assert "under way" in tieline("series", bench.path, "start", "--components", "butane", code=2).stderr
+    assert runs.current_run(bench.workbench).identifiers == ["74-98-6"]
