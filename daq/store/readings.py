@@ -35,12 +35,22 @@ def quantities(store: Store) -> dict[str, str]:
     return dict(store.rows("SELECT name, quantity FROM channels ORDER BY id"))
 
 
-def register_channel(store: Store, name: str, quantity: str) -> None:
+def other_quantity(store: Store, name: str, quantity: str) -> str | None:
+    """That of the readings which the channel already has, unless it is this one."""
     known = quantities(store).get(name)
-    if known is None:
-        store.insert("channels", name=name, quantity=quantity)
-    elif known != quantity:
+    return known if known != quantity and latest(store, name) is not None else None
+
+
+def register_channel(store: Store, name: str, quantity: str) -> None:
+    """A channel may change its quantity until it has a reading."""
+    if known := other_quantity(store, name, quantity):
         raise InputError("store.channel-quantity", path=store.path, known=known, name=name, quantity=quantity)
+    with store.transaction() as db:
+        db.conn.execute(
+            "INSERT INTO channels (name, quantity) VALUES (?, ?) "
+            "ON CONFLICT (name) DO UPDATE SET quantity = excluded.quantity",
+            (name, quantity),
+        )
 
 
 def append(store: Store, readings: Sequence[StoredReading]) -> None:

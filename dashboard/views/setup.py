@@ -10,6 +10,7 @@ from daq.bench.rigs import RIGS, ROLES
 from daq.setup import processes
 from daq.setup.draft import Draft
 from daq.setup.shortcut import leave_shortcut
+from daq.store import readings
 from daq.store.live import is_logging
 from dashboard import session
 from dashboard.setup import channel, control, fields, service
@@ -167,6 +168,9 @@ def _save(draft: Draft) -> None:
         bench, before = draft.checked().bench, session.setup()
         if (database := draft.path.parent / bench.database).resolve() != store.path.resolve():
             raise InputError("setup.other-database", database=database.name)
+        for name, table in bench.channels.items():
+            if known := readings.other_quantity(store, name, table.quantity):
+                raise InputError("setup.other-quantity", known=channel.title_of(known).lower())
         held = before.bench.watching.addresses.values() if before and store.has_service() else ()
         for address in bench.watching.addresses.values():
             if address not in held:

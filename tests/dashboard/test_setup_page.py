@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from daq.bench.files import template
 from daq.bench.rigs import RIGS
+from daq.store import readings
 from daq.store.database import Store
 from instruments.emulators import emulate
 
@@ -108,3 +109,16 @@ def test_a_silent_instrument_gets_a_button_and_no_advice_for_a_terminal(tmp_path
     assert "no-such-port" in refusal
     assert "keep-trying" not in refusal
     assert labelled(app.button, "Start without waiting for the instruments")
+
+
+def test_a_channel_can_show_another_quantity_only_until_it_has_a_reading(tmp_path, monkeypatch):
+    (tmp_path / "bench.toml").write_text(text := template("still", manual=True), encoding="utf-8")
+    with Store(tmp_path / "bench.db", create=True) as store:
+        for quantity in ("period", "density"):
+            readings.register_channel(store, "density", quantity)
+        readings.append(store, [("density", 1.7e9, 840.0)])
+    app = opened(tmp_path, monkeypatch)
+    labelled(app.selectbox, "It shows")[0].set_value("refractive_index").run()
+    refusal = labelled(app.button, "Save and start logging")[0].click().run().error[0].value
+    assert "already has readings of density" in refusal
+    assert (tmp_path / "bench.toml").read_text(encoding="utf-8") == text
