@@ -1,14 +1,17 @@
 """Correcting a run: its weighings and its components. Its points follow, and histories keep what was."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from analysis.calibration import PolynomialCurve
 from analysis.components import Component, resolve
 from analysis.errors import InputError
 from analysis.notices import Notice
 from daq.procedures import calibrations, points
+from daq.procedures.curves import through_tube
 from daq.procedures.derivation import in_force, system_target
 from daq.procedures.runs import (
+    AlreadyRecorded,
     charge_of,
     composition_repeats,
     constants_of,
@@ -22,6 +25,7 @@ from daq.procedures.runs import (
 )
 from daq.procedures.weighings import Weighings, line_losses, shares, weigh, weighings_notice
 from daq.procedures.workbench import Workbench
+from daq.store.database import Store
 from daq.store.evidence import Charge, Observation, Vessel
 from daq.store.records import Calibration, Point, Run, Sample
 
@@ -102,21 +106,23 @@ def identify_again(
         if changed or _values(run) != _values(run.model_copy(update=columns)):
             _load_again(workbench, run, components, charge, why)
         return
+    reweighed = False
     for sample in Sample.where(store, run=run_id):
         if sample.composition is not None and (
             vessels := vessels_behind(store, sample.composition, sample.time)
         ):
             x1 = shares(vessels, components)[0]
             if abs(x1.value - sample.composition.value) > 1e-12:
-                changed = True
+                reweighed = True
                 _give(
                     workbench,
                     sample,
                     sample.composition.model_copy(update={"value": x1.value, "parts": x1.parts}),
                     why,
                 )
-    if changed:
+    if reweighed or run.identifiers != before.identifiers:  # another spelling leaves the calibration alone
         _read_again(workbench, run, system_target(before), why)
+    if changed or reweighed:
         note_change(workbench, run_id, why)
 
 
@@ -181,12 +187,48 @@ def _give(workbench: Workbench, sample: Sample, composition: Observation, why: N
 def _read_again(workbench: Workbench, run: Run, old_target: str, why: Notice) -> None:
     """Compositions that came through a calibration take the one of the run's components as they now are."""
     store, target = workbench.store, system_target(run)
-    if not (read := [point for point in Point.where(store, run=run.id) if old_target in point.calibrations]):
-        return
-    if calibrations.standards(workbench, run) or target not in in_force(store):
-        old = PolynomialCurve.from_dict(Calibration.get(store, read[-1].calibrations[old_target]).curve)
-        calibrations.save(workbench, calibrations.draft_composition(workbench, run, old.polynomial.degree()))
+    read = [point for point in Point.where(store, run=run.id) if old_target in point.calibrations]
+    own = [
+        one for one in Calibration.where(store, target=old_target, withdrawn=None) if _is_of(store, one, run)
+    ]
+    number = in_force(store).get(target)
+    if read and (calibrations.standards(workbench, run) or number is None):
+        number = _calibrate_again(workbench, run, Calibration.get(store, read[-1].calibrations[old_target]))
+    elif own:
+        with suppress(InputError):  # no point needs it yet, and the Calibrations page says what is missing
+            _calibrate_again(workbench, run, own[-1])
     for point in read:
-        kept = {name: number for name, number in point.calibrations.items() if name != old_target}
-        if point.evidence is not None:
-            points.recompute(workbench, point, point.evidence, kept | {target: in_force(store)[target]}, why)
+        kept = {name: one for name, one in point.calibrations.items() if name != old_target}
+        if point.evidence is not None and number is not None:
+            points.recompute(workbench, point, point.evidence, kept | {target: number}, why)
+    for calibration in own if target != old_target else ():  # or it would serve the substance named in error
+        calibrations.withdraw(workbench, calibration.id)
+
+
+def _calibrate_again(workbench: Workbench, run: Run, old: Calibration) -> int:
+    """Gives the new calibration's id. One that a later run has made stays in force."""
+    store, target = workbench.store, system_target(run)
+    standing = in_force(store).get(target)
+    draft = calibrations.draft_composition(
+        workbench, run, PolynomialCurve.from_dict(old.curve).polynomial.degree()
+    )
+    with suppress(AlreadyRecorded):
+        calibrations.save(workbench, draft, old.due, old.note)
+    made = in_force(store)[target]
+    later = (other for other in Run.where(store, source="") if other.id > run.id)
+    if (
+        standing
+        and standing != made
+        and any(_is_of(store, Calibration.get(store, standing), one) for one in later)
+    ):
+        calibrations.withdraw(workbench, made)
+    return made
+
+
+def _is_of(store: Store, calibration: Calibration, run: Run) -> bool:
+    """Whether it was made from this run's standards."""
+    tube = Calibration.get(store, calibration.basis.tube) if calibration.basis.tube else None
+    readings = (one for sample in Sample.where(store, run=run.id, role="standard") for one in sample.readings)
+    return set(calibration.basis.read) <= {
+        (through_tube(one, tube) if tube else one).value for one in readings
+    }

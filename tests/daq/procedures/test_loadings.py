@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.kinds.fitting import fit
 from analysis.points.weighing import fractions, true_mass
 from daq.procedures import corrections, runs, samples, substances
+from daq.procedures.derivation import in_force, system_target
 from daq.procedures.workbench import Workbench
 from daq.rigs.still.procedure import draw_samples
 from daq.rigs.view_cell.procedure import enter_loading, mark_bubble, mark_transition
@@ -130,6 +131,35 @@ def test_a_renamed_still_run_gets_its_calibration_again_from_its_weighed_standar
     assert Point.get(rig.store, 1).x1 == pytest.approx(0.5898, abs=1e-4)
     corrections.rename_component(desk, 1, "methanol", "ethanol")
     assert Point.get(rig.store, 1).x1 == pytest.approx(0.5, abs=1e-5)
+
+
+def test_a_calibration_follows_its_standards_to_the_right_name(bench):
+    rig = bench(all_manual(STILL))
+    desk = rig.workbench
+    wrong = system_target(runs.start_run(desk, ["2-propanol", "water"]))
+    calibrate(desk, [(0, 1000.0), (1, 800.0)], degree=1)
+    rig.run(10)
+    runs.start_run(desk, ["2-propanol", "water"])  # the next day, with yesterday's calibration
+    draw_samples(desk, 101325.0, 353.0)
+    for sample in Sample.where(rig.store, mark=1):
+        samples.type_reading(desk, sample.id, 900.0, 293.15)
+    corrections.rename_component(desk, 2, "2-propanol", "isopropanol", everywhere=True)
+    assert in_force(rig.store) == {wrong: 1}
+    corrections.rename_component(desk, 2, "isopropanol", "1-propanol", everywhere=True)
+    right = system_target(Run.get(rig.store, 2))
+    assert in_force(rig.store) == Point.get(rig.store, 1).calibrations == {right: 2}
+    corrections.rename_component(desk, 2, "1-propanol", "2-propanol", everywhere=True)
+    assert (in_force(rig.store), Point.get(rig.store, 1).x1) == ({wrong: 3}, pytest.approx(0.5))
+
+
+def test_renaming_an_old_run_leaves_a_later_runs_calibration_in_force(bench):
+    desk = bench(all_manual(STILL)).workbench
+    runs.start_run(desk, ["2-propanol", "water"])
+    calibrate(desk, [(0, 1000.0), (1, 800.0)], degree=1)
+    runs.start_run(desk, ["1-propanol", "water"])
+    later = calibrate(desk, [(0, 998.0), (1, 804.0)], degree=1)
+    corrections.rename_component(desk, 1, "2-propanol", "1-propanol")
+    assert in_force(desk.store) == {later.target: later.id}
 
 
 def test_a_mixtures_weighing_is_corrected_at_each_of_its_temperatures(bench):
