@@ -8,7 +8,7 @@ from daq.procedures.runs import note_change
 from daq.procedures.workbench import Workbench
 from daq.store import queries, readings
 from daq.store.evidence import Observation
-from daq.store.records import Mark, Sample
+from daq.store.records import Mark, Run, Sample
 
 _CORRECTED_WITHIN = 9e-4  # seconds after a typed reading, in which its corrections are logged
 _NEXT_CORRECTION = 1e-5
@@ -39,6 +39,18 @@ def correct_mark(workbench: Workbench, mark_id: int, name: str, value: float) ->
             note_change(workbench, mark.run, why)
         if update_point(workbench, mark_id, why) is None and mark.point is not None:
             raise InputError("procedures.sample-waiting")
+
+
+def repeats_typed_alike(workbench: Workbench, mark: Mark) -> list[Mark]:
+    """The other repeats of its point that have the same typed temperature, and so most likely its slip."""
+    if not Run.get(workbench.store, mark.run).is_loading:
+        return []
+    return [
+        other
+        for other in Mark.where(workbench.store, run=mark.run, point=mark.point, discarded="")
+        if other.id != mark.id and other.temperature.typed
+        if other.temperature.value == mark.temperature.value
+    ]
 
 
 def undo_mark(workbench: Workbench, mark_id: int) -> None:

@@ -1,6 +1,6 @@
 """A mark on a page: what it says, and Correct and Undo."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import streamlit as st
@@ -11,7 +11,7 @@ from daq.bench.schema import Bench
 from daq.procedures import mark_corrections
 from daq.procedures.marks import equilibrium_flags, warnings_among
 from daq.procedures.workbench import Workbench
-from daq.store.records import Mark, Point, Run
+from daq.store.records import Mark, Point, Run, Sample
 from dashboard import session
 from dashboard.widgets.forms import Form, button, show_outcome
 from dashboard.widgets.questions import Typed, show_question
@@ -72,33 +72,35 @@ def correction(
     typed = [channel for channel in ("pressure", "temperature") if getattr(mark, channel).typed]
     if not (typed or more) or mark.discarded or not session.can_change():
         return
-    then = workbench.as_it_was(mark.setup)
+    scale = "gauge" if workbench.ambient_in(mark.pressure) else "absolute"
+    labels = {"pressure": f"Right pressure, {scale}", "temperature": "Right temperature"}
+    alike = mark_corrections.repeats_typed_alike(workbench, mark)
 
-    def store(values: Mapping[str, float]) -> str:
+    def store(values: Mapping[str, float], others: Sequence[Mark]) -> str:
         with workbench.store.transaction():
             for channel, value in values.items():
                 ambient = workbench.ambient_in(getattr(mark, channel))
                 absolute = value + (ambient.value if ambient else 0.0)
                 mark_corrections.correct_mark(workbench, mark.id, channel, absolute)
+            for other in others if "temperature" in values else ():
+                mark_corrections.correct_mark(workbench, other.id, "temperature", values["temperature"])
         return "Corrected. The history keeps the old value."
 
     def send() -> object:
         if not (values := {channel: v for channel, field in fields.items() if (v := field()) is not None}):
             raise InputError("Type the right value.")
-        return Typed(name, values, store, marks=True, corrects=mark.id).send()
+        others = alike if st.session_state.get(form.key("alike")) else []
+        return Typed(name, values, partial(store, others=others), marks=True, corrects=mark.id).send()
 
     # A changed mark gets a new popover, which is closed.
-    with st.popover(
-        title, key=f"{name}-{mark.id}-{mark.kind}-{mark.pressure.value}-{mark.temperature.value}"
-    ):
+    roles = [sample.role for sample in Sample.where(workbench.store, mark=mark.id)]
+    state = (name, mark.id, mark.kind, mark.pressure.value, mark.temperature.value, *roles)
+    with st.popover(title, key="-".join(map(str, state))):
         if typed and not show_question(name, mark.id):
             with Form(name, mark.id).show() as form:
-                fields = {
-                    channel: form.number(
-                        f"Right {dial_label(then.bench, channel).lower()}", channel, required=False
-                    )
-                    for channel in typed
-                }
+                fields = {channel: form.number(labels[channel], channel, required=False) for channel in typed}
+                if alike:
+                    st.checkbox("Correct the other repeats' temperature too", True, key=form.key("alike"))
                 form.submit("Save the correction", send)
         if more is not None:
             more(mark)

@@ -188,6 +188,14 @@ def remake_point(workbench: Workbench, mark_id: int, why: Notice) -> Point | Non
     return _make_point(workbench, repeats, point_id, why)
 
 
+def follow_correction(workbench: Workbench, mark_id: int, why: Notice) -> Point | None:
+    """An open mark joins the point that only its wrong value had kept it from."""
+    mark = Mark.get(workbench.store, mark_id)
+    if mark.point is None and not mark.discarded and (point_id := _point_to_join(workbench, mark)):
+        return join(workbench, mark_id, point_id)
+    return remake_point(workbench, mark_id, why)
+
+
 def _same_temperature(first: Mark, second: Mark) -> bool:
     return abs(first.temperature.value - second.temperature.value) <= SAME_TEMPERATURE
 
@@ -237,6 +245,10 @@ def _flags(setup: Setup, marks: list[Mark], pressures: list[Observation]) -> lis
     spread = max(p.value for p in pressures) - min(p.value for p in pressures)
     if spread > settings.agreement * (1 + 1e-9):
         flags.append(Notice("flags.repeats-disagree", spread=Amount(spread, "pressure", difference=True)))
+    temperatures = [mark.temperature.value for mark in marks]
+    # Each is near one of the others when it is made, so only a correction takes them this far apart.
+    if (apart := max(temperatures) - min(temperatures)) > 2 * SAME_TEMPERATURE:
+        flags.append(Notice("flags.repeats-disagree", spread=Amount(apart, "temperature", difference=True)))
     if len(marks) < settings.repeats:
         flags.append(Notice("flags.too-few-repeats", count=len(marks), repeats=settings.repeats))
     return flags

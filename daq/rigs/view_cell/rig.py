@@ -22,7 +22,7 @@ class ViewCell(Rig):
     has_loadings = True
     swept = ("pressure",)
     mark = staticmethod(procedure.mark_bubble)
-    make_point = staticmethod(procedure.remake_point)
+    make_point = staticmethod(procedure.follow_correction)
 
     def while_waiting(self, workbench: Workbench, live: Live, run: Run) -> Notice:
         return Notice("guidance.wait-compressed")

@@ -6,7 +6,7 @@ from analysis.units import DisplayUnits
 from daq.display.figures import trace_figure
 from daq.procedures import points, runs, samples
 from daq.procedures.doubts import doubt_about
-from daq.procedures.mark_corrections import correct_mark, undo_mark
+from daq.procedures.mark_corrections import correct_mark, repeats_typed_alike, undo_mark
 from daq.rigs.view_cell import mending, procedure
 from daq.store import readings
 from daq.store.records import Mark, Point, PointChange
@@ -146,3 +146,20 @@ def test_the_next_mark_takes_a_corrected_temperature_and_never_an_undone_one(cel
     assert (stored(cell), len(Mark.where(cell.store))) == ([], 3)
     points.restore(cell.workbench, 1)
     assert [made.id for made in procedure.repeats_of(cell.workbench, 1)] == [1]
+
+
+def test_repeats_at_two_temperatures_are_flagged_until_both_are_corrected(cell):
+    last = mark(cell, 4.44, 4.45, T=331.15)
+    (first,) = repeats_typed_alike(cell.workbench, last)
+    correct_mark(cell.workbench, last.id, "temperature", 313.15)
+    assert "repeats disagree by 18 K" in Point.get(cell.store, 1).flags
+    correct_mark(cell.workbench, first.id, "temperature", 313.15)
+    point = Point.get(cell.store, 1)
+    assert (point.T, len(point.flags)) == (313.15, 1)
+
+
+def test_a_repeat_joins_its_point_once_its_slip_is_corrected(cell):
+    mark(cell, 4.44)
+    correct_mark(cell.workbench, mark(cell, 4.45, T=331.15).id, "temperature", 313.15)
+    correct_mark(cell.workbench, mark(cell, 5.46).id, "pressure", 4.46e6)
+    assert (stored(cell), procedure.open_marks(cell.workbench)) == ([(1, "bubble", 4.45)], [])
