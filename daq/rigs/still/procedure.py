@@ -5,6 +5,7 @@ from analysis.notices import Notice
 from daq.procedures import points
 from daq.procedures.derivation import system_target
 from daq.procedures.marks import add_mark, equilibrium_flags
+from daq.procedures.runs import note_change
 from daq.procedures.workbench import Workbench
 from daq.store.evidence import Evidence
 from daq.store.records import Calibration, Mark, Point, Run, Sample
@@ -32,6 +33,21 @@ def draw_samples(
         for role in VARIABLES:
             Sample.add(store, run=draw.run, mark=draw.id, time=at, role=role, temperature=measure_at)
         return draw
+
+
+def swap_samples(workbench: Workbench, mark_id: int) -> None:
+    """For a liquid that was measured as the condensate, and the reverse. Each keeps its readings."""
+    store, why = workbench.store, Notice("procedures.swapped", mark=mark_id)
+    with store.transaction():
+        draw, samples = Mark.get(store, mark_id), Sample.where(store, mark=mark_id, discarded="")
+        if len(samples) != 2:
+            raise InputError("procedures.one-sample")
+        for sample, other in zip(samples, reversed(samples), strict=True):
+            sample.change(store, role=other.role)
+        if draw.point is None:
+            note_change(workbench, draw.run, why)
+        if complete_draw(workbench, mark_id, why) is None and draw.point is not None:
+            raise InputError("procedures.sample-waiting")
 
 
 def complete_draw(workbench: Workbench, mark_id: int, why: Notice) -> Point | None:

@@ -157,3 +157,17 @@ def test_a_new_composition_curve_moves_old_points_only_when_applied(rig):
     assert (straight.version, Point.get(rig.store, 1).x1) == (2, pytest.approx(0.4982, abs=5e-5))
     recalibration.apply(rig.workbench, straight.id)
     assert Point.get(rig.store, 1).x1 == pytest.approx(0.4)
+
+
+def test_swapped_samples_are_swapped_back_before_or_after_their_point(bench):
+    desk = bench(all_manual(STILL)).workbench
+    calibrate(desk, [(0, 900.0), (1, 800.0)], degree=1)
+    made = still.draw_samples(desk, 101325.0, 368.0)
+    samples.type_reading(desk, Sample.last(desk.store, role="liquid").id, 840.0, 293.15)
+    still.swap_samples(desk, made.id)
+    (waiting,) = measuring.pending(desk)
+    assert waiting.role == "liquid"
+    samples.type_reading(desk, waiting.id, 870.0, 293.15)
+    assert desk.store.rows("SELECT x1, y1 FROM points") == [pytest.approx((0.3, 0.6))]
+    still.swap_samples(desk, made.id)
+    assert desk.store.rows("SELECT x1, y1 FROM points") == [pytest.approx((0.6, 0.3))]
