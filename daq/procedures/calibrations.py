@@ -18,6 +18,9 @@ from daq.procedures.workbench import Workbench
 from daq.store.records import Basis, Calibration, Run, Sample
 
 _FLUIDS_DIFFER_BY = 10.0  # kg/m³, as the DMA's manual asks
+_DENSEST_FLUID = 3000.0  # kg/m³
+_SAME_SCALE = 1.2  # the spans of a gauge and its reference differ by less; mbar and Torr differ by 1.33
+_ONE_ATMOSPHERE = (9e4, 1.1e5)  # Pa
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,8 @@ def draft_tube(
     reference_uncertainty: float,
 ) -> Draft:
     curve = TubeCurve.fit(periods, densities)
+    if max(densities) > _DENSEST_FLUID:
+        raise InputError("procedures.implausible-reading", quantity="density")
     if max(densities) - min(densities) < _FLUIDS_DIFFER_BY:
         raise InputError("procedures.fluids-too-alike", density=Amount(_FLUIDS_DIFFER_BY, "density"))
     earlier = Calibration.where(workbench.store, kind="tube")
@@ -155,7 +160,17 @@ def cautions(draft: Draft) -> list[Notice]:
                 "procedures.turning-composition-curve" if is_read_backwards else "procedures.turning-curve"
             )
         )
-    return found
+    return found + (_column_cautions(draft.basis) if draft.kind == "pressure" else [])
+
+
+def _column_cautions(basis: Basis) -> list[Notice]:
+    """A line fits columns in two units, or a gauge column and an absolute one, perfectly well."""
+    read, given = np.array(basis.read), np.array(basis.given)
+    if np.ptp(read) and not 1 / _SAME_SCALE < (ratio := float(np.ptp(given) / np.ptp(read))) < _SAME_SCALE:
+        return [Notice("sensors.two-units", ratio=ratio)]
+    apart = np.abs(given - read)
+    is_offset = _ONE_ATMOSPHERE[0] < apart.min() and apart.max() < _ONE_ATMOSPHERE[1]
+    return [Notice("sensors.two-zeros")] if is_offset else []
 
 
 def bench_cautions(workbench: Workbench, draft: Draft) -> list[Notice]:

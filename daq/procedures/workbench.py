@@ -108,9 +108,23 @@ class Workbench:
         found = self.as_it_was(setup.id).ambient_behind(read.channel, read.end, read.end, None)
         return found and found.model_copy(update={"standing": []})
 
+    def counts_from(self, name: str, at: float, within: float) -> float:
+        """The time of the oldest reading that may stand for `at`: none that was made absolute another way."""
+
+        def offset(setup: Setup) -> object:
+            channel = setup.bench.channels.get(name)
+            return channel and (channel.ambient, channel.barometer)
+
+        setup = self.setup
+        while at - within < setup.time <= at and (before := queries.setup_at(self.store, setup.time - 1e-6)):
+            if offset(before) != offset(setup):
+                return setup.time
+            setup = before
+        return at - within
+
     def _recent(self, name: str, at: float, within: float) -> tuple[float, float]:
         found = queries.latest_reading(self.store, name, at)
-        if found is None or at - found[0] > within:
+        if found is None or found[0] < self.counts_from(name, at, within):
             raise InputError("procedures.no-recent-reading", name=channel_title(name))
         return found
 

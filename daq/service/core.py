@@ -255,7 +255,10 @@ class Service:
         self.units = chosen_units(self.store, self.bench)
         for name, channel in self.channels.items():
             if channel.manual:
-                after = now - 2 * channel.lifetime if channel.time is None else channel.time + 2e-6
+                if channel.time is None:
+                    after = self.workbench.counts_from(name, now, 2 * channel.lifetime)
+                else:
+                    after = channel.time + 2e-6
                 for time, value in zip(*readings.between(self.store, name, after, now), strict=True):
                     channel.accept(float(time), float(value))
                     if time > self._watched_until:  # an earlier service has judged the older ones

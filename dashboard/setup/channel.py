@@ -9,6 +9,8 @@ from daq.bench.rigs import RIGS, ROLES
 from daq.bench.schema import MANUAL
 from daq.setup import choices
 from daq.setup.draft import Draft
+from daq.store.records import Mark
+from dashboard import session
 from dashboard.setup import fields, instrument
 from dashboard.widgets.text import plain
 
@@ -135,6 +137,11 @@ def _gauge_or_absolute(draft: Draft, channel: str) -> None:
     )
     if gauge != now:
         draft.set((*table, "gauge"), gauge)
+    if channel == "pressure" and not draft.is_new and Mark.last(session.store()) is not None:
+        st.caption(
+            "A new answer holds for new points only. To correct older points, save it,"
+            " and then open Calibrations, Pressure gauge."
+        )
     by_barometer = gauge and "barometer" in draft.channels and not draft.get((*table, "ambient"))
     if not gauge or draft.get((*table, "barometer")) in (None, "barometer"):
         draft.set((*table, "barometer"), "barometer" if by_barometer else None)

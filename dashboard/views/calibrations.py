@@ -32,7 +32,7 @@ from dashboard.widgets.forms import (
 )
 from dashboard.widgets.pasted_standards import paste_standards
 from dashboard.widgets.samples import add_mixture, describe_sample, sample_actions, sample_queue
-from dashboard.widgets.sensors import show_ambient
+from dashboard.widgets.sensors import show_ambient, show_other_answer
 from dashboard.widgets.text import plain
 
 
@@ -88,6 +88,8 @@ def _composition(workbench: Workbench) -> None:
 
 
 def _pressure(workbench: Workbench) -> None:
+    with st.container():
+        show_other_answer(workbench)
     left, right = st.columns([2, 3])
     with left:
         channel = _channel(workbench, "pressure")

@@ -7,7 +7,7 @@ import streamlit as st
 from daq.display.status import local_time
 from daq.procedures import ambient, recalibration, sensors
 from daq.procedures.workbench import Workbench
-from daq.store.records import SensorAnswer
+from daq.store.records import Run, SensorAnswer
 from dashboard import session
 from dashboard.widgets.forms import Form, button, show_outcome
 from dashboard.widgets.text import counted, plain, say
@@ -70,3 +70,33 @@ def show_ambient(workbench: Workbench) -> None:
         right = form.number("Right ambient pressure", "pressure", width=300)
         form.submit("Correct these points", correct)
     show_outcome("ambient")
+
+
+def show_other_answer(workbench: Workbench) -> None:
+    """After "gauge or absolute" was answered anew on the Setup page."""
+    if found := ambient.under_other_answer(workbench):
+        channel = workbench.bench.channels["pressure"]
+        then, now, side = ("absolute", "gauge", "low") if channel.gauge else ("gauge", "absolute", "high")
+        st.info(
+            f"Some earlier readings were taken as {then} pressures. Setup now says {now} pressure."
+            f" If the sensor was the same, their points are about 1 atm too {side}."
+            " If it was another sensor, do nothing.",
+            icon=":material/info:",
+        )
+        runs = Run.where(workbench.store, id=tuple(found))
+        texts = {
+            run.id: f"{run.id}: {run.system}, {counted(len(found[run.id]), 'measurement')}" for run in runs
+        }
+
+        def correct() -> str:
+            count = ambient.correct_answer(workbench, st.session_state[chosen], room and room())
+            return f"Corrected {counted(count, 'measurement')}. The history keeps the change."
+
+        with Form("answer", now).show() as form:
+            chosen, label = form.key("runs"), "Runs in which the answer was wrong"
+            st.multiselect(label, list(texts), format_func=texts.__getitem__, key=chosen, width=600)
+            room = None
+            if channel.gauge:
+                room = form.number("The room's pressure then", "pressure", channel.ambient, width=300)
+            form.submit(f"Take them as {now} pressures", correct)
+    show_outcome("answer")

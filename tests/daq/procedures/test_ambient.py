@@ -1,11 +1,13 @@
 """Gauge pressures, and the barometer or fixed pressure that makes them absolute."""
 
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 from analysis.errors import InputError
+from daq.bench.files import parse_bench
 from daq.procedures import ambient, calibrations, recalibration
 from daq.procedures.workbench import Workbench
 from daq.rigs.view_cell import procedure as view_cell
@@ -14,6 +16,8 @@ from daq.store.records import Point
 from tests.daq.stepped import INSTRUMENTS, VIEW_CELL, all_manual, with_channels
 
 GAUGE = {"gauge": True, "uncertainty": "0.01 kPa"}
+FIXED = GAUGE | {"ambient": "101 kPa"}
+ONE_REPEAT = {"view_cell": {"repeats": 1}}
 WITH_BAROMETER = with_channels(
     VIEW_CELL | {"view_cell": {"repeats": 1}},
     pressure=GAUGE | {"barometer": "barometer"},
@@ -96,6 +100,52 @@ def test_a_fixed_ambient_pressure_can_have_an_uncertainty(bench):
         start(bench, all_manual(with_channels(VIEW_CELL, pressure=fixed)) | {"view_cell": {"repeats": 1}})
     )
     assert (point.P, point.budget["P"]) == (41e3, {"calibration": 10.0, "ambient": 1e3})
+
+
+def answer_anew(rig, **pressure):
+    document = with_channels(all_manual(VIEW_CELL) | ONE_REPEAT, pressure=pressure)
+    rig.source = parse_bench(document, rig.source.path)
+    rig.restart()
+
+
+def test_a_wrong_answer_to_gauge_or_absolute_is_corrected_in_the_chosen_runs(bench):
+    rig = start(bench, with_channels(all_manual(VIEW_CELL) | ONE_REPEAT, pressure=FIXED))
+    point_of(rig, 40e3)
+    view_cell.enter_loading(rig.workbench, ["CO2", "DMF"], [(0, 0.005), (0, 0.007)])
+    point_of(rig, 50e3)
+    assert ambient.under_other_answer(rig.workbench) == {}
+    answer_anew(rig, sensor="4711")
+    point_of(rig, 60e3)
+    assert ambient.correct_answer(rig.workbench, [2]) == 1
+    with pytest.raises(InputError, match="Choose the runs"):
+        ambient.correct_answer(rig.workbench, [2])
+    assert [point.P for point in Point.where(rig.store)] == [141e3, 50e3, 60e3]
+    answer_anew(rig, **FIXED, sensor="4712")
+    assert [len(users) for users in ambient.under_other_answer(rig.workbench).values()] == [1]
+    answer_anew(rig, **FIXED, sensor="4711")
+    ambient.correct_answer(rig.workbench, [1, 2], 99e3)
+    assert [point.P for point in Point.where(rig.store)] == [141e3, 149e3, 159e3]
+
+
+def test_a_calibration_that_made_up_for_the_wrong_answer_is_not_undone(bench):
+    rig = start(bench, with_channels(all_manual(VIEW_CELL) | ONE_REPEAT, pressure=FIXED))
+    shift(rig.workbench, "pressure", [110e3, 300e3], -101e3, 10.0)
+    assert pytest.approx(40e3) == point_of(rig, 40e3).P
+    answer_anew(rig)
+    assert ambient.under_other_answer(rig.workbench) == {}
+
+
+@pytest.mark.parametrize(
+    ("anew", "counts"), [(FIXED, True), (FIXED | {"ambient": "95 kPa"}, False), ({}, False)]
+)
+def test_a_typed_pressure_outlives_a_restart_only_with_the_same_room_pressure(bench, anew, counts):
+    rig = start(bench, with_channels(all_manual(VIEW_CELL), pressure=FIXED))
+    rig.workbench.type_readings({"pressure": 20e3})
+    for _ in range(2):
+        answer_anew(rig, **anew)
+    assert rig.service.channels["pressure"].value == (121e3 if counts else None)
+    with nullcontext() if counts else pytest.raises(InputError, match="no recent reading"):
+        rig.workbench.at_instant("pressure", rig.workbench.now())
 
 
 def test_a_point_of_release_0_1_0_can_have_its_gauge_calibrated_and_its_ambient_corrected(tmp_path):

@@ -71,3 +71,16 @@ def test_a_thermometer_is_corrected_through_its_resistance_also_below_zero(cell)
     # At −50 °C it has 0.0803 ohm too much, and the standard curve rises by 0.3971 ohm a kelvin there.
     point = point_at(cell, 1e6, 223.15 + 0.0803 / 0.3971)
     assert (point.T, point.u_T) == (pytest.approx(223.15, abs=1e-3), pytest.approx(0.01, abs=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("reference", "codes"),
+    [
+        ([1.02e6, 5.11e6, 9.15e6], []),
+        ([10.1e6, 50.3e6, 90.2e6], ["sensors.two-units"]),
+        ([0.899e6, 4.901e6, 8.898e6], ["sensors.two-zeros"]),
+    ],
+)
+def test_a_reference_in_another_unit_or_from_another_zero_is_pointed_out(reference, codes):
+    draft = calibrations.draft_pressure("pressure", [1e6, 5e6, 9e6], reference, 1, 1e3)
+    assert [caution.code for caution in calibrations.cautions(draft)] == codes
