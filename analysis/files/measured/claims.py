@@ -36,6 +36,7 @@ _AMOUNT = re.compile(
     r"(?:(?P<percent>(?:(?:wt|mass|mole?|vol)\.? ?)?%)|(?-i:[Mm])\b|mol ?/ ?(?:kg|l)\b) ?(?:of )?"
     r"|\b(?:presence of|saturated with|containing) (?!\d)"
 )
+_NOT_COUNTED = re.compile(r"(?i)([\w\[\]]+)[ -]free (?:basis|(?:liquid )?(?:mol\w*|mass|weight) fraction)")
 _ADDITIVE_PERCENTS = (1, 90)  # less is an impurity, and more is a purity
 _LONGEST_NAME = 3  # words
 
@@ -97,7 +98,9 @@ def numbered_otherwise(text: str, components: Sequence[str]) -> Iterator[tuple[i
 
 
 def further_substance(text: str, components: Sequence[str]) -> str:
-    """One that the text says was added to the components."""
+    """One that the text says was added to the components, or is left out of their fractions."""
+    if not_counted := _NOT_COUNTED.search(text):
+        return not_counted[1]
     for amount in _AMOUNT.finditer(text):
         size = float((amount["number"] or "1").replace(",", "."))
         if not size or (amount["percent"] and not _ADDITIVE_PERCENTS[0] <= size < _ADDITIVE_PERCENTS[1]):

@@ -18,6 +18,7 @@ from analysis.files.spelling import find_unit
 from analysis.files.tables.cells import Row, is_missing, is_value, shortened
 from analysis.files.tables.labels import read_label
 from analysis.files.tables.table import Table
+from analysis.notices import Notice
 from analysis.points import Points
 from analysis.points.sets import kinds_of
 
@@ -106,7 +107,7 @@ class _Check:
         if name := claims.further_substance(words.text, self.points.components):
             if words.row and self.first < words.row.number < self.last:
                 raise new_block(self.table, words.row, words.row.text)
-            if words.row:
+            if words.row and not self._is_left_out(name):
                 raise self._stop("files.said-further", words, name=name, row=words.row.number)
         read = kinds_of(self.points)
         if not self.kind_is_open or "bubble" not in read:
@@ -140,6 +141,12 @@ class _Check:
         cells = [row.cells[h.index] for h in headings if h not in self.table.ignored]
         cells.append(" ".join(row.cells[len(self.table.headings) :]))
         return [c for cell in cells if not (is_missing(cell) or is_value(cell)) for c in claims.clauses(cell)]
+
+    def _is_left_out(self, name: str) -> bool:
+        """Whether a column showed which rows hold it. "Salt" may mean any such column."""
+        if not any(isinstance(n, Notice) and n.code == "files.third-component" for n in self.points.notes):
+            return False
+        return name.lower() == "salt" or any(name in heading.title for heading in self.table.headings)
 
     def _states_basis(self, field: Field) -> bool:
         unit = find_unit(field.heading.unit)

@@ -50,6 +50,8 @@ OTHERS = [
     table(between="# new gauge, pressures in bar from here"),
     table(above="CO2 + DMF with 5 wt% LiCl"),
     table(between="# with 5% water"),
+    table(above="Mole fractions on a salt-free basis"),
+    table(below="x1 is the IL-free mole fraction."),
     table(header="T/K,P/MPa,x1,note", cells=("", "", "with 5% water", "")),
     table(header="T/K,P/MPa,x1,DMF:acetone", cells=("1", "1", "3", "3")),
     table(header="T/K,P/MPa,x1,phase", cells=("1", "1", "2", "2")),
@@ -66,6 +68,7 @@ HARMLESS = [
     table(below="Standard uncertainties are u(T) = 0.05 K, u(P) = 0.02 MPa and u(x1) = 0.001."),
     table(below="Gauge readings were converted to absolute pressures."),
     table(below="The mass fraction purity of DMF is 0.998."),
+    table(above="Water-free DMF was used"),
     table(between="# lunch, stirrer in use again"),
     table(header="T/K,P/MPa,x1,note", cells=("", "near the critical point", "repeat", "stirred 5 min")),
     table(header="T/K,P/MPa,x1,valid", cells=("1", "1", "1", "1")),
@@ -172,3 +175,16 @@ def test_a_scaled_column_that_is_not_needed_stops_nothing(saved):
 def test_rows_with_an_ionic_liquid_are_not_points_of_the_binary(saved):
     text = table(header="T/K,P/MPa,x1,[BMIM][BF4]", cells=("0", "0", "0.1", "0.1"))
     assert read_points(saved(text), components=NAMES)["x1"].tolist() == [0.1509, 0.2605]
+
+
+@pytest.mark.parametrize(
+    "title", ["Mole fractions on a salt-free basis", "Solubility in the presence of LiCl"]
+)
+def test_a_title_of_a_salt_stops_nothing_where_a_column_shows_the_rows_without_it(title, saved):
+    text = table(above=title, header="T/K,P/MPa,x1,LiCl/wt%", cells=("0", "0", "5", "5"))
+    assert read_points(saved(text), components=NAMES)["x1"].tolist() == [0.1509, 0.2605]
+
+
+def test_a_column_of_one_further_substance_does_not_excuse_a_title_of_another(saved):
+    text = table(above="With 5 wt% LiCl", header="T/K,P/MPa,x1,water/wt%", cells=("0", "0", "5", "5"))
+    assert refusal(saved(text)).code == "files.said-further"

@@ -58,6 +58,8 @@ def test_a_tube_that_gives_only_its_period_is_read_through_two_fluids_at_their_t
         samples.type_reading(rig.workbench, sample.id, 3400e-6, sample.temperature)
     with pytest.raises(InputError, match="differ"):
         calibrations.draft_tube(rig.workbench, [2600e-6, 2601e-6], [1.2, 2.0], 293.15, 0.0)
+    with pytest.raises(InputError, match="not a plausible density"):  # kg/m³ typed where g/cm³ was asked for
+        calibrations.draft_tube(rig.workbench, [2600e-6, 3600e-6], [1199.3, 998206.7], 293.15, 0.01)
     draft = calibrations.draft_tube(rig.workbench, [2600e-6, 3600e-6], [1.1993, 998.2067], 293.15, 0.01)
     calibrations.save(rig.workbench, draft)
     (point,) = Point.where(rig.store)
