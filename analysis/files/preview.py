@@ -106,11 +106,10 @@ def _look_at_table(path: Path, options: ReadOptions, shown: Preview) -> None:
 
 def _opened(column: PreviewColumn, error: Notice | None) -> PreviewColumn:
     """What the read stopped to ask is left open, so that the user can also confirm the first guess."""
-    if (
-        error is None
-        or not error.code.startswith("files.said-")
-        or error.values.get("number") != column.number
-    ):
+    if error is None or error.values.get("number") != column.number:
         return column
-    asks_unit = error.code in ("files.said-basis", "files.said-gauge")
-    return replace(column, is_unit_asked=True) if asks_unit else replace(column, variable="")
+    if error.code in ("files.said-basis", "files.said-gauge"):
+        return replace(column, is_unit_asked=True)
+    if error.code in ("files.said-component", "files.said-phase"):
+        return replace(column, variable="")
+    return column
