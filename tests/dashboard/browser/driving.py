@@ -114,6 +114,11 @@ class Visitor:
     def settle(self):
         self.page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
 
+    def slow_animations(self):
+        devtools = self.page.context.new_cdp_session(self.page)
+        devtools.send("Animation.enable")
+        devtools.send("Animation.setPlaybackRate", {"playbackRate": 0.1})
+
     def open(self, title):
         self.page.get_by_role("link", name=title, exact=True).click()
 

@@ -45,9 +45,10 @@ def test_a_series_is_started_paused_and_finished(tmp_path, visit):
         with served(tmp_path, "run", "bench.toml") as (_, port):
             me = visit(port)
             me.submit("Start run", {"Component 1": "water"}, then="Started run 1")
+            me.slow_animations()
             me.page.get_by_text("Series", exact=True).click()
             me.fill({"Temperatures / K": "30 C, 400"})
-            me.button("Dry run").click()
+            me.button("Dry run").click(delay=300)  # a button that still moves would slip from under it
             me.sees("Step 2: 400.00 K is outside the range")
             me.submit("Dry run", {"Temperatures / K": "30 C, 308.15, 313.15"}, then="It takes about")
             assert bath.device.writes == 0
