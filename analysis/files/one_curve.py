@@ -6,8 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from analysis.errors import InputError
-from analysis.files.tables.cells import Row, is_value, shortened
+from analysis.files.tables.cells import Row, is_value
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
 from analysis.files.variables import folded, variable_in
@@ -26,14 +25,7 @@ def check_one_curve(table: Table, spare: Sequence[Heading], rows: Sequence[Row],
         groups = _groups(table, heading, rows)
         spans = [(x[own].min(), x[own].max()) for own in groups.values() if len(own) > 1]
         if 2 * len(groups) <= len(rows) and any(a < d and c < b for (a, b), (c, d) in combinations(spans, 2)):
-            raise InputError(
-                "files.column-divides",
-                file=table.file,
-                column=heading.title,
-                values=[f"'{shortened(value, 20)}'" for value in groups],
-                name=heading.text,
-                first=next(iter(groups)),
-            )
+            raise table.divided_by(heading, list(groups))
 
 
 def _groups(table: Table, heading: Heading, rows: Sequence[Row]) -> dict[str, list[int]]:

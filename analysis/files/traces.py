@@ -57,14 +57,7 @@ def read_trace(
         values.append(float((is_reading and table.number_text(row, heading)) or "nan"))
     for label, seen in labels.items():
         if len(names := list(filter(None, seen))) > 1:
-            raise InputError(
-                "files.column-divides",
-                file=table.file,
-                column=label.title,
-                values=[f"'{name}'" for name in names],
-                name=label.text,
-                first=names[0],
-            )
+            raise table.divided_by(label, names, in_full=True)  # loggers' tags often differ only at the end
     rows, readings = np.array(numbers), np.array(values)
     gaps, overloads = rows[np.isnan(readings)].tolist(), rows[np.abs(readings) > _OVERLOAD].tolist()
     if len(gaps) + len(overloads) == len(rows):
@@ -139,9 +132,8 @@ class _Clock:
                 raise InputError("files.bad-times", place=place, error=error) from None
             self.notes += notes
             first = table.sample[0].cells[self._columns[0].index]
-            if len(self._columns) == 1 and re.fullmatch(
-                r"0?0:\d\d", first
-            ):  # a stopwatch starts like this too
+            # A stopwatch starts like this too.
+            if len(self._columns) == 1 and re.fullmatch(r"0?0:\d\d", first):
                 self.notes.append(Notice("files.taken-as-hours", column=self._columns[0].title))
         elif self._segments:
             x = np.array(self._numbers) * self._seconds_per_unit(place) if self._columns else None

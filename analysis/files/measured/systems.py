@@ -7,10 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from analysis.components.matching import is_substance, same_substance
-from analysis.errors import InputError
 from analysis.files.measured.screening import ADDITIVE
 from analysis.files.spelling import find_unit
-from analysis.files.tables.cells import Row, is_missing, is_value, resembles_number, shortened
+from analysis.files.tables.cells import Row, is_missing, is_value, resembles_number
 from analysis.files.tables.headings import Heading
 from analysis.files.tables.labels import Label, read_label
 from analysis.files.tables.table import Table
@@ -60,7 +59,7 @@ class Dividers:
         if counts and (
             self._is_ratio(heading) or (re.fullmatch(_SORTING, name) and 1 < len(counts) < numbers)
         ):
-            raise self.refusal(heading, list(counts))
+            raise self._table.divided_by(heading, list(counts))
         if not counts or (numbers and not (name.startswith(("system", "binary")) and len(counts) > 1)):
             return
         labels = {cell: read_label(cell) for cell in list(counts)[:200]}
@@ -83,9 +82,10 @@ class Dividers:
         elif is_filled and (any if names_substances else all)(map(self._is_known, labels)):
             self._labels[heading] = {cell: Label(system=(cell,)) for cell in counts}
         elif names_substances or any(is_substance(cell) or ADDITIVE.search(cell) for cell in labels):
-            raise self.refusal(heading, list(counts))
+            raise self._table.divided_by(heading, list(counts))
         elif is_filled and len(counts) < len(rows) and any(v.rest or len(c) < 3 for c, v in labels.items()):
-            raise self.refusal(heading, list(counts))  # a few words that recur, and no count such as "run 2"
+            # A few words that recur, and no count such as "run 2".
+            raise self._table.divided_by(heading, list(counts))
 
     def _is_ratio(self, heading: Heading) -> bool:
         """Of a component to something else, as "DMF:acetone"."""
@@ -102,17 +102,6 @@ class Dividers:
 
     def _as_first_spelled(self, name: str) -> str:
         return self._spellings.setdefault(folded(name), name)
-
-    def refusal(self, heading: Heading, values: Sequence[str]) -> InputError:
-        shown = [f"'{shortened(value, 20)}'" for value in values]
-        return InputError(
-            "files.column-divides",
-            file=self._table.file,
-            column=heading.title,
-            values=shown,
-            name=heading.text or heading.index + 1,
-            first=values[0],
-        )
 
     def label(self, row: Row) -> Label:
         """A system of one name is a substance that the row holds, among others."""

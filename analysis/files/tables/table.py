@@ -1,7 +1,7 @@
 """A file's table: named columns, and rows that are read as they are asked for."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -134,6 +134,17 @@ class Table:
     def error(self, row: Row, heading: Heading, problem: Notice) -> InputError:
         place = f"{self.file}, row {row.number}, {heading.title}"
         return InputError("files.bad-cell", place=place, problem=problem, row=row.number)
+
+    def divided_by(self, heading: Heading, values: Sequence[str], *, in_full: bool = False) -> InputError:
+        """The refusal of a column whose `values` show that the rows may not belong together."""
+        return InputError(
+            "files.column-divides",
+            file=self.file,
+            column=heading.title,
+            values=[f"'{value if in_full else cells.shortened(value, 20)}'" for value in values],
+            name=heading.text or heading.index + 1,
+            first=values[0],
+        )
 
     def _mark(self, index: int) -> str:
         if index not in self._marks:
