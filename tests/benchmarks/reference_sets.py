@@ -26,20 +26,23 @@ def _cas(fluid):
 
 
 def reference_sets():
-    """Up to three for each pair that teqp has parameters for, where the heavier substance is a liquid."""
     cas, taken = {fluid: _cas(fluid) for fluid in FLUIDS}, {frozenset(series.cas) for series in published()}
     for pair in combinations(FLUIDS, 2):
-        if frozenset(numbers := tuple(cas[fluid] for fluid in pair)) in taken:
-            continue
-        try:
-            model = teqp.build_multifluid_model(list(pair), ROOT)
-        except (ValueError, RuntimeError):
-            continue
-        rng = np.random.default_rng(zlib.crc32(" ".join(pair).encode()))
-        heavy = teqp.build_multifluid_model([pair[1]], ROOT)
-        for T in (heavy.get_Tcvec()[0] * (np.array([0.6, 0.72, 0.84]) + rng.uniform(0, 0.12, 3))).round():
-            if found := _isotherm(model, heavy.build_ancillaries(), T, rng):
-                yield Series(f"{' + '.join(pair)} at {T} K", numbers, True, *found)
+        if frozenset(cas[fluid] for fluid in pair) not in taken:
+            yield from isotherms(pair)
+
+
+def isotherms(pair):
+    """Up to three where the heavier substance is a liquid, if teqp has parameters for the pair."""
+    try:
+        model = teqp.build_multifluid_model(list(pair), ROOT)
+    except (ValueError, RuntimeError):
+        return
+    rng = np.random.default_rng(zlib.crc32(" ".join(pair).encode()))
+    heavy = teqp.build_multifluid_model([pair[1]], ROOT)
+    for T in (heavy.get_Tcvec()[0] * (np.array([0.6, 0.72, 0.84]) + rng.uniform(0, 0.12, 3))).round():
+        if found := _isotherm(model, heavy.build_ancillaries(), T, rng):
+            yield Series(f"{' + '.join(pair)} at {T} K", tuple(map(_cas, pair)), True, *found)
 
 
 def _isotherm(model, ancillaries, T, rng):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.checks.assessment.bends import bend_slopes
 from analysis.checks.assessment.evidence import median
 from analysis.checks.assessment.pure import Pure
 from analysis.checks.assessment.trials import WIDTH, fluid_of, solve
@@ -35,7 +36,7 @@ class Cubic:
     curve: Array  # it ends at the known vapour pressures
     by_x1: Array
     fitted: Array  # k12, l12, and what is unsolved, at their usual sizes
-    constants: Array  # a change of 1 in each of a trial's constants and bends, which leaves known ends alone
+    constants: Array  # a change of 1 in each of a trial's constants, and in each bend; known ends stay
     rivals: Array  # from the known ends to its own, and from there to Soave's equation
 
     @property
@@ -113,16 +114,13 @@ def _tied(
     count = len(T)
     ends = np.repeat([1.0, 0.0], count)
     near = np.hstack([near, solve(mixture, np.tile(T, 2), ends, values[None])[1][0]])
-    boils = np.isfinite(near[0])
-    curves = np.full((len(_NUDGES) - 3, 2, 3 * count), np.nan)
-    curves[..., boils] = solve(
-        mixture,
-        np.tile(T, 3)[boils],
-        np.append(x1, ends)[boils],
-        values + np.delete(_NUDGES, [1, 2, 3], axis=0),
-        near[:, boils],
-    )[0]
-    slopes = np.moveaxis(curves[1:] - curves[0], 0, 2) / _TINY
+    T, x1 = np.tile(T, 3), np.append(x1, ends)
+    boils, trials = np.isfinite(near[0]), values + np.delete(_NUDGES, [1, 2, 3], axis=0)
+    curves = np.full((len(trials), 2, 3 * count), np.nan)
+    curves[..., boils], unknowns = solve(mixture, T[boils], x1[boils], trials, near[:, boils])
+    near[:, boils] = unknowns[0]
+    bends = bend_slopes(fluid_of(mixture, T, values[None]), x1, near)
+    slopes = np.concatenate([np.moveaxis(curves[1:] - curves[0], 0, 2) / _TINY, bends], axis=2)
     constants, tie = np.nan_to_num(slopes[:, :count]), np.zeros((2, count))
     for i, pure in enumerate(pures):
         end = slice((i + 1) * count, (i + 2) * count)

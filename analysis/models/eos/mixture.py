@@ -37,7 +37,7 @@ class Mixture:
             )
             state[f"b{i}"] = np.full(len(T), self.cubic.omega_b * R * constants["Tc"] / constants["Pc"])
             state[f"theta{i}"] = self.cubic.attraction(T / constants["Tc"], constants["omega"], kappa1)
-        return Fluid(self.cubic, self.rule, state | self.rule.prepare(state))
+        return Fluid(self.cubic, self.rule, {}).changed(state)
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Fluid:
 
     def take(self, index: np.ndarray) -> "Fluid":
         return Fluid(self.cubic, self.rule, take(self.state, index))
+
+    def changed(self, columns: Columns) -> "Fluid":
+        """With these constants or parameters. What the rule works out from them is worked out again."""
+        state = {**self.state, **columns}
+        return Fluid(self.cubic, self.rule, state | self.rule.prepare(state))
 
     def mix(self, z1: Array) -> Mixed:
         return self.rule.mix(z1, self.state)

@@ -222,3 +222,23 @@ def test_the_last_of_a_few_dense_points_is_checked_too():
     assert named(columns, pair) == []
     columns["P"][-1] *= 1.03
     assert [label for _, label, _ in named(columns, pair)] == ["point 7"]
+
+
+@pytest.mark.parametrize(
+    "light, heavy, T",
+    [
+        ("Nitrogen", "Ethylene", 238.0),
+        ("Methane", "Propylene", 257.0),
+        ("Methane", "Propylene", 279.0),
+        ("Methane", "n-Pentane", 382.0),
+        ("Ethylene", "n-Butane", 332.0),
+    ],
+)
+def test_a_dense_mixture_that_follows_no_cubic_equation_is_sound_until_its_gauge_is_off(light, heavy, T):
+    pytest.importorskip("teqp")
+    from tests.benchmarks.reference_sets import isotherms
+
+    [columns] = [series.columns for series in isotherms((light, heavy)) if series.columns["T"][0] == T]
+    pair = resolve_pair(f"{light},{heavy}", None)
+    assert named(columns, pair) == []
+    assert "pressure" in causes(columns | {"P": 1.04 * columns["P"]}, pair)
