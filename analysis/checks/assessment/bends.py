@@ -23,7 +23,7 @@ def bend_slopes(fluid: Fluid, x1: Array, unknowns: Array) -> Array:
     y1 = vapour_fraction(x1, unknowns[2])
     liquid, vapor = _added(fluid, x1, unknowns[0]), _added(fluid, y1, unknowns[1])
     jacobian, _ = linearised(fluid, x1, mixed(fluid, x1), unknowns)
-    steps = np.array([newton_step(jacobian, residual) for residual in liquid - vapor])
+    steps = newton_step(jacobian, liquid - vapor)
     # The last equation is the liquid's P/RT less the vapour's.
     rise = vapor[:, 2] - jacobian[1, 2] * steps[:, 1] - jacobian[2, 2] * steps[:, 2]
     of_ln_P = rise * R * fluid.state["T"] / pressure(fluid, x1, unknowns)

@@ -77,9 +77,12 @@ def linearised(fluid: Fluid, x1: Array, first: Array, unknowns: Array) -> tuple[
 
 
 def newton_step(jacobian: Array, residual: Array) -> Array:
-    """By Cramer's rule, which gives NaN for a singular row where LAPACK would give up on all of them."""
+    """By Cramer's rule, which gives NaN for a singular row where LAPACK would give up on all of them.
+
+    `residual` may be a stack of several, which then share the one inversion.
+    """
     inverse = cofactors(jacobian)
-    return np.einsum("uen,en->un", inverse, residual) / -np.einsum("en,en->n", inverse[0], jacobian[0])
+    return np.einsum("uen,...en->...un", inverse, residual) / -np.einsum("en,en->n", inverse[0], jacobian[0])
 
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
