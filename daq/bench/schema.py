@@ -175,6 +175,12 @@ class Bench(Section):
     def heats_closed_cell(self) -> bool:
         return RIGS[self.rig].closed and self.sets("temperature")
 
+    @property
+    def cell_in_bath(self) -> str | None:
+        """The channel that follows the bath, unless the bath itself reads it."""
+        name, bath = RIGS[self.rig].followers.get("temperature"), self.control.temperature
+        return name if name and bath and self.channels[name].instrument != bath.instrument else None
+
     def sets(self, quantity: str) -> bool:
         """Whether Tieline itself may set it, as against a person."""
         table = self.control.tables.get(quantity)

@@ -45,7 +45,7 @@ def check_command(path: Path) -> None:
 
     findings = check_bench(load_bench(path))
     for finding in findings:
-        click.echo(f"{'ok     ' if finding.ok else 'FAILED '} {finding.subject}: {finding.message}")
+        click.echo(f"{finding.verdict:7} {finding.subject}: {finding.message}")
     if not all(finding.ok for finding in findings):
         raise InputError(f"Not everything in {path} works. `tieline probe` shows an instrument's raw bytes.")
 

@@ -25,6 +25,12 @@ class Finding(NamedTuple):
     ok: bool
     message: str
 
+    @property
+    def verdict(self) -> str:
+        return (
+            "FAILED" if not self.ok else "warning" if Notice.of(self.message).severity == "warning" else "ok"
+        )
+
 
 def check_bench(source: BenchFile) -> list[Finding]:
     bench = source.bench
@@ -34,9 +40,15 @@ def check_bench(source: BenchFile) -> list[Finding]:
     findings.append(_check_database(source))
     findings += [_check_address(key, address) for key, address in bench.watching.addresses.items()]
     findings += [Finding(name, True, "typed by hand") for name in bench.channels if bench.is_manual(name)]
+    read: dict[str, float] = {}
     for poller in pollers:
         with closing(poller.instrument):
-            findings += _check_instrument(bench, poller)
+            findings += _check_instrument(bench, poller, read)
+    for poller in pollers:
+        answers = all(finding.ok for finding in findings if finding.subject == poller.name)
+        cell = read.get(bench.cell_in_bath or "")
+        if poller.setter and answers and (doubt := poller.setter.unit.doubt(cell, rested=True)):
+            findings.append(Finding(poller.name, True, doubt))
     return findings + _check_pace(bench, pollers)
 
 
@@ -88,7 +100,8 @@ def _check_setter(bench: Bench, name: str, setter: Setter) -> Finding:
     return Finding(name, not state.fault, state.fault or said)
 
 
-def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
+def _check_instrument(bench: Bench, poller: Poller, read: dict[str, float]) -> list[Finding]:
+    """Adds its channels' values to `read`."""
     try:
         poller.instrument.connect()
     except InstrumentError as error:
@@ -98,11 +111,12 @@ def _check_instrument(bench: Bench, poller: Poller) -> list[Finding]:
         findings.append(Finding(poller.name, True, note))
     if poller.setter is not None:
         findings.append(_check_setter(bench, poller.name, poller.setter))
+        poller.setter.look()
     if poller.instrument.on_request or not poller.channels:
         return findings
     for result in poller.first_readings():
         if result.value is not None:
-            channel = bench.channels[result.channel]
+            channel, read[result.channel] = bench.channels[result.channel], result.value
             shown = default_units(bench).text(result.value, channel.quantity)
             findings.append(Finding(result.channel, True, f"{shown} gauge" if channel.gauge else shown))
         else:

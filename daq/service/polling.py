@@ -140,6 +140,8 @@ class Poller:
             return results
         with self._polling:
             results += self._advance_measurement() if self.instrument.on_request else self._read()
+            if self.setter is not None:
+                self.setter.look()
         self.took = self._clock.monotonic() - started
         late = max(0, math.floor((self._clock.monotonic() - self.due) / self.interval) - 1)
         self.missed += late

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from analysis.notices import Notice
 from daq.bench.control import Settable
+from daq.service.bath_unit import BathUnit
 from daq.service.clock import Clock
 from instruments.control import Controller, Limits, State
 from instruments.errors import InstrumentError, NoValue, OutOfLimits, Refused
@@ -39,6 +40,7 @@ class Setter:
     def __init__(self, instrument: Instrument, table: Settable, clock: Clock, interval: float) -> None:
         self.controller = Controller(instrument, Limits(table.lowest, table.highest))
         self.table, self._clock = table, clock
+        self.unit = BathUnit(self.controller, table, clock)
         self.order: Order | None = None  # set by the service's thread
         self._current: Order | None = None
         self._accepted: State | None = None
@@ -51,6 +53,11 @@ class Setter:
     def note_guarded(self) -> None:
         """The service's thread calls it each time that it has tested the guards."""
         self._guarded = self._clock.monotonic()
+
+    def look(self) -> None:
+        """While no series has the instrument, since one may be started at any moment."""
+        if self.order is None or self.order.safe:
+            self.unit.look()
 
     def poll(self) -> list[ReadBack]:
         """If the service's thread hangs, this one would go on feeding the watchdog. So it acts as one."""

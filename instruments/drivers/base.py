@@ -58,6 +58,7 @@ class Driver:
         self.identity: str | None = None
         self.unit: Unit | None = None
         self.gauge: bool | None = None  # whether its pressures must be gauge ones; by default, as first seen
+        self.reports_unit = False  # known after its first reading
         self._supported: dict[str, bool] = {}
         self._unit_confirmed: dict[str, Unit] = {}
         self._first_units: dict[str, Unit] = {}
@@ -122,6 +123,7 @@ class Driver:
 
     def reported_unit(self, text: str, name: str = "") -> Unit:
         """The unit an input reports, provided it is the configured one, or else the first it reported."""
+        self.reports_unit = True
         unit = find_unit(text, self.quantity)
         if unit is None:
             raise NoValue(

@@ -20,11 +20,13 @@ from daq.service.series.approach import Approach
 from daq.service.series.arrival import Arrival
 from daq.service.series.guards import Guards
 from daq.service.series.journal import Journal
-from daq.service.series.outputs import Outputs
-from daq.store import requests
+from daq.service.series.outputs import Outputs, read_back_channel
+from daq.store import queries, requests
 from daq.store.events import RIG
 from daq.store.health import StorageError
 from daq.store.series import Phase, Series
+
+_COOLS_WITHIN = 12 * 3600.0  # seconds, for a bath that a series has left hot and stopped
 
 
 class Sequencer:
@@ -176,8 +178,18 @@ class Sequencer:
         required_run(self._workbench)
         if self._closing:
             raise InputError("series.needs-service")
-        if cause := self._guards.any_tripped(now) or self._guards.lost(now):
+        if cause := self._guards.any_tripped(now) or self._guards.lost(now) or self._unit_doubt(now, steps):
             raise InputError("series.not-now", cause=cause)
+
+    def _unit_doubt(self, now: float, steps: list[dict[str, float]]) -> Notice | None:
+        bath, name = self.outputs["temperature"], self._bench.cell_in_bath
+        if "temperature" not in steps[0] or bath.active or not (bath.poller and bath.poller.setter):
+            return None
+        last_set = queries.latest_reading(self._workbench.store, read_back_channel("temperature"), now)
+        rested = last_set is None or now - last_set[0] > _COOLS_WITHIN
+        return bath.poller.setter.unit.doubt(
+            self._channels[name].current(now) if name else None, rested=rested
+        )
 
     def _take_control(self, series: Series, now: float) -> None:
         self._approaches = [

@@ -20,8 +20,10 @@ from daq.store.records import Point
 from daq.store.series import read_series, recent_events
 from daq.transfer.sources import points_of
 from tests.daq.faulty_series import FAULTS, ROOM, SAFE, SeriesBench, faulty_series
-from tests.daq.stepped import STILL, with_channels, write_bench_file
+from tests.daq.stepped import DENSITY_BENCH, STILL, VIEW_CELL, with_channels, write_bench_file
 from tests.instruments.wired_emulators import use_wired_emulators
+
+GUARDED_CELL = with_channels(VIEW_CELL, pressure={"guard_above": "20 MPa"})
 
 
 @pytest.fixture
@@ -481,3 +483,46 @@ def test_a_second_start_does_not_give_the_series_another_substance(cell, tieline
     bench.ask("start", [296.0], False)
     assert "under way" in tieline("series", bench.path, "start", "--components", "butane", code=2).stderr
     assert runs.current_run(bench.workbench).identifiers == ["74-98-6"]
+
+
+def bath_on(document, unit):
+    bath = {"bath": {"driver": "julabo", "unit": unit, "interval": "5 s"}}
+    limits = {"instrument": "bath", "lowest": "10 °C", "highest": "80 °C", "safe": "off"}
+    return document | {"instruments": document["instruments"] | bath, "control": {"temperature": limits}}
+
+
+@pytest.mark.parametrize(
+    ("document", "shows", "written", "T", "running", "fits"),
+    [
+        (DENSITY_BENCH, "°F", "°C", ROOM, False, "room temperature"),
+        (STILL, "°C", "°F", 313.15, True, "the limits"),
+        (GUARDED_CELL, "°F", "°C", 298.15, True, "the cell's temperature"),
+        (DENSITY_BENCH, "°F", "°F", ROOM, False, ""),
+        (STILL, "°C", "°C", 345.0, True, ""),
+        (GUARDED_CELL, "°C", "°C", 345.0, False, ""),
+    ],
+)
+def test_a_wrong_unit_is_noticed_before_the_first_write(bench, document, shows, written, T, running, fits):
+    rig = bench(bath_on(document, written), bath=T, thermometer=T)
+    bath = rig.emulators["bath"].device
+    bath.settings, bath.running = {"unit": shows}, running
+    runs.start_run(rig.workbench, ["propane", "CO2"])
+    rig.run(10)
+    request = series.start(rig.workbench, [{"temperature": 303.15}], False)
+    rig.run(10)
+    refusal = series.requests.get(rig.store, request).message
+    assert (fits in refusal, bool(refusal), bath.writes == 0) == (True, bool(fits), bool(fits))
+
+
+def test_a_bath_that_a_series_has_left_hot_and_stopped_is_not_doubted(bench):
+    rig = bench(bath_on(DENSITY_BENCH, "°C"), bath=ROOM)
+    runs.start_run(rig.workbench, ["propane", "CO2"])
+    rig.run(10)
+    series.start(rig.workbench, [{"temperature": 345.0}], False)
+    rig.run(10)
+    rig.truth["bath"] = 345.0  # 72 °C, and a room is at 72 °F
+    rig.restart()
+    rig.run(10)
+    series.change(rig.workbench, "resume", read_series(rig.store))
+    rig.run(10)
+    assert read_series(rig.store).running
