@@ -56,7 +56,7 @@ def series_command(path: Path, action: str, components: str | None) -> None:
         if action == "start":
             show(series.dry_run_now(workbench, steps, listed.trim))
             if components is not None:
-                series.check_free(workbench)
+                series.check_logging(workbench)
                 runs.start_run(workbench, split_names(components))
             series.await_answer(workbench, series.start(workbench, steps, listed.trim))
         elif (seen := read_series(store)) is None:

@@ -17,6 +17,7 @@ from daq.store import queries
 from daq.store.database import Store
 from daq.store.evidence import Charge, Observation, Vessel
 from daq.store.records import Run, RunChange, Setup, Substance
+from daq.store.series import read_series
 
 SAME_CLICK = 5.0  # seconds within which the same entry again is a double click or a second tab
 
@@ -109,6 +110,9 @@ def start_run(
         last = current_run(workbench)
         if last and now - last.time < SAME_CLICK and last.identifiers == keys and _alike(last.charge, charge):
             raise AlreadyRecorded("procedures.run-twice", last=last.id)
+        # A loading is let through: it says what is in the cell now, and a person takes its points.
+        if charge is None and (series := read_series(store)) is not None and not series.over:
+            raise InputError("series.keeps-its-run")
         if added_to is not None and last is not None and last.id != added_to:
             raise InputError("loadings.not-in-the-cell", run=added_to, last=last.id)
         return Run.add(

@@ -159,12 +159,9 @@ def check_in_force(workbench: Workbench, source: BenchFile) -> None:
         raise InputError("series.file-changed", path=source.path)
 
 
-def check_free(workbench: Workbench) -> None:
-    """Before a run is begun for a new series: the points of one that is under way would go to that run."""
+def check_logging(workbench: Workbench) -> None:
     if not is_logging(workbench.store):
         raise InputError("series.needs-service")
-    if (seen := read_series(workbench.store)) is not None and not seen.over:
-        raise InputError("series.one-at-a-time")
 
 
 def start(workbench: Workbench, steps: Sequence[Step], trim: bool) -> int:
@@ -191,6 +188,5 @@ def await_answer(workbench: Workbench, request: int) -> None:
 
 
 def _ask(workbench: Workbench, **details: object) -> int:
-    if not is_logging(workbench.store):
-        raise InputError("series.needs-service")
+    check_logging(workbench)
     return requests.submit(workbench.store, workbench.now(), "series", **details)

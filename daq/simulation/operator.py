@@ -99,6 +99,8 @@ class Operator(ABC, Generic[Apparatus]):
     def own_run(self) -> Run:
         run = runs.current_run(self.desk())
         if run is None or tuple(run.components) != self.rig.components:
+            if (left := read_series(self.desk().store)) is not None and not left.over:
+                series.change(self.desk(), "stop", left)  # a person's, on another run
             run = runs.start_run(self.desk(), self.rig.components)
         return run
 

@@ -482,6 +482,8 @@ def test_a_second_start_does_not_give_the_series_another_substance(cell, tieline
     write_bench_file(bench.document, bench.path)
     bench.ask("start", [296.0], False)
     assert "under way" in tieline("series", bench.path, "start", "--components", "butane", code=2).stderr
+    with pytest.raises(InputError, match="Stop the series first"):  # the page's Start run
+        runs.start_run(bench.workbench, ["butane"])
     assert runs.current_run(bench.workbench).identifiers == ["74-98-6"]
 
 
