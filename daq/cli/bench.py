@@ -40,12 +40,15 @@ def init_command(path: Path, rig: str, manual: bool) -> None:
 @bench_argument
 def check_command(path: Path) -> None:
     """Check a bench file against its instruments and its database."""
+    from analysis.notices import Voice
     from daq.bench.files import load_bench
+    from daq.display.status import default_units
     from daq.service.checking import check_bench
 
-    findings = check_bench(load_bench(path))
+    source = load_bench(path)
+    findings, voice = check_bench(source), Voice(default_units(source.bench))
     for finding in findings:
-        click.echo(f"{finding.verdict:7} {finding.subject}: {finding.message}")
+        click.echo(f"{finding.verdict:7} {finding.subject}: {voice.say(finding.message)}")
     if not all(finding.ok for finding in findings):
         raise InputError(f"Not everything in {path} works. `tieline probe` shows an instrument's raw bytes.")
 

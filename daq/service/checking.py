@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.notices import Amount, Notice, Voice
+from analysis.units import STANDARD_ATMOSPHERE
 from daq.bench.files import BenchFile
+from daq.bench.rigs import RIGS
 from daq.bench.schema import Bench
 from daq.bench.watching import Address
 from daq.display.status import default_units
 from daq.service.clock import SystemClock
 from daq.service.notifier import Notifier
 from daq.service.polling import Poller, pollers_for
+from daq.service.series.guards import tripped
 from daq.service.setting import Setter
 from daq.store import health
 from daq.store.database import Store
@@ -49,7 +52,37 @@ def check_bench(source: BenchFile) -> list[Finding]:
         cell = read.get(bench.cell_in_bath or "")
         if poller.setter and answers and (doubt := poller.setter.unit.doubt(cell, rested=True)):
             findings.append(Finding(poller.name, True, doubt))
+    sampled = {name for poller in pollers if poller.instrument.on_request for name in poller.channels}
+    for name in bench.channels:
+        if odd := _odd_guard(bench, name, read, sampled=name in sampled):
+            findings.append(Finding(name, odd.severity != "refusal", odd))
     return findings + _check_pace(bench, pollers)
+
+
+def _odd_guard(bench: Bench, name: str, read: dict[str, float], *, sampled: bool) -> Notice | None:
+    """A guard that could never trip, or that would trip when nothing is wrong."""
+    table = bench.channels[name]
+    quantity = table.quantity
+    limits = [limit for limit in (table.guard_above, table.guard_below) if limit is not None]
+    if limits and (sampled or not all(map(math.isfinite, limits))):
+        return Notice("control.guard-never-tested" if sampled else "control.guard-no-number")
+    room = (table.ambient or read.get(table.barometer or "", STANDARD_ATMOSPHERE)) if table.gauge else 0.0
+    if RIGS[bench.rig].followers.get(quantity) == name and (set_by := bench.control.tables.get(quantity)):
+        ends = [tripped(bench, name, end) for end in (set_by.lowest, set_by.highest)]
+        if ends[0] and ends[1] and (limit := ends[0].values["limit"]) == ends[1].values["limit"]:
+            allowed = Amount(set_by.lowest, quantity, set_by.highest)
+            return Notice("control.guard-leaves-nothing", limit=limit, allowed=allowed, quantity=quantity)
+        if set_by.safe is not None and (trip := tripped(bench, name, set_by.safe)):
+            return Notice("control.guard-at-safe", limit=trip.values["limit"], safe=trip.values["value"])
+    if name in read and (trip := tripped(bench, name, read[name] + room)):
+        return Notice("control.guard-now", cause=trip)
+    if table.range is not None:
+        low, high = sorted(end + room for end in table.range)
+        for limit in limits:
+            if not low <= limit <= high:
+                ranged = Amount(low, quantity, high)
+                return Notice("control.guard-off-scale", limit=Amount(limit, quantity), range=ranged)
+    return None
 
 
 def _check_pace(bench: Bench, pollers: list[Poller]) -> list[Finding]:

@@ -14,6 +14,15 @@ _FORESEEN_SHARE = 0.9  # of the limit, since a slope is only an estimate
 _STEEPEST_LIQUID = 5e6  # Pa/K; anything steeper is a piston
 
 
+def tripped(bench: Bench, name: str, value: float) -> Notice | None:
+    table = bench.channels[name]
+    for limit, sign in ((table.guard_above, 1), (table.guard_below, -1)):
+        if limit is not None and sign * (value - limit) >= 0:
+            reached, bound = (Amount(number, table.quantity) for number in (value, limit))
+            return Notice("control.guard", name=channel_title(name), value=reached, limit=bound)
+    return None
+
+
 class Guards:
     def __init__(self, bench: Bench, channels: dict[str, ChannelMonitor]) -> None:
         self._bench, self._channels = bench, channels
@@ -22,17 +31,11 @@ class Guards:
         self._needed = [channels[name] for name in dict.fromkeys(needed) if not bench.is_manual(name)]
         self._warming: deque[tuple[float, float]] = deque(maxlen=4)  # of temperature and pressure
 
-    def tripped(self, name: str, value: float) -> Notice | None:
-        table = self._bench.channels[name]
-        for limit, sign in ((table.guard_above, 1), (table.guard_below, -1)):
-            if limit is not None and sign * (value - limit) >= 0:
-                reached, bound = (Amount(number, table.quantity) for number in (value, limit))
-                return Notice("control.guard", name=channel_title(name), value=reached, limit=bound)
-        return None
-
     def any_tripped(self, now: float) -> Notice | None:
         values = ((name, self._channels[name].current(now)) for name in self._guarded)
-        return next(filter(None, (self.tripped(name, v) for name, v in values if v is not None)), None)
+        return next(
+            filter(None, (tripped(self._bench, name, v) for name, v in values if v is not None)), None
+        )
 
     def lost(self, now: float) -> Notice | None:
         for channel in self._needed:

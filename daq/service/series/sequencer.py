@@ -18,7 +18,7 @@ from daq.service.alarms import AlarmWatch
 from daq.service.monitor import ChannelMonitor, RigMonitor
 from daq.service.series.approach import Approach
 from daq.service.series.arrival import Arrival
-from daq.service.series.guards import Guards
+from daq.service.series.guards import Guards, tripped
 from daq.service.series.journal import Journal
 from daq.service.series.outputs import Outputs, read_back_channel
 from daq.store import queries, requests
@@ -74,7 +74,7 @@ class Sequencer:
 
     def check_level(self, time: float, name: str, value: float) -> None:
         """For every reading, with or without a series."""
-        if cause := self._guards.tripped(name, value):
+        if cause := tripped(self._bench, name, value):
             self._alarms.raise_(time, "guard", name, cause)
             self.halt(time, cause)
             self.outputs.make_safe(time)

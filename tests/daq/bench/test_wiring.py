@@ -13,7 +13,7 @@ from daq.service.clock import SteppedClock
 from daq.service.polling import pollers_for
 from daq.store import events
 from instruments.emulators import emulate
-from tests.daq.stepped import INSTRUMENTS, START, VIEW_CELL, SteppedBench, with_channels
+from tests.daq.stepped import INSTRUMENTS, START, VIEW_CELL, Emulated, SteppedBench, with_channels
 
 LOOP = {"instrument": "it", "signal": ["4 mA", "20 mA"], "range": ["0 bar", "100 bar"]}
 
@@ -188,3 +188,27 @@ def test_a_pumps_volume_and_pressure_give_the_kink(tmp_path):
         cell.run(230)
         expansion = expansions.expansion_at(cell.workbench, cell.clock.time)
         assert expansions.kink_of(cell.workbench, expansion).value == pytest.approx(5e6, abs=2e3)
+
+
+@pytest.mark.parametrize(
+    ("channels", "expected"),
+    [
+        ({"temperature": {"guard_above": "70 °C"}, "pressure": {"guard_above": "101 bar"}}, []),
+        ({"temperature": {"guard_above": "70 °C", "guard_below": "15 °C"}}, []),
+        ({"temperature": {"guard_above": "70 K"}}, [("FAILED", "control.guard-leaves-nothing")]),
+        ({"temperature": {"guard_below": "25 °C"}}, [("warning", "control.guard-at-safe")]),
+        ({"pressure": {"guard_above": "50.5 bar"}}, [("warning", "control.guard-now")]),
+        ({"pressure": {"guard_above": "80 MPa"}}, [("warning", "control.guard-off-scale")]),
+    ],
+)
+def test_check_names_a_guard_that_cannot_do_its_work(tmp_path, channels, expected):
+    loop = LOOP | {"gauge": True, "ambient": "1 bar", "guard_above": "80 bar"}
+    limits = {"instrument": "manual", "lowest": "10 °C", "highest": "80 °C", "safe": "20 °C"}
+    document = VIEW_CELL | {
+        "instruments": {"it": {"driver": "scpi-dmm", "quantity": "current"}},
+        "channels": {"pressure": loop, "temperature": {"instrument": "manual", "tolerance": "0.1 K"}},
+        "control": {"temperature": limits},
+    }
+    with Emulated(with_channels(document, **channels), lambda: 0.0, it=0.012) as rig:
+        findings = check_bench(parse_bench(rig.document, tmp_path / "bench.toml"))
+    assert [(one.verdict, one.message.code) for one in findings if one.verdict != "ok"] == expected
