@@ -1,5 +1,6 @@
 """Analogue transmitters: a signal in volts or amperes that stands for a range of some quantity."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,12 @@ class Signal:
 
     def value(self, signal: float, ends: tuple[float, float]) -> float:
         return ends[0] + self._fraction(signal) * (ends[1] - ends[0])
+
+    def beyond(self, signal: float, ends: tuple[float, float]) -> float | None:
+        """For a signal with a fault: ± infinity, by the side on which the value has left its range."""
+        if self.low > 0 and signal < self.low / 2:
+            return None  # a dead loop
+        return math.copysign(math.inf, self._fraction(signal) * (ends[1] - ends[0]))
 
     def fault(self, signal: float) -> Notice | None:
         fraction = round(self._fraction(signal), 9)

@@ -178,7 +178,7 @@ class Service:
             self._take_measurement(result)
             return
         self._lost_time.step(result.time)
-        time, name, value, error = result
+        time, name, value, error, beyond = result
         channel, ambient = self.channels[name], None
         if value is not None and channel.table.gauge:
             ambient = (
@@ -187,7 +187,9 @@ class Service:
             ambient = channel.table.ambient or ambient
             value, error = (None, Notice("gaps.no-barometer")) if ambient is None else (value + ambient, None)
         if value is None or not math.isfinite(value):
-            channel.fail(time, error or Notice("gaps.not-a-number"))
+            channel.fail(time, error or Notice("gaps.not-a-number"), beyond)
+            if beyond is not None:
+                self.sequencer.check_level(time, name, beyond)
             return
         self.recorder.add_reading(name, time, value, ambient)
         channel.accept(time, value)

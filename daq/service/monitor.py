@@ -22,6 +22,7 @@ class ChannelMonitor:
         self.time: float | None = None
         self.value: float | None = None
         self.error: str | None = None
+        self.beyond: float | None = None  # ± infinity while it is off its scale
         self.failing_since: float | None = None
         self.heard = start  # when the last poll ended, well or badly
         self.status: Status | None = None
@@ -35,16 +36,16 @@ class ChannelMonitor:
         if self._gap is not None:
             self._recorder.add_event(self._gap.model_copy(update={"end": time}))
         self.time, self.value, self.heard = time, value, time
-        self.error = self.failing_since = self._gap = None
+        self.error = self.beyond = self.failing_since = self._gap = None
         self._judge(time, lambda detector: detector.update(time, value))
 
-    def fail(self, time: float, cause: str) -> None:
+    def fail(self, time: float, cause: str, beyond: float | None = None) -> None:
         gap = self._gap
         if gap is None or (gap.cause != cause and time - gap.start >= _CAUSES_APART):
             gap = Gap(channel=self.name, start=time, end=time, cause=cause)
         self._gap = gap.model_copy(update={"end": time})
         self._recorder.add_event(self._gap)
-        self.error, self.heard = cause, time
+        self.error, self.beyond, self.heard = cause, beyond, time
         if self.failing_since is None:
             self.failing_since = time
         self._judge(time, lambda detector: detector.update(time, None))

@@ -29,6 +29,7 @@ class Polled(NamedTuple):
     channel: str
     value: float | None
     error: str | None = None
+    beyond: float | None = None  # ± infinity, if there is no value because it has left the range
 
 
 class Measured(NamedTuple):
@@ -178,7 +179,7 @@ class Poller:
         if reading.value is None or table.signal is None or table.range is None:
             return Polled(now, channel, reading.value, reading.error)
         if (fault := table.signal.fault(reading.value)) is not None:
-            return Polled(now, channel, None, fault)
+            return Polled(now, channel, None, fault, table.signal.beyond(reading.value, table.range))
         return Polled(now, channel, table.signal.value(reading.value, table.range))
 
     def _advance_measurement(self) -> list[Polled | Measured]:

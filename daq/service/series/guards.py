@@ -1,5 +1,6 @@
 """What must hold for a series to go on. Levels are tested, never crossings."""
 
+import math
 from collections import deque
 from itertools import pairwise
 
@@ -19,6 +20,8 @@ def tripped(bench: Bench, name: str, value: float) -> Notice | None:
     for limit, sign in ((table.guard_above, 1), (table.guard_below, -1)):
         if limit is not None and sign * (value - limit) >= 0:
             reached, bound = (Amount(number, table.quantity) for number in (value, limit))
+            if math.isinf(value):
+                return Notice("control.guard-off-range", name=channel_title(name), limit=bound)
             return Notice("control.guard", name=channel_title(name), value=reached, limit=bound)
     return None
 
@@ -32,7 +35,8 @@ class Guards:
         self._warming: deque[tuple[float, float]] = deque(maxlen=4)  # of temperature and pressure
 
     def any_tripped(self, now: float) -> Notice | None:
-        values = ((name, self._channels[name].current(now)) for name in self._guarded)
+        channels = (self._channels[name] for name in self._guarded)
+        values = ((channel.name, channel.beyond or channel.current(now)) for channel in channels)
         return next(
             filter(None, (tripped(self._bench, name, v) for name, v in values if v is not None)), None
         )

@@ -212,3 +212,28 @@ def test_check_names_a_guard_that_cannot_do_its_work(tmp_path, channels, expecte
     with Emulated(with_channels(document, **channels), lambda: 0.0, it=0.012) as rig:
         findings = check_bench(parse_bench(rig.document, tmp_path / "bench.toml"))
     assert [(one.verdict, one.message.code) for one in findings if one.verdict != "ok"] == expected
+
+
+@pytest.mark.parametrize(
+    ("amperes", "channel", "trips"),
+    [
+        (0.022, {"guard_above": "90 bar"}, True),
+        (0.0037, {"guard_above": "90 bar", "range": ["100 bar", "0 bar"]}, True),
+        (0.0037, {"guard_below": "10 bar"}, True),
+        (0.0037, {"guard_above": "90 bar"}, False),
+        (0.0, {"guard_below": "10 bar"}, False),  # a broken wire says nothing of the pressure
+    ],
+)
+def test_a_signal_beyond_its_range_trips_the_guard_on_that_side(tmp_path, amperes, channel, trips):
+    instruments = {"it": {"driver": "scpi-dmm", "quantity": "current"}, "bath": {"driver": "lauda"}}
+    limits = {"instrument": "bath", "lowest": "10 °C", "highest": "80 °C", "safe": "off"}
+    document = bench(instruments, pressure=LOOP | channel) | {"control": {"temperature": limits}}
+    with SteppedBench(document, tmp_path, it=amperes, bath=300.0) as rig:
+        bath = rig.emulators["bath"].device
+        bath.running = True
+        rig.run(3)
+        assert ([alarm.kind for alarm in events.recent_alarms(rig.store)], bath.running) == (
+            ["guard"] * trips,
+            not trips,
+        )
+        assert bool(rig.service.sequencer._guards.any_tripped(rig.clock.time)) == trips  # so it stays safe
