@@ -142,7 +142,7 @@ def _fit(solution: Solution, series: Groups, features: list[Features], pair: Seq
     fit = solution.to_fit(mark_outliers=False)
     fit.table = transitions.with_dew_points_as_measured(fit.table, solution)
     fit.warnings += transitions.past_critical(solution)
-    fit.checks = worst_checks([(group, run_checks(points, pair)) for group, points in series])
+    fit.checks = lambda: worst_checks([(group, run_checks(points, pair)) for group, points in series])
     azeotropes = [azeotrope for found in features for azeotrope in found.azeotropes]
     fit.azeotrope = azeotropes[0] if azeotropes else None
     if len(azeotropes) > 1:
@@ -200,9 +200,13 @@ def _about_components(mixture: Mixture, isotherms: Groups) -> list[str]:
         ]
     # With the names the wrong way round a fit still converges, on nonsense.
     ratio = first.require("Tc") / second.require("Tc")
-    liquids = [points.take(~points.of_kind("dew")) for _, points in isotherms]
-    trends = [np.cov(p["x1"], p["P"])[0, 1] for p in liquids if len(p) > 2 and np.ptp(p["x1"]) > 0.05]
-    if not 1 / 1.4 < ratio < 1.4 and trends and all(trend * (ratio - 1) > 0 for trend in trends):
+    if 1 / 1.4 < ratio < 1.4:
+        return warnings
+    liquids = [take(points.columns, ~points.of_kind("dew")) for _, points in isotherms]
+    trends = [
+        (p["x1"] - p["x1"].mean()) @ p["P"] for p in liquids if len(p["P"]) > 2 and np.ptp(p["x1"]) > 0.05
+    ]
+    if trends and all(trend * (ratio - 1) > 0 for trend in trends):
         heavy = first if ratio > 1 else second
         warnings.append(Notice("fits.order-suspect", heavy=heavy.name, first=first.name))
     return warnings

@@ -51,6 +51,8 @@ class Unknown:
     unit: str = ""
     bounds: tuple[float, float] = (-math.inf, math.inf)
     fixed: bool = False  # held at `start`, or at the user's value
+    # Positive, and other unknowns grow as its reciprocal when it falls. Steps down then follow that curve.
+    reciprocal: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ class Model:
     # A faster `predict` for trial steps, which may give up on hard points. All get `predict` at the end.
     trial_predict: Callable[[Columns, Columns], Columns] | None = None
     hasty: InitVar[Callable[[Columns, Columns], Columns] | None] = None  # its name in release 0.1.0
+    # The outputs that a warm start begins from, all of order one. A trial gets them moved along their slopes.
+    carried: tuple[str, ...] = ()
 
     def __post_init__(self, hasty: Callable[[Columns, Columns], Columns] | None) -> None:
         if hasty:

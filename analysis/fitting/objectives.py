@@ -20,12 +20,13 @@ class Weights:
 
     def residuals(self, rows: Columns, outputs: Columns) -> Array:
         """Weighted deviations (row, residual); zero where a point is unsolved or a variable unmeasured."""
-        deviations = np.stack([outputs[name] - rows[name] for name in self.names], axis=1)
-        return np.einsum("nij,nj->ni", self.matrix, np.where(np.isnan(deviations), 0.0, deviations))
+        deviations = np.array([outputs[name] - rows[name] for name in self.names])
+        deviations[np.isnan(deviations)] = 0.0
+        return np.einsum("nij,jn->ni", self.matrix, deviations)
 
     @property
     def diagonal(self) -> Array:
-        return np.einsum("nii->ni", self.matrix)
+        return self.matrix.diagonal(axis1=1, axis2=2)
 
     def take(self, index: np.ndarray) -> "Weights":
         return Weights(self.names, self.matrix[index])

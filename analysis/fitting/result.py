@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.components.component import ComponentUsed
 from analysis.fitting.assessment import Assessment
+from analysis.fitting.deferred import Deferred
 from analysis.fitting.details import FitDetails, ResultDetails
 from analysis.fitting.point_table import PointTable
 from analysis.json_object import JsonObject
@@ -76,7 +77,7 @@ class Fit:
     objective: str = ""
     correlation: dict[str, dict[str, float]] = field(default_factory=dict)
     azeotrope: dict[str, float] | None = None
-    checks: dict[str, Check] = field(default_factory=dict)
+    checks: Deferred[dict[str, Check]] = Deferred(dict)  # noqa: RUF009 (a descriptor)
     warnings: list[str] = field(default_factory=list)
     details: FitDetails = field(default_factory=FitDetails)
     # Curves cost more than the fit itself, so they are computed only when asked for.

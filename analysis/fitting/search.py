@@ -4,37 +4,35 @@ A problem is one group of points with one set of starting values. A call of the 
 for ten rows as for a thousand, so all problems' rows stand in one array, and each turn of the loop does this:
 
 1. Linearise the problems that have moved: residuals r and their Jacobian J, in units of `Unknown.scale`.
-2. Propose the step h that minimises |r + J·h|² + μ·|h|², cut short at a bound.
+2. Propose the step h that minimises |r + J·h|² + μ·|h|², cut short at a bound (proposal.py).
    For `aad`, reweighted least squares minimises Σ|r + J·h| instead.
 3. Try all the steps in one call, and keep those that lower their own problem's cost.
 4. Set each damping μ by the share of the promised gain that came true, after section 3.2 of
    Madsen, Nielsen and Tingleff, Methods for Non-Linear Least Squares Problems (2004).
-
-Where a point's solution is about to vanish, its "_marginal" is one more residual, which counts only above
-zero. It is a wall that the steps see coming, so they slide along it and do not stop at it.
+   After a refused step, μ rises until the next is at most half as long.
 
 A problem leaves the loop when its step, or the gain that the step promises, is negligible.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from analysis.fitting.costs import UNSOLVED_MISS, total_costs
 from analysis.fitting.model import Columns, Model, take, warm
 from analysis.fitting.objectives import Weights
+from analysis.fitting.proposal import Proposal, Proposer
 from analysis.fitting.slopes import parameter_slopes
-from analysis.fitting.steps import least_absolute_step, least_squares_step
 from analysis.points import Array
 
+_LONGEST_DRIFT = 2.0  # of a carried output; beyond it the tangent is no better a guess than the last value
 _MAX_ITERATIONS = 200
 # Along a valley with no bottom, stop when this many steps gain a share of the cost that no test could see.
 _PATIENCE, _NEGLIGIBLE_GAIN = 25, 1e-3
 _LAP = 8  # steps; a rival is given up if three more laps at its present pace would not make it the leader
 _SAME_PATH = 0.02
-_COST_TOLERANCE = 1e-10
-_STEP_TOLERANCE = 1e-8
-_LEAST_DAMPING = 1e-22
+_LEAST_DAMPING, _MOST_DAMPING = 1e-22, 1e12
 
 
 @dataclass(frozen=True)
@@ -64,16 +62,13 @@ class Search:
         least_absolute: bool = False,
         race: np.ndarray | None = None,
     ) -> None:
-        self.model, self.free, self.least_absolute = model, free, least_absolute
-        self.race = race
+        self.model, self.free, self.race = model, free, race
         self.sizes = np.array([len(member) for member in members])
         self.first = np.cumsum(self.sizes) - self.sizes
         self.owner = np.repeat(np.arange(len(members)), self.sizes)
         self.place = np.arange(len(self.owner)) - self.first[self.owner]
         index = np.concatenate(members)
         self.rows, self.weights = take(rows, index), weights.take(index)
-        self.scale = np.array([unknown.scale for unknown in model.unknowns])
-        self.lowest, self.highest = np.array([unknown.bounds for unknown in model.unknowns]).reshape(-1, 2).T
         size = np.abs(self.rows[model.fitted])
         if model.signed:
             size = np.maximum.reduceat(size, self.first)[self.owner]
@@ -82,7 +77,11 @@ class Search:
         self.values = starts.astype(float)
         self.outputs = model.evaluate(self.values[self.owner], self.rows, trial=race is not None)
         self.walled = "_marginal" in self.outputs
+        walls = np.tile([False] * len(weights.names) + [True] * self.walled, self.sizes.max())
+        self.proposer = Proposer(model.unknowns, walls, least_absolute=least_absolute)
+        self.scale, self._loss = self.proposer.scale, self.proposer.loss
         self.cost, self.unsolved = self._costs(np.arange(len(index)), self.outputs)
+        self.drift = np.zeros((len(index), len(model.carried), len(model.unknowns)))
         self.active = np.asarray(free.any(axis=1))
         self.dropped = np.zeros(len(members), dtype=bool)
         # Counts down from a step that was refused for losing a point.
@@ -149,7 +148,7 @@ class Search:
         shape = (count, self.sizes.max(), len(self.weights.names) + self.walled)
         residuals, jacobian = np.zeros(shape), np.zeros((*shape, width))
         damping, growth = np.full(count, 1e-6), np.full(count, 4.0)
-        stale = self.active.copy()
+        stale, longest = self.active.copy(), np.full(count, np.inf)
         milestone, lap = self.cost.copy(), self.cost.copy()
         for iteration in range(_MAX_ITERATIONS):
             if self.race is not None and iteration and iteration % _LAP == 0:
@@ -168,15 +167,9 @@ class Search:
             if not len(live):
                 break
             r, J = residuals[live].reshape(len(live), -1), jacobian[live].reshape(len(live), -1, width)
-            trial, promised, settled = self._propose(live, r, J, damping[live])
-            # Damping hides what a long, flat valley still has to give, so ease it before stopping.
-            while (hidden := settled & stale[live] & (damping[live] > _LEAST_DAMPING)).any():
-                if self._propose(live, r, J, np.full(len(live), _LEAST_DAMPING))[2][hidden].all():
-                    break
-                damping[live[hidden]] = np.maximum(damping[live[hidden]] / 100, _LEAST_DAMPING)
-                trial, promised, settled = self._propose(live, r, J, damping[live])
-            self.active[live[settled]] = False
-            live, trial, promised = live[~settled], trial[~settled], promised[~settled]
+            proposal, damping[live] = self._propose(live, r, J, damping[live], longest[live])
+            self.active[live[proposal.settled]] = False
+            live, trial, promised, length = (own[~proposal.settled] for own in (live, *proposal[:3]))
             if not len(live):
                 break
             gained = self._try(live, trial)
@@ -184,11 +177,12 @@ class Search:
             quality = np.clip(gained, 0, np.maximum(promised, 0)) / np.maximum(promised, 1e-300)
             damping[live] *= np.where(better, np.maximum(0.1, 1 - (2 * quality - 1) ** 3), growth[live])
             growth[live] = np.where(better, 4.0, growth[live] * 4)
+            longest[live] = np.where(better, np.inf, length / 2)
             stale[:] = False
             stale[live[better]] = True
             # Creeping up to the edge of the model's range gains nothing worth its many steps.
             creeping = better & (self.near_edge[live] > 0) & (gained < 1e-4 * self.cost[live])
-            self.active[live[creeping | (damping[live] > 1e12)]] = False
+            self.active[live[creeping | (damping[live] > _MOST_DAMPING)]] = False
 
     def _linearise(self, problems: np.ndarray, residuals: Array, jacobian: Array) -> None:
         index = np.flatnonzero(problems[self.owner])
@@ -196,7 +190,10 @@ class Search:
         rows, outputs, weights = take(self.rows, index), take(self.outputs, index), self.weights.take(index)
         moving = self.free[problems].any(axis=0)
         count, names = len(weights.names), (*weights.names, *["_marginal"] * self.walled)
+        carried = slice(len(names), None)
+        names += self.model.carried
         slopes = parameter_slopes(self.model, self.values[owner], rows, outputs, names, moving)
+        self.drift[index] = slopes[:, carried]
         slopes *= (self.scale * self.free[owner])[:, None, :]
         residuals[owner, place, :count] = weights.residuals(rows, outputs)
         jacobian[owner, place, :count] = weights.matrix @ slopes[:, :count]
@@ -206,53 +203,33 @@ class Search:
             jacobian[owner, place, count] = self.miss[index, None] * slopes[:, count]
 
     def _propose(
-        self, live: np.ndarray, r: Array, J: Array, damping: Array
-    ) -> tuple[Array, Array, np.ndarray]:
-        """Trial values, the fall in cost that they promise, and which problems have nothing left to gain."""
-        values = self.values[live]
-        step = self._step(r, J, damping)
-        pinned = ((values <= self.lowest) & (step < 0)) | ((values >= self.highest) & (step > 0))
-        if pinned.any():
-            step = self._step(r, J * ~pinned[:, None, :], damping)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            room = (np.where(step > 0, self.highest, self.lowest) - values) / (step * self.scale)
-        step *= np.where(room > 0, room, 1.0).min(axis=1, initial=1.0, keepdims=True) * (1 + 1e-12)
-        trial = np.where(
-            self.free[live], np.clip(values + step * self.scale, self.lowest, self.highest), values
-        )
-        step = (trial - values) / self.scale
-        before = self._loss(r * self._counting(r)).sum(axis=1)
-        after = r + (J @ step[:, :, None])[:, :, 0]
-        promised = before - self._loss(after * self._counting(after)).sum(axis=1)
-        tiny = (np.abs(step) <= _STEP_TOLERANCE * np.maximum(1, np.abs(values / self.scale))).all(axis=1)
-        flat = np.abs(promised) <= _COST_TOLERANCE * before
-        return trial, promised, tiny | flat
-
-    def _counting(self, r: Array) -> np.ndarray:
-        """All residuals but those of the walls that are not touched."""
-        counting, each = np.ones(r.shape, dtype=bool), len(self.weights.names) + 1
-        if self.walled:
-            counting[:, each - 1 :: each] = r[:, each - 1 :: each] > 0
-        return counting
-
-    def _step(self, r: Array, J: Array, damping: Array) -> Array:
-        """Solved again with the walls that the step would touch."""
-        solve = least_absolute_step if self.least_absolute else least_squares_step
-        counting = self._counting(r)
-        for _ in range(6):
-            step = solve(r * counting, J * counting[:, :, None], damping)
-            touched = self._counting(r + (J @ step[:, :, None])[:, :, 0])
-            if (touched == counting).all():
+        self, live: np.ndarray, r: Array, J: Array, damping: Array, longest: Array
+    ) -> tuple[Proposal, Array]:
+        """With the damping that it took. `longest` is infinite unless the last step was refused."""
+        propose = partial(self.proposer.propose, self.values[live], self.free[live], r, J)
+        proposal = propose(damping)
+        # Damping hides what a long, flat valley still has to give, so ease it before stopping.
+        while (hidden := proposal.settled & np.isinf(longest) & (damping > _LEAST_DAMPING)).any():
+            if propose(np.full(len(live), _LEAST_DAMPING)).settled[hidden].all():
                 break
-            counting = touched
-        return step
+            damping = np.where(hidden, np.maximum(damping / 100, _LEAST_DAMPING), damping)
+            proposal = propose(damping)
+        while (long := (proposal.length > longest) & (damping < _MOST_DAMPING)).any():
+            damping = np.where(long, 10 * np.maximum(damping, _LEAST_DAMPING), damping)
+            proposal = propose(damping)
+        return proposal, damping
 
     def _try(self, live: np.ndarray, trial: Array) -> Array:
         """Keep the trials that lower the cost, and return by how much."""
         values = self.values.copy()
         values[live] = trial
         index = np.flatnonzero(self.active[self.owner])
-        rows = warm(take(self.rows, index), take(self.outputs, index))
+        near = take(self.outputs, index)
+        if self.model.carried:
+            moves = np.einsum("nou,nu->on", self.drift[index], (values - self.values)[self.owner[index]])
+            moves *= np.abs(moves).max(axis=0) < _LONGEST_DRIFT
+            near |= {name: near[name] + move for name, move in zip(self.model.carried, moves, strict=True)}
+        rows = warm(take(self.rows, index), near)
         outputs = self.model.evaluate(values[self.owner[index]], rows, trial=True)
         cost, unsolved = self._costs(index, outputs)
         gained = self.cost[live] - cost
@@ -269,11 +246,7 @@ class Search:
         keep = np.repeat(better, self.sizes[live])
         for name, column in outputs.items():
             self.outputs[name][index[keep]] = column[keep]
-        return np.nan_to_num(gained)
-
-    def _loss(self, residuals: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return np.abs(residuals) if self.least_absolute else residuals**2
+        return np.where(np.isnan(gained), 0.0, gained)
 
     def _costs(self, index: np.ndarray, outputs: Columns) -> tuple[Array, np.ndarray]:
         weights = self.weights.take(index)

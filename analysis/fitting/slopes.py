@@ -8,6 +8,7 @@ from analysis.fitting.model import Columns, Model, take, warm
 from analysis.points import Array
 
 _STEP = 1e-5
+_SIDES = np.array([[1.0], [-1.0]])
 
 
 def parameter_slopes(
@@ -28,13 +29,12 @@ def parameter_slopes(
     steps = np.maximum(steps[:, None], 1e-8 * np.abs(values[:, moved].T))
     shifted = np.tile(values, (2, len(moved), 1, 1))
     for place, i in enumerate(moved):
-        shifted[0, place, :, i] += steps[place]
-        shifted[1, place, :, i] -= steps[place]
-    stacked = take(warm(rows, outputs), np.tile(np.arange(count), 2 * len(moved)))
+        shifted[:, place, :, i] += _SIDES * steps[place]
+    stacked = take(warm(rows, outputs), np.arange(2 * len(moved) * count) % count)
     results = model.evaluate(shifted.reshape(-1, values.shape[1]), stacked, trial=True)
-    for place, name in enumerate(names):
-        above, below = results[name].reshape(2, len(moved), count)
-        slopes[:, place, moved] = _difference(above, outputs[name], below, steps).T
+    centre = np.array([outputs[name] for name in names])[:, None]
+    found = np.array([results[name] for name in names]).reshape(len(names), 2, len(moved), count)
+    slopes[:, :, moved] = _difference(found[:, 0], centre, found[:, 1], steps).transpose(2, 0, 1)
     return slopes
 
 

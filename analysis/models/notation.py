@@ -197,6 +197,7 @@ def equation_text(result: FitResult) -> str:
 
 def with_equation(result: FitResult) -> FitResult:
     """The same result, with its equation in each fit's details, and so in its JSON."""
+    text = equation_text(result)
     for fit in result.fits:
-        fit.details["equation"] = equation_text(result)
+        fit.details["equation"] = text
     return result

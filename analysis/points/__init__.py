@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
@@ -137,11 +138,12 @@ class Points:
     def take(self, rows: Iterable[Any]) -> "Points":
         """The points at these positions, or where this mask is true."""
         index = positions(rows)
-        return replace(
-            self,
+        taken = copy(self)  # `replace` would check the columns all over again
+        vars(taken).update(
             columns={name: values[index] for name, values in self.columns.items()},
-            origins=tuple(self.origins[i] for i in index),
+            origins=tuple([self.origins[i] for i in index.tolist()]),
         )
+        return taken
 
     def included(self) -> "Points":
         return self.take([not origin.excluded for origin in self.origins])

@@ -2,8 +2,8 @@
 
 Run `python -m tests.benchmarks.bubble_fit`. The peers are driven by SciPy's `least_squares` from k12 = 0,
 and give a standard error; yaeos starts each bubble point at the measured pressure.
-Tieline's time is the whole `fit_bubble` call, which also reads the constants, runs the checks and looks for
-azeotropes and liquid splits.
+Tieline's time is the whole `fit_bubble` call, which also reads the constants and looks for azeotropes and
+liquid splits. The published tests are run when they are first read, so they have a line of their own.
 """
 
 import os
@@ -18,26 +18,27 @@ import yaeos
 from scipy.optimize import least_squares
 
 from analysis.components import resolve_pair
+from analysis.files import read_points
 from analysis.fits.bubble import fit_bubble
 from analysis.fitting.engine import fit_groups
 from analysis.models.eos.bubble_model import bubble_model
 from analysis.models.eos.mixture import Mixture
 from analysis.points import Points
 from analysis.points.groups import group_points
-from tests.analysis.models.eos.oracles import CO2_DMF, constants_of, thermo_flasher
-from tests.analysis.models.eos.tables import table
+from tests.analysis.models.eos.oracles import CO2_DMF, thermo_flasher
 
 EXAMPLES = Path(__file__).parents[2] / "analysis" / "examples"
 
 
-def with_tieline(points):
+def with_tieline(points, checked=False):
     result = fit_bubble(points, ["CO2", "DMF"], "pr-vdw1", "absolute", EXAMPLES / "co2_dmf_constants.toml")
+    assert not checked or all(fit.checks for fit in result.fits)
     return [(fit.parameters["k12"].value, fit.parameters["k12"].stderr) for fit in result.fits]
 
 
 def search_alone(points):
     """What the peers do: the parameters and their standard errors, with no checks and no diagram."""
-    mixture = Mixture("pr-vdw1", resolve_pair("X1,X2", constants_of(CO2_DMF)))
+    mixture = Mixture("pr-vdw1", resolve_pair("CO2,DMF", EXAMPLES / "co2_dmf_constants.toml"))
     solutions = fit_groups(bubble_model(mixture), group_points(points, "T"), "absolute")
     return [(one.parameters["k12"].value, one.parameters["k12"].stderr) for one in solutions]
 
@@ -67,12 +68,13 @@ def with_peer(pressures, points):
 
 
 def main():
-    points = table(EXAMPLES / "co2_dmf_bubble.csv")
+    points = read_points(EXAMPLES / "co2_dmf_bubble.csv")
     tenfold = {name: np.tile(column, 10) for name, column in points.columns.items()}
     tenfold["x1"] = tenfold["x1"] + np.random.default_rng(0).normal(0, 0.002, 10 * len(points))
     runs = {
         "tieline": lambda: with_tieline(points),
         "tieline, the search alone": lambda: search_alone(points),
+        "tieline, with its checks": lambda: with_tieline(points, checked=True),
         "thermo": lambda: with_peer(thermo_pressures, points),
         "yaeos": lambda: with_peer(yaeos_pressures, points),
         "tieline, 10 x the points": lambda: with_tieline(Points(tenfold)),

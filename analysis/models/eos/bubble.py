@@ -39,7 +39,7 @@ def bubble_points(fluid: Fluid, x1: Array, near: Columns | None = None, *, persi
             unknowns = newton(fluid, x1, np.array([near[f"{name}_calc"] for name in UNKNOWNS]), iterations=10)
         left = np.flatnonzero(np.isnan(unknowns[0]))
         if len(left):
-            rest = fluid.take(left)
+            rest = fluid.take(left) if len(left) < len(x1) else fluid
             unknowns[:, left] = newton(
                 rest, x1[left], first_guess(rest, x1[left]), iterations=16 if persist else 9
             )
@@ -112,8 +112,8 @@ def _from_pressure(fluid: Fluid, x1: Array, P: Array) -> Array:
 
 
 def describe(fluid: Fluid, x1: Array, unknowns: Array) -> dict[str, Array]:
-    outputs = {"P": pressure(fluid, x1, unknowns), "y1": vapour_fraction(x1, unknowns[2])}
-    return outputs | dict(zip(UNKNOWNS, unknowns, strict=True))
+    y1 = vapour_fraction(x1, unknowns[2])
+    return {"P": fluid.pressure(y1, unknowns[1]), "y1": y1} | dict(zip(UNKNOWNS, unknowns, strict=True))
 
 
 def unknowns_of(outputs: Columns) -> Array:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.fitting.model import Columns, Model, distinct_mixtures, take
-from analysis.models.eos.bubble import bubble_points, unknowns_of
+from analysis.models.eos.bubble import UNKNOWNS, bubble_points, unknowns_of
 from analysis.models.eos.dew import REASONS, dew_points
 from analysis.models.eos.mixture import Fluid, Mixture
 from analysis.models.eos.newton import separation
@@ -45,6 +45,7 @@ def bubble_model(mixture: Mixture, T_ref: float | None = None) -> Model:
         objectives={"lee": _LEE},
         reasons=REASONS,
         trial_predict=partial(predict, persist=False),
+        carried=UNKNOWNS,
     )
     if T_ref is None:
         return model

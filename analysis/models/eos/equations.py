@@ -90,5 +90,5 @@ _CORNERS = np.array([3 * row[:, None] + column for row in (_NEXT, _LAST) for col
 
 
 def cofactors(matrix: Array) -> Array:
-    corners = matrix.reshape(9, -1)[_CORNERS]
+    corners = matrix.reshape(9, -1).take(_CORNERS, axis=0)
     return corners[0] * corners[3] - corners[1] * corners[2]

@@ -87,11 +87,11 @@ def newton(fluid: Fluid, x1: Array, guess: Array, iterations: int, *, dew: bool 
         jacobian, residual = linearised(fluid, x1, given, _swapped(unknowns) if dew else unknowns)
         step = newton_step(jacobian, residual)
         step = _swapped(step) if dew else step
-        size = np.abs(step / _LONGEST_STEP).max(axis=0)
+        size = np.maximum.reduce(np.abs(step) / _LONGEST_STEP)
         unknowns = unknowns + step / np.maximum(np.maximum(size, -2 * separation(step) / gap), 1)
         converged = going & (size < _LAST_STEP * np.sqrt(np.minimum(gap, 1)))
         if np.count_nonzero(converged):
-            found = np.flatnonzero(converged & (jacobian[0, 2] > 0) & (jacobian[1, 2] < 0))
+            (found,) = (converged & (jacobian[0, 2] > 0) & (jacobian[1, 2] < 0)).nonzero()
             solution[:, rows[found]] = unknowns[:, found]
         gap = separation(unknowns)
         going = (going ^ converged) & (gap > LEAST_SEPARATION)

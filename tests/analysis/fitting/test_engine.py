@@ -156,3 +156,16 @@ def test_groups_take_in_live_scatter_but_not_a_ramp():
     assert [(group, len(points)) for group, points in groups] == [({"T": 298.15}, 3), ({"T": 313.15}, 3)]
     ramp = group_points(Points({"T": np.arange(300, 310, 0.1)}), "T")
     assert max(np.ptp(points["T"]) for _, points in ramp) < 1
+
+
+@pytest.mark.parametrize(("truth", "found"), [(0.02, 0.02), (0.9, 0.9), (0.004, 0.01)])
+def test_steps_along_a_reciprocal_reach_the_truth_or_stop_exactly_at_the_bound(truth, found):
+    def predict(values, rows):
+        return {"P": values["C"] * values["alpha"] * rows["T"] + np.log(values["alpha"])}
+
+    unknowns = [Unknown("C", 1.0), Unknown("alpha", 0.3, 0.2, bounds=(0.01, 1.0), reciprocal=True)]
+    solution = solve(
+        Model("valley", unknowns, predict, inputs=("T",)), Points({"T": T, "P": T + np.log(truth)})
+    )
+    assert solution.minimum.converged
+    assert solution.values["alpha"] == (pytest.approx(truth) if truth == found else found)

@@ -48,7 +48,10 @@ class HuronVidal(MixingRule):
 class HuronVidalNrtl(HuronVidal):
     """Huron and Vidal's own NRTL, whose weights carry the co-volumes: Gji = bj·exp(−α·Cji/RT)."""
 
-    unknowns: ClassVar[Sequence[Unknown]] = (*ENERGIES, Unknown("alpha", 0.3, 0.2, bounds=(0.01, 1.0)))
+    unknowns: ClassVar[Sequence[Unknown]] = (
+        *ENERGIES,
+        Unknown("alpha", 0.3, 0.2, bounds=(0.01, 1.0), reciprocal=True),
+    )
     starts = tuple({"C12": a, "C21": b} for a, b in product((0.0, 3000.0, -2000.0, 8000.0), repeat=2))
 
     def prepare(self, state: Columns) -> dict[str, Array]:

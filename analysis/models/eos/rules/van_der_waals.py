@@ -22,17 +22,18 @@ class OneParameter(MixingRule):
         b1, b2 = state["b1"], state["b2"]
         a1, a2 = state["theta1"] * b1, state["theta2"] * b2
         a12, b12 = np.sqrt(a1 * a2) * (1 - state["k12"]), (b1 + b2) / 2 * (1 - state.get("l12", 0.0))
-        return {"a1": a1, "a2": a2, "a12": a12, "b12": b12}
+        # For q = Σ zi·zj·qij, ∂(n²q)/∂ni over n is a straight line in z1: its value at 0, and its rise.
+        lines = {"a1": (a12, a1), "a2": (a2, a12), "b1": (b12, b1), "b2": (b2, b12)}
+        starts = {f"{name}_start": 2 * start for name, (start, _) in lines.items()}
+        return starts | {f"{name}_rise": 2 * (end - start) for name, (start, end) in lines.items()}
 
     def mix(self, z1: Array, state: Columns) -> Mixed:
-        z2, a12, b12 = 1 - z1, state["a12"], state["b12"]
-        a_around1, a_around2 = z1 * state["a1"] + z2 * a12, z1 * a12 + z2 * state["a2"]
-        b_around1, b_around2 = z1 * state["b1"] + z2 * b12, z1 * b12 + z2 * state["b2"]
-        b = z1 * b_around1 + z2 * b_around2
-        theta = (z1 * a_around1 + z2 * a_around2) / b
-        partial1, partial2 = 2 * b_around1 - b, 2 * b_around2 - b
-        thetas = ((2 * a_around1 - theta * partial1) / b, (2 * a_around2 - theta * partial2) / b)
-        return Mixed(b, theta, (partial1, partial2), thetas)
+        a1, a2 = state["a1_start"] + z1 * state["a1_rise"], state["a2_start"] + z1 * state["a2_rise"]
+        b1, b2 = state["b1_start"] + z1 * state["b1_rise"], state["b2_start"] + z1 * state["b2_rise"]
+        twice_b = b2 + z1 * (b1 - b2)
+        b, theta = twice_b / 2, (a2 + z1 * (a1 - a2)) / twice_b
+        b1, b2 = b1 - b, b2 - b
+        return Mixed(b, theta, (b1, b2), ((a1 - theta * b1) / b, (a2 - theta * b2) / b))
 
 
 class TwoParameters(OneParameter):
