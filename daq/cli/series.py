@@ -63,7 +63,8 @@ def series_command(path: Path, action: str, components: str | None) -> None:
             raise InputError("No series has run on this bench.")
         elif action != "status":
             series.await_answer(workbench, series.change(workbench, action, seen))
+        logging = is_logging(store)
         if (now := read_series(store)) is not None:
-            click.echo("\n".join(progress(now, voice)))
-        if not is_logging(workbench.store):
+            click.echo("\n".join(progress(now, voice, logging=logging)))
+        if not logging:
             click.echo("The service is not running, so nothing is guarded.")

@@ -11,11 +11,17 @@ _PHASES = {"settling": "running", "calling": "waiting for you"}
 _SAFE = {"pending": "The safe state is NOT yet confirmed.", "confirmed": "The safe state is confirmed."}
 
 
-def progress(series: Series, voice: Voice) -> list[str]:
+def _phase(series: Series, logging: bool) -> str:
+    """A service that was killed could not store that its series has ended."""
+    return "interrupted" if series.in_control and not logging else _PHASES.get(series.phase, series.phase)
+
+
+def progress(series: Series, voice: Voice, *, logging: bool = True) -> list[str]:
     """A headline, and then sentences."""
     place = "" if series.phase == "finished" else f", step {series.index + 1} of {len(series.steps)}"
-    lines = [f"Series {series.number}{place}: {_PHASES.get(series.phase, series.phase)}"]
-    lines += [] if series.over or series.note is None else [voice.say(series.note)]
+    lines = [f"Series {series.number}{place}: {_phase(series, logging)}"]
+    if series.note is not None and not series.over and (logging or not series.in_control):
+        lines.append(voice.say(series.note))
     if series.in_control and series.set_points:
         lines.append(voice.say(Notice("series.set-points", values=amounts(series.set_points))))
     return lines + ([_SAFE[series.safe]] if series.safe in _SAFE else [])
@@ -26,8 +32,8 @@ def _row(number: int, step: Step, voice: Voice) -> dict[str, str]:
     return {"Step": str(number)} | targets
 
 
-def rows_of_series(series: Series, voice: Voice) -> list[dict[str, str]]:
-    outcomes = [*map(voice.say, series.outcomes), _PHASES.get(series.phase, series.phase)]
+def rows_of_series(series: Series, voice: Voice, *, logging: bool = True) -> list[dict[str, str]]:
+    outcomes = [*map(voice.say, series.outcomes), _phase(series, logging)]
     outcomes += [""] * len(series.steps)
     return [_row(n + 1, step, voice) | {"Outcome": outcomes[n]} for n, step in enumerate(series.steps)]
 

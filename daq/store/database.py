@@ -42,7 +42,7 @@ class Store:
         self, path: str | Path, *, create: bool = False, read_only: bool = False, logging: bool = False
     ) -> None:
         self.path = Path(path)
-        self.read_only = read_only
+        self.read_only, self._logging = read_only, logging
         self.patience = 10.0  # seconds that a write waits for a lock
         self._service_lock = FileLock(f"{self.path.resolve()}.service", thread_local=False)
         self._file_lock = FileLock(f"{self.path.resolve()}.lock", thread_local=False)
@@ -68,14 +68,14 @@ class Store:
 
     def _exclude_services(self, refusal: str) -> None:
         try:
-            self._service_lock.acquire(timeout=0)
+            self._service_lock.acquire(timeout=0.2)  # `has_service` holds it for a moment
         except Timeout:
             raise InputError(refusal, path=self.path) from None
 
     def has_service(self) -> bool:
-        """Whether one holds the file, even if it has stopped committing. Not for that service to ask."""
-        with suppress(Timeout), self._service_lock.acquire(timeout=0):
-            return False
+        """Whether one holds the file, even if it has stopped committing. Also if that cannot be told."""
+        with suppress(OSError), self._service_lock.acquire(timeout=0):  # a timeout is one
+            return self._logging
         return True
 
     def _connect_reader(self) -> None:

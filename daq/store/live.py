@@ -71,4 +71,5 @@ def read_live(store: Store) -> Live | None:
 
 
 def is_logging(store: Store) -> bool:
-    return (live := read_live(store)) is not None and live.alive
+    """The last word of a service that was killed stays fresh for a while, but its lock goes at once."""
+    return (live := read_live(store)) is not None and live.alive and store.has_service()

@@ -12,6 +12,7 @@ from daq.display.series import progress, rows_of_dry_run, rows_of_series, total_
 from daq.procedures import series as procedure
 from daq.procedures.rig import rig_of
 from daq.procedures.workbench import Workbench
+from daq.store.live import is_logging
 from daq.store.records import Run
 from daq.store.series import Series, read_series
 from dashboard import session
@@ -28,7 +29,7 @@ def show_progress(workbench: Workbench, run: Run | None, *, scripted: bool) -> N
     series = read_series(workbench.store)
     if series is not None and (not series.over or series.safe == "pending" or _is_of(run, series)):
         with st.container(border=True, gap="small"):
-            _status(series)
+            _status(workbench, series)
             if not scripted and not session.is_shared():
                 _buttons(workbench, series)
     show_outcome("series")
@@ -40,8 +41,8 @@ def _is_of(run: Run | None, series: Series) -> bool:
     return run is not None and run.time <= series.step_began
 
 
-def _status(series: Series) -> None:
-    headline, *details = progress(series, voice())
+def _status(workbench: Workbench, series: Series) -> None:
+    headline, *details = progress(series, voice(), logging=is_logging(workbench.store))
     st.markdown(f"**{plain(headline)}**  \n{plain(' '.join(details))}")
 
 
@@ -75,7 +76,7 @@ def show_planner(workbench: Workbench, *, scripted: bool) -> None:
         if can_start:
             _plan(workbench, series)
         if series is not None and not (can_start and st.session_state.get(_PLAN)):
-            table(rows_of_series(series, voice()), "")
+            table(rows_of_series(series, voice(), logging=is_logging(workbench.store)), "")
         if session.is_shared():
             st.caption("Only the bench computer can start or change a series.")
 

@@ -528,3 +528,13 @@ def test_a_bath_that_a_series_has_left_hot_and_stopped_is_not_doubted(bench):
     series.change(rig.workbench, "resume", read_series(rig.store))
     rig.run(10)
     assert read_series(rig.store).running
+
+
+def test_the_series_of_a_killed_service_is_at_once_not_running(cell, tieline):
+    bench = cell()
+    write_bench_file(bench.document, bench.path)
+    bench.ask("start", [296.0], False)
+    assert "1 of 1: running" in tieline("series", bench.path, "status").output
+    bench.kill_service()
+    said = tieline("series", bench.path, "status").output
+    assert ("1 of 1: interrupted" in said, "nothing is guarded" in said) == (True, True)
