@@ -88,6 +88,15 @@ class Reader:
             )
         return raw
 
+    def note_swap(self, repeats: list[Observation]) -> None:
+        """Release 0.1.0 did not tell sensors apart, and its points keep their flags."""
+        channel, times = (
+            repeats[0].channel,
+            [sensors.time_of(raw) for raw in repeats if raw.standing is not None],
+        )
+        if channel and len(times) > 1 and not sensors.is_one_sensor(self.store, channel, *times):
+            self.flags.append(Notice("sensors.mixed", channel=channel))
+
     def _as_stated(self, raw: Observation) -> Observation:
         """The bench file's uncertainty is one error in all that this sensor reads."""
         if "calibration" not in raw.parts:
@@ -243,6 +252,7 @@ def derive(reader: Reader, evidence: Evidence) -> Derived:
     for variable, repeats in evidence.repeats.items():
         read = reader.composition if is_share(variable) else through.get(variable, reader.sensor)
         calibrated = [read(repeat) for repeat in repeats]
+        reader.note_swap(repeats)
         values[variable], budget[variable] = combine(calibrated)
         shared[variable] = _mean_of([repeat.shared for repeat in calibrated])
         # Without the instrument's own uncertainty, the scatter alone would pass for the whole.

@@ -127,6 +127,10 @@ def key_at(store: Store, channel: str, time: float) -> str:
     return " ".join([channel, *sorted(sensor.values())])
 
 
+def is_one_sensor(store: Store, channel: str, *times: float) -> bool:
+    return queries.is_one_setup(store, *times) or len({key_at(store, channel, time) for time in times}) == 1
+
+
 def holds(store: Store, calibration: Calibration, time: float = math.inf) -> bool:
     """Whether it was made for the sensor that its channel had at that time."""
     if queries.is_one_setup(store, calibration.time, time):
@@ -162,6 +166,12 @@ def standing_for(store: Store, raw: Observation) -> list[Calibration]:
     time = time_of(raw)
     made = (one for one in Calibration.where(store) if one.time < time <= (one.withdrawn or math.inf))
     return [one for one in made if channel_of(one) == raw.channel]
+
+
+def is_calibrated(store: Store, raw: Observation) -> bool:
+    """Whether its own sensor, or the barometer behind it, had a calibration when it was read."""
+    own = raw.standing and holding(store, standing_for(store, raw), time_of(raw))
+    return bool(own) or (raw.ambient is not None and is_calibrated(store, raw.ambient))
 
 
 def time_of(raw: Observation) -> float:

@@ -63,7 +63,7 @@ def _describe(workbench: Workbench, mark: Mark) -> str:
     made = sum(other.kind == mark.kind for other in procedure.open_marks(workbench))
     repeats = procedure.settings_of(workbench.bench).repeats
     text = f"Repeat {made} of {repeats}: {mark.kind}, {describe_mark(mark)}."
-    if workbench.now() - mark.time >= procedure.SAME_SITTING:
+    if not procedure.takes_repeats(workbench, mark, workbench.now()):
         text += (
             f" It was left open on {local_time(mark.time)[:10]}, and will not be averaged with a new mark."
         )

@@ -8,7 +8,7 @@ import streamlit as st
 from analysis.errors import InputError
 from daq.bench.rigs import channel_title
 from daq.bench.schema import Bench
-from daq.procedures import mark_corrections
+from daq.procedures import mark_corrections, sensors
 from daq.procedures.marks import equilibrium_flags, warnings_among
 from daq.procedures.workbench import Workbench
 from daq.store.records import Mark, Point, Run, Sample
@@ -27,7 +27,10 @@ def describe_mark(mark: Mark) -> str:
     units = session.units()
     P = units.number(mark.pressure.value, "pressure", mark.pressure.uncertainty)
     T = units.number(mark.temperature.value, "temperature", mark.temperature.uncertainty)
-    raw = " before calibration" if mark.pressure.standing or mark.temperature.standing else ""
+    corrected = any(
+        sensors.is_calibrated(session.store(), read) for read in (mark.pressure, mark.temperature)
+    )
+    raw = " before calibration" if corrected else ""
     return f"{P} {units.pressure} at {T} {units.temperature}{raw}"
 
 

@@ -13,7 +13,7 @@ from analysis.notices import Amount, Notice
 from analysis.points import TRANSITIONS
 from daq.bench.schema import Bench
 from daq.bench.sections import Pascals, Section
-from daq.procedures import points
+from daq.procedures import points, sensors
 from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import composition_repeats, current_run, note_change, resolve_components, start_run
 from daq.procedures.weighings import Weighings
@@ -100,8 +100,8 @@ def place(workbench: Workbench, mark: Mark) -> None:
     others = [
         other for other in open_marks(workbench, Run.get(workbench.store, mark.run)) if other.id != mark.id
     ]
-    close_marks(workbench, [other for other in others if not _same_sitting(other, mark)])
-    earlier = [other for other in others if _same_sitting(other, mark) and other.kind == mark.kind]
+    close_marks(workbench, [other for other in others if not _same_sitting(workbench, other, mark)])
+    earlier = [other for other in others if _same_sitting(workbench, other, mark) and other.kind == mark.kind]
     if not _is_near(workbench, mark, earlier) and (point_id := _point_to_join(workbench, mark)) is not None:
         join(workbench, mark.id, point_id)
     elif len(earlier) + 1 >= settings_of(workbench.bench).repeats and (
@@ -200,8 +200,15 @@ def _same_temperature(first: Mark, second: Mark) -> bool:
     return abs(first.temperature.value - second.temperature.value) <= SAME_TEMPERATURE
 
 
-def _same_sitting(first: Mark, second: Mark) -> bool:
-    return _same_temperature(first, second) and abs(first.time - second.time) < SAME_SITTING
+def takes_repeats(workbench: Workbench, mark: Mark, at: float) -> bool:
+    """Not once a sensor has been replaced, which is mostly done because it was wrong."""
+    return abs(at - mark.time) < SAME_SITTING and all(
+        sensors.is_one_sensor(workbench.store, name, mark.time, at) for name in ("pressure", "temperature")
+    )
+
+
+def _same_sitting(workbench: Workbench, first: Mark, second: Mark) -> bool:
+    return _same_temperature(first, second) and takes_repeats(workbench, first, second.time)
 
 
 def _is_near(workbench: Workbench, mark: Mark, others: list[Mark]) -> bool:
@@ -213,7 +220,7 @@ def _is_near(workbench: Workbench, mark: Mark, others: list[Mark]) -> bool:
 def _point_to_join(workbench: Workbench, mark: Mark) -> int | None:
     """Among those made since the temperature last changed."""
     marks = reversed(Mark.where(workbench.store, run=mark.run, discarded=""))
-    for other in takewhile(partial(_same_sitting, mark), marks):
+    for other in takewhile(partial(_same_sitting, workbench, mark), marks):
         if other.point and other.kind == mark.kind and not Point.get(workbench.store, other.point).excluded:
             repeats = repeats_of(workbench, other.point)
             if _same_temperature(repeats[0], mark) and _is_near(workbench, mark, repeats):

@@ -29,7 +29,7 @@ class ViewCell(Rig):
 
     def when_ready(self, workbench: Workbench, live: Live, run: Run) -> Notice:
         if marks := [
-            m for m in procedure.open_marks(workbench) if live.time - m.time < procedure.SAME_SITTING
+            m for m in procedure.open_marks(workbench) if procedure.takes_repeats(workbench, m, live.time)
         ]:
             if procedure.rival_of(workbench, marks[-1]):
                 return Notice("guidance.which-loading")

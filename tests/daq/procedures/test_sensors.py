@@ -227,3 +227,23 @@ def test_standards_of_a_replaced_densitometer_do_not_calibrate_the_new_one(bench
         rig.run(10)
         samples.type_reading(rig.workbench, standard.id, standard.reading.value + 1, 293.15)
     assert calibrations.draft_composition(rig.workbench, run, 2).basis.read == [889.0, 851.0, 804.0]
+
+
+@pytest.mark.parametrize("before", [1, 2], ids=["an open mark", "a point"])
+def test_repeats_are_not_averaged_across_a_swap_unless_a_person_joins_them(bench, monkeypatch, before):
+    def mark(P):
+        rig.run(10)
+        return view_cell.mark_bubble(rig.workbench, P, 300.0)
+
+    rig = loaded(bench(VIEW_CELL))
+    reads_low_by(rig, 5e3)
+    old = [mark(5e6) for _ in range(before)]
+    plug_in(rig, 777, monkeypatch)
+    new = mark(5.01e6)
+    assert (new.point, Point.get(rig.store, 1).P) == (None, pytest.approx(5.005e6))
+    assert [sensors.is_calibrated(rig.store, one.pressure) for one in (old[0], new)] == [True, False]
+    assert "sensors.mixed" in codes(view_cell.join(rig.workbench, new.id, 1))
+    answer(rig, same=True)
+    assert "sensors.mixed" not in codes(Point.get(rig.store, 1))
+    rig.restart()
+    assert mark(5e6).point == 1
