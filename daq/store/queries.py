@@ -1,6 +1,7 @@
 """The questions that `Record.where` cannot ask, since they need more than equal values."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -32,6 +33,30 @@ def runs_by_kind(store: Store) -> list[tuple[str, Run]]:
 
 def last_mark_in_a_point(store: Store, run: int) -> Mark | None:
     return Mark.select_last(store, "run = ? AND point IS NOT NULL AND discarded = ''", run)
+
+
+def marks_backwards(store: Store, run: int) -> Iterator[Mark]:
+    """Those that count, the latest first. Each is loaded only when it is asked for."""
+    before = math.inf
+    while mark := Mark.select_last(store, "run = ? AND discarded = '' AND id < ?", run, before):
+        yield mark
+        before = mark.id
+
+
+def pressures_before(store: Store, mark: Mark, kelvins: float) -> list[tuple[int, float]]:
+    """Point and pressure of each repeat in the other points of the mark's run and kind, oldest point first.
+
+    Only of points that count, and whose first repeat came earlier and within `kelvins` of the mark.
+    """
+    sql = """
+        SELECT marks.point, json_extract(pressure, '$.value') FROM marks JOIN (
+            SELECT point, min(id) AS id, json_extract(temperature, '$.value') AS T
+            FROM marks WHERE run = ?1 AND discarded = '' GROUP BY point
+        ) AS first USING (point) JOIN point_records AS p ON p.id = first.point
+        WHERE marks.run = ?1 AND discarded = '' AND p.kind = ?2 AND NOT p.excluded AND p.id IS NOT ?3
+            AND first.id < ?4 AND abs(first.T - ?5) <= ?6
+        ORDER BY p.id"""
+    return store.rows(sql, mark.run, mark.kind, mark.point, mark.id, mark.temperature.value, kelvins)
 
 
 def last_finished_mark(store: Store) -> Mark | None:

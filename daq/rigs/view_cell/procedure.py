@@ -18,6 +18,7 @@ from daq.procedures.marks import add_mark, equilibrium_flags
 from daq.procedures.runs import composition_repeats, current_run, note_change, resolve_components, start_run
 from daq.procedures.weighings import Weighings
 from daq.procedures.workbench import Workbench
+from daq.store import queries
 from daq.store.evidence import Evidence, Observation
 from daq.store.records import Mark, Point, Run, Setup
 
@@ -102,7 +103,10 @@ def place(workbench: Workbench, mark: Mark) -> None:
     ]
     close_marks(workbench, [other for other in others if not _same_sitting(workbench, other, mark)])
     earlier = [other for other in others if _same_sitting(workbench, other, mark) and other.kind == mark.kind]
-    if not _is_near(workbench, mark, earlier) and (point_id := _point_to_join(workbench, mark)) is not None:
+    if (
+        not _is_near(workbench, mark, _pressures(earlier))
+        and (point_id := _point_to_join(workbench, mark)) is not None
+    ):
         join(workbench, mark.id, point_id)
     elif len(earlier) + 1 >= settings_of(workbench.bench).repeats and (
         earlier or not rival_of(workbench, mark)
@@ -115,13 +119,10 @@ def rival_of(workbench: Workbench, mark: Mark) -> Point | None:
 
     Most likely a new loading was not entered, so the mark waits until a person has said what it is.
     """
-    rivals = [
-        (point, repeats)
-        for point in Point.where(workbench.store, run=mark.run, kind=mark.kind, excluded=False)
-        if (repeats := repeats_of(workbench, point.id)) and point.id != mark.point
-        if repeats[0].id < mark.id and _same_temperature(repeats[0], mark)
-    ]
-    return rivals[-1][0] if rivals and not any(_is_near(workbench, mark, own) for _, own in rivals) else None
+    rivals = queries.pressures_before(workbench.store, mark, SAME_TEMPERATURE)
+    if not rivals or _is_near(workbench, mark, [P for _, P in rivals]):
+        return None
+    return Point.get(workbench.store, rivals[-1][0])
 
 
 def join(workbench: Workbench, mark_id: int, point_id: int) -> Point:
@@ -211,19 +212,23 @@ def _same_sitting(workbench: Workbench, first: Mark, second: Mark) -> bool:
     return _same_temperature(first, second) and takes_repeats(workbench, first, second.time)
 
 
-def _is_near(workbench: Workbench, mark: Mark, others: list[Mark]) -> bool:
+def _pressures(marks: list[Mark]) -> list[float]:
+    return [mark.pressure.value for mark in marks]
+
+
+def _is_near(workbench: Workbench, mark: Mark, pressures: list[float]) -> bool:
     P = mark.pressure.value
     allowed = max(_FAR_AGREEMENTS * settings_of(workbench.bench).agreement, _FAR_SHARE * P)
-    return any(abs(other.pressure.value - P) <= allowed for other in others)
+    return any(abs(other - P) <= allowed for other in pressures)
 
 
 def _point_to_join(workbench: Workbench, mark: Mark) -> int | None:
     """Among those made since the temperature last changed."""
-    marks = reversed(Mark.where(workbench.store, run=mark.run, discarded=""))
+    marks = queries.marks_backwards(workbench.store, mark.run)
     for other in takewhile(partial(_same_sitting, workbench, mark), marks):
         if other.point and other.kind == mark.kind and not Point.get(workbench.store, other.point).excluded:
             repeats = repeats_of(workbench, other.point)
-            if _same_temperature(repeats[0], mark) and _is_near(workbench, mark, repeats):
+            if _same_temperature(repeats[0], mark) and _is_near(workbench, mark, _pressures(repeats)):
                 return other.point
     return None
 

@@ -196,3 +196,19 @@ def test_a_typed_temperature_is_the_last_one_and_serves_one_point_only(bench):
     cell.run(300)
     with pytest.raises(InputError, match="not been typed since the last point"):
         view_cell.mark_bubble(cell.workbench, pressure=5.5e6)
+
+
+def test_a_mark_loads_no_more_records_as_the_marks_pile_up(bench, monkeypatch):
+    rig, loaded = bench(all_manual(VIEW_CELL)), []
+    view_cell.enter_loading(rig.workbench, ["CO2", "DMF"], EQUIMOLAR)
+    records = rig.store.records
+
+    def counted(*arguments):
+        loaded[-1] += len(found := records(*arguments))
+        return found
+
+    monkeypatch.setattr(rig.store, "records", counted)
+    for number in range(10):
+        loaded.append(0)
+        view_cell.mark_bubble(rig.workbench, 5e6 + number, 300.0 + number // 2)
+    assert loaded[-2:] == loaded[2:4]
