@@ -1,7 +1,7 @@
 """What free text claims about the numbers near it: "x is the mass fraction of water", "* dew point"."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from analysis.components.matching import is_substance, same_substance, spelled_alike
 from analysis.files.measured.screening import ADDITIVE
@@ -12,8 +12,8 @@ from analysis.files.variables import folded
 # A clause with one of these is about what the numbers are not, or about the chemicals and the apparatus.
 _ASIDE = re.compile(
     r"(?i)\b(no|not|without|never|near|close to|omit\w*|exclud\w*|remov\w*|left out|conver\w*|corrected"
-    r"|original\w*|(im)?pur(e|it\w+)|grade|suppli\w+|calibrat\w*|bath|coolant|rins\w+|clean\w*|wash\w*"
-    r"|(in|see) (table|fig\w*|ref\w*|sheet))\b|[<>≤≥]"
+    r"|original\w*|(?<!of )(?<!for )pure|impure|(im)?purit\w+|grade|suppli\w+|calibrat\w*|bath|coolant"
+    r"|rins\w+|clean\w*|wash\w*|(in|see) (table|fig\w*|ref\w*|sheet))\b|[<>≤≥]"
 )
 _KINDS = {
     "dew": r"\bdew\b|\b[PpTt]_?dew\b",
@@ -37,6 +37,24 @@ _AMOUNT = re.compile(
     r"|\b(?:presence of|saturated with|containing) (?!\d)"
 )
 _NOT_COUNTED = re.compile(r"(?i)([\w\[\]]+)[ -]free (?:basis|(?:liquid )?(?:mol\w*|mass|weight) fraction)")
+_OF_A_SOLID = re.compile(
+    r"(?i)\bsublimation\b|\bsolid ?[-–+/] ?(vapou?r|gas)\b(?![–-])"
+    r"|\bpressures? (of|over|above) (the |pure )*(solid|crystal|ice\b)"
+)
+_CALCULATED = re.compile(
+    r"(?i)\b(?:calculated|computed|predicted|smoothed|simulated|correlated|interpolated)\b"
+)
+_MODEL = re.compile(
+    r"(?i)\b(equations?|eos|model|correlation|nrtl|uni(fac|quac)|wilson|pr|p?srk|peng|soave|saft|cosmo|refprop|aspen)\b"
+)
+# What a text calls the rows themselves, by the variable that they must then have.
+_ROWS = {
+    "": r"\b(data|values|points|results|vle|equilibri|iso(therm|bar)|curve)",
+    "P": r"\b(bubble|dew|boiling|solubilit)",
+    "rho": r"\bdensit",
+}
+# These are calculated from measurements as a matter of course.
+_DERIVED = re.compile(r"(?i)\b(excess|activit|uncertaint|deviation|error|parameter|constant|weigh|period)")
 _ADDITIVE_PERCENTS = (1, 90)  # less is an impurity, and more is a purity
 _LONGEST_NAME = 3  # words
 
@@ -56,6 +74,27 @@ def kinds_claimed(text: str, *, of_one_row: bool) -> list[str]:
 
 def speaks_of_boiling(text: str) -> bool:
     return bool(_BOILING.search(text))
+
+
+def claims_solid(text: str) -> bool:
+    """That the pressures are over a solid. A substance may also have been purified by sublimation."""
+    return bool(_OF_A_SOLID.search(text)) and not re.search(r"(?i)\b(by|after) (\w+ )?sublimation", text)
+
+
+def claims_calculated(text: str, variables: Collection[str]) -> bool:
+    """As in "Calculated bubble points" and "Densities predicted by a model", where the rows have those."""
+    if not (word := _CALCULATED.search(text)) or _DERIVED.search(text):
+        return False
+    before = re.sub(r"(?i)^\W*(table \w+\W+)?", "", text[: word.start()])
+    subject = before or re.split(r"(?i)\b(?:with|by|from|using)\b", text[word.end() :])[0]
+    names = [words for variable, words in _ROWS.items() if variable in ("", *variables)]
+    # Beside a mixture's points, vapour pressures are those of its components.
+    names += [r"(?<!vapor )(?<!vapour )\bpressures" if "x1" in variables else r"\bpressure"] * (
+        "P" in variables
+    )
+    if re.search("|".join(names), subject, re.IGNORECASE):
+        return not before or bool(_MODEL.search(text))
+    return not re.search(r"\w", subject) and bool(_MODEL.search(text))
 
 
 def claims_other_basis(text: str) -> bool:

@@ -16,8 +16,9 @@ from analysis.files.measured.parts import Part
 from analysis.files.measured.systems import is_among
 from analysis.files.spelling import find_unit
 from analysis.files.tables.cells import Row, is_missing, is_value, shortened
-from analysis.files.tables.labels import read_label
+from analysis.files.tables.labels import read_label, says_measured
 from analysis.files.tables.table import Table
+from analysis.files.variables import is_derived
 from analysis.notices import Notice
 from analysis.points import Points
 from analysis.points.sets import kinds_of
@@ -39,6 +40,7 @@ def checked_against_words(
     for words in check.around(understood):
         for clause in claims.clauses(words.text):
             check.column_meanings(replace(words, text=clause))
+            check.whether_measured(replace(words, text=clause))
             check.what_was_measured(replace(words, text=clause))
     check.spare_cells()
     return replace(points, notes=(*dict.fromkeys(check.warnings), *points.notes))
@@ -103,7 +105,23 @@ class _Check:
             if field := next((f for f in fields if f.meaning.variable.endswith(str(number))), None):
                 raise self._stop("files.said-component", words, field, name=name)
 
+    def whether_measured(self, words: _Words) -> None:
+        """A caption of few words leaves its rows out. A longer one is less sure, so it stops the read."""
+        if (row := words.row) is None or not claims.claims_calculated(words.text, self.points.variables):
+            return
+        if self.first < row.number < self.last and not says_measured(row.text):
+            raise new_block(self.table, row, row.text)
+        spare = [heading.name for part in self.parts for heading in part.unused]
+        if any(map(is_derived, spare)) or (spare and row.number > self.last):
+            return  # it speaks of those columns
+        if not any(says_measured(one.text) for one in (*self.table.remarks, *self.table.headings)):
+            raise self._stop("files.said-calculated", words, row=row.number)
+
     def what_was_measured(self, words: _Words) -> None:
+        if "vapor-pressure" in kinds_of(self.points) and claims.claims_solid(words.text):
+            if words.row is None:
+                raise self._stop("files.said-solid-in-table", words)
+            raise self._stop("files.said-solid", words, row=words.row.number)
         if name := claims.further_substance(words.text, self.points.components):
             if words.row and self.first < words.row.number < self.last:
                 raise new_block(self.table, words.row, words.row.text)
@@ -128,6 +146,8 @@ class _Check:
                 words = _Words(text, f"row {row.number}")
                 if name := claims.further_substance(text, self.points.components):
                     raise self._stop("files.said-further-in-row", words, name=name, row=row.number)
+                if origin.kind == "vapor-pressure" and claims.claims_solid(text):
+                    raise self._stop("files.said-solid-in-table", words)
                 kinds = claims.kinds_claimed(text, of_one_row=True) if is_open else []
                 # Where both phases were sampled, the point is a dew point too, and may well be critical.
                 if [kind for kind in kinds if origin.kind == "bubble" or kind in ("cloud", "solid")]:

@@ -107,7 +107,9 @@ def _belonging(
     first = True
     for name in names:
         label = read_label(name)
-        if read[name].names_system or (not label.rest and not label.calculated):
+        if label.calculated:
+            continue
+        if read[name].names_system or not label.rest:
             yield name
             first = False
             continue
@@ -115,8 +117,7 @@ def _belonging(
             word for word in (name, *re.split(r"[\s_+,;()]+", name)) if len(word) > 2 and is_substance(word)
         ]
         if (
-            label.calculated
-            or re.search(r"(?i)\bwith\b|tern|other", name)
+            re.search(r"(?i)\bwith\b|tern|other", name)
             or ADDITIVE.search(name)
             or not is_among(named, components)
         ):

@@ -118,6 +118,10 @@ def read_label(text: str) -> Label:
     )
 
 
+def says_measured(text: str) -> bool:
+    return bool(_MEASURED.search(text))
+
+
 def is_label(row: Row) -> bool:
     """Whether it says something about the rows below."""
     label = read_label(row.text)

@@ -1,5 +1,6 @@
 """Words around a table that contradict how it was read stop the read. Harmless words do not."""
 
+import openpyxl
 import pytest
 
 from analysis.errors import InputError
@@ -68,6 +69,13 @@ HARMLESS = [
     table(below="Standard uncertainties are u(T) = 0.05 K, u(P) = 0.02 MPa and u(x1) = 0.001."),
     table(below="Gauge readings were converted to absolute pressures."),
     table(below="The mass fraction purity of DMF is 0.998."),
+    table(above="Experimental and calculated bubble pressures by the PR equation"),
+    table(above="Calculated results of the PR equation", header="T/K,P/MPa,x1,Pcalc/MPa", cells="2345"),
+    table(above="Mole fractions were calculated from the masses"),
+    table(above="Calculated uncertainties of the data points"),
+    table(above="Vapour pressures calculated with the Antoine equation"),
+    table(above="CO2 density calculated with the Span-Wagner equation"),
+    table(above="Data used to fit the PR model"),
     table(above="Water-free DMF was used"),
     table(between="# lunch, stirrer in use again"),
     table(header="T/K,P/MPa,x1,note", cells=("", "near the critical point", "repeat", "stirred 5 min")),
@@ -188,3 +196,45 @@ def test_a_title_of_a_salt_stops_nothing_where_a_column_shows_the_rows_without_i
 def test_a_column_of_one_further_substance_does_not_excuse_a_title_of_another(saved):
     text = table(above="With 5 wt% LiCl", header="T/K,P/MPa,x1,water/wt%", cells=("0", "0", "5", "5"))
     assert refusal(saved(text)).code == "files.said-further"
+
+
+PURE = "T/K,P/Pa\n300,13\n310,33\n320,80\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (table(above="Calculated bubble pressures with the Peng-Robinson equation"), "files.said-calculated"),
+        (table(above="Table 4. Bubble pressures predicted by PSRK"), "files.said-calculated"),
+        (table(below="All values were calculated with the PR EOS."), "files.said-calculated"),
+        (table(above="Measured", between="# Calculated with the Peng-Robinson equation"), "files.new-block"),
+        (f"Calculated vapour pressures of pure naphthalene by Antoine\n{PURE}", "files.said-calculated"),
+        (f"Sublimation pressures of pure naphthalene\n{PURE}", "files.said-solid"),
+        (f"Vapour pressure of solid naphthalene\n{PURE}", "files.said-solid"),
+        ("T/K,P/Pa,note\n350,740,sublimation\n360,1380,\n", "files.said-solid-in-table"),
+    ],
+)
+def test_calculated_values_and_a_solids_pressures_are_not_filed_as_measured_liquids(text, code, saved):
+    with pytest.raises(InputError) as stop:
+        read_points(saved(text))
+    assert stop.value.notice.code == code
+    if row := stop.value.notice.values.get("row"):
+        assert len(read_points(saved(text), ReadOptions(skip_rows=str(row)))) > 2
+
+
+def test_a_liquid_may_have_been_purified_by_sublimation(saved):
+    assert len(read_points(saved(f"Naphthalene was refined by vacuum sublimation\n{PURE}"))) == 3
+
+
+def test_a_sheet_of_calculated_values_is_left_out_though_it_names_the_system(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("Calculated with PR EOS")):
+        for row in (
+            ["CO2 (1) + DMF (2)"],
+            ["T/K", "P/MPa", "x1"],
+            [313.15, 2.45, 0.15],
+            [313.15, 3.11, 0.26],
+        ):
+            sheet.append(row)
+    book.save(path := tmp_path / "book.xlsx")
+    assert len(read_points(path, components=NAMES)) == 2
