@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.components import resolve
+from analysis.components import Component, resolve
 from analysis.components.matching import identity_of, is_substance, same_substance
 from analysis.errors import InputError
 from analysis.files.measured.fields import Field, family
@@ -18,7 +18,8 @@ from analysis.files.tables.headings import Heading
 from analysis.files.tables.table import Table
 from analysis.files.variables import folded, is_derived, meaning_of
 from analysis.notices import Amount, Notice
-from analysis.points import Points
+from analysis.points import Array, Points
+from analysis.units import STANDARD_ATMOSPHERE
 
 ADDITIVE = re.compile(
     r"(?i:salt|additive|co-?solvent|entrainer|third|molality|\bconc)|(Li|Na|K|Ca|Mg|Zn|NH4)\d?\(?(Cl|Br|I\b|O?Ac|[NSC]O\d)"
@@ -27,6 +28,8 @@ ADDITIVE = re.compile(
 _CONCENTRATION = re.compile(r"(?i)m?mol ?[/·] ?(l|dm)|m?M$|ppm")
 _COLDEST_FLUID = 0.2  # of Tc; propane, the last to freeze, does so at 0.23
 _USUAL_TEMPERATURES = (150.0, 520.0)  # K; within these the constants are not looked up
+_DEEPEST_AZEOTROPE = 5.0  # how many times a mixture's pressure may lie below that of each component
+_LIGHTEST_LIQUID = 300.0  # kg/m³
 _HIGHEST_PRESSURE = 2e9  # Pa
 
 
@@ -117,12 +120,29 @@ def holds_some(table: Table, row: Row, heading: Heading) -> bool:
     return is_number(row.cells[heading.index]) and float(table.number_text(row, heading) or 0) > 0
 
 
+def _is_boiled_dry(components: Sequence[Component], T: Array, P: Array, rho: Array) -> bool:
+    """Whether most points lie far below the vapour pressure of even the least volatile component.
+
+    That pressure is taken only above its normal boiling point, where two constants give it well enough.
+    """
+    least = np.full(len(T), np.inf)
+    for component in components:
+        Tb, Tc, Pc = map(component.get, ("Tb", "Tc", "Pc"))
+        if not (Tb and Tc and Pc and Tb < Tc):
+            return False
+        logarithm = np.interp(-1 / T, [-1 / Tb, -1 / Tc], np.log([STANDARD_ATMOSPHERE, Pc]), left=-np.inf)
+        least = np.minimum(least, np.exp(logarithm))
+    is_dry = (least > _DEEPEST_AZEOTROPE * P) & ~(rho < _LIGHTEST_LIQUID)
+    return bool(is_dry.mean() > 0.5)
+
+
 def with_doubts(points: Points) -> Points:
     """Refuses what no fluid of these components can be, and points out what a wrong unit would explain."""
     T, P, rho = (points.included()[name] for name in ("T", "P", "rho"))
     doubts, (low, high) = [], _USUAL_TEMPERATURES
     if ((low > T) | (high < T)).any() and points.components and all(map(identity_of, points.components)):
-        critical = [resolve([name])[0].get("Tc") or np.nan for name in points.components]
+        components = [resolve([name])[0] for name in points.components]
+        critical = [component.get("Tc") or np.nan for component in components]
         labels = [origin.label for origin in points.included().origins]
         if (cold := _COLDEST_FLUID * np.min(critical) > T).any():
             raise InputError(
@@ -130,6 +150,8 @@ def with_doubts(points: Points) -> Points:
             )
         if np.isnan(rho).all() and (1.05 * np.max(critical) < T).all():
             doubts.append(Notice("files.too-hot", critical=Amount(max(critical), "temperature")))
+        elif _is_boiled_dry(components, T, P, rho):
+            doubts.append(Notice("files.no-liquid"))
     if (P > _HIGHEST_PRESSURE).any():
         doubts.append(Notice("files.pressure-too-high", megapascals=np.nanmax(P) / 1e6))
     if len(rho) and ((rho > 0.5) & (rho < 2)).all():

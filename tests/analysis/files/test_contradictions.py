@@ -1,7 +1,7 @@
 """Words around a table that contradict how it was read stop the read. Harmless words do not."""
 
-import openpyxl
 import pytest
+import xlsxwriter
 
 from analysis.errors import InputError
 from analysis.files import ReadOptions, preview, read_points
@@ -227,14 +227,25 @@ def test_a_liquid_may_have_been_purified_by_sublimation(saved):
 
 
 def test_a_sheet_of_calculated_values_is_left_out_though_it_names_the_system(tmp_path):
-    book = openpyxl.Workbook()
-    for sheet in (book.active, book.create_sheet("Calculated with PR EOS")):
-        for row in (
-            ["CO2 (1) + DMF (2)"],
-            ["T/K", "P/MPa", "x1"],
-            [313.15, 2.45, 0.15],
-            [313.15, 3.11, 0.26],
-        ):
-            sheet.append(row)
-    book.save(path := tmp_path / "book.xlsx")
+    rows = [["CO2 (1) + DMF (2)"], ["T/K", "P/MPa", "x1"], [313.15, 2.45, 0.15], [313.15, 3.11, 0.26]]
+    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
+        for sheet in map(book.add_worksheet, ("Run 1", "Calculated with PR EOS")):
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     assert len(read_points(path, components=NAMES)) == 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "names", "warns"),
+    [
+        ("t/°C,P/kPa\n300,3.5\n320,10.5\n340,27.2", ["water"], True),
+        ("t/°C,P/kPa\n300,8588\n320,11284\n340,14601", ["water"], False),
+        ("t/°C,P/kPa,x1,y1\n361.2,101.3,0.1,0.44\n353.1,101.3,0.5,0.65", ["ethanol", "water"], True),
+        ("t/°C,P/kPa,x1,y1\n270,101.3,0.1,0.8\n255,101.3,0.2,0.9", ["decane", "hexadecane"], False),
+    ],
+)
+def test_kelvins_under_a_celsius_heading_show_in_a_pressure_that_no_liquid_could_have(
+    rows, names, warns, saved
+):
+    notes = read_points(saved(rows), components=names).notes
+    assert ("files.no-liquid" in [note.code for note in notes]) == warns
