@@ -22,23 +22,22 @@ BOXES |= {"ambient": "Air pressure", "value": "for all rows", "fix": "Fixed para
 BOXES |= {"dataset": "of sets", "vapor": "Vapour"}
 # What is done in the file's table itself, where the terminal has a flag.
 _IN_THE_TABLE = {
-    "map": "the meaning “{name}” to its column, above the table",
-    "holds": "the meaning {value}in the box above column {name}",
-    "unit": "the unit {value}in the box above its column",
+    "map": "{name} in the box above {column}",
+    "holds": "{value} in the box above column {name}",
+    "ignore": "“ignore it” in the box above column {name}",
+    "unit": "{value} in the box above its column",
     "skip-rows": "the tick box of row {argument}",
-    "value": "{value}in the box “{name} for all rows”",
+    "value": "{value} in the box “{name} for all rows”",
 }
 
 
 def as_box(option: str, argument: str) -> str:
     """What the terminal has a flag for, a page has a box for."""
-    if option == "ignore":
-        return f"“ignore it” in the box above {argument}"
     name, _, value = argument.strip('"').partition("=")
     if option in _IN_THE_TABLE and argument:
-        return _IN_THE_TABLE[option].format(
-            name=name, argument=argument, value="" if value in ("", "UNIT") else f"{value} "
-        )
+        value = {"UNIT": "the unit", "KIND": "the kind"}.get(value, value)
+        column = f"column {value}" if value.isdecimal() else "its column"
+        return _IN_THE_TABLE[option].format(column=column, name=name, argument=argument, value=value)
     if option == "model" and argument:
         argument = model_name(argument)
     box = f"the box {BOXES.get(option, option.capitalize())}"

@@ -7,6 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import analysis
+from analysis.notices import Notice, Voice
 from daq.store.database import Store
 from daq.store.records import Point, Substance
 from dashboard.widgets import downloads
@@ -55,7 +56,7 @@ def drawn(app):
 
 def test_a_file_that_says_nothing_is_made_to_read_then_fitted_and_imported(store):
     app = opened("옛 자료.csv", NOTEBOOK.encode("cp949"))
-    assert "the meaning “T” to its column" in errors(app)
+    assert "Give T in the box above its column" in errors(app)
     for variable, column, unit in (("T", "1", "°C"), ("P", "2", "bar"), ("x1", "3", "mol%")):
         box(app.selectbox, f"Column {column}").select(variable).run()
         box(app.selectbox, f"Unit of column {column}").select(unit).run()
@@ -98,6 +99,12 @@ def test_no_message_of_the_reader_speaks_of_a_flag():
         r"--|COLUMN|UNIT\b(?!\")|`tieline",
         " ".join(as_box(*option) for option in options).replace("1e-N UNIT", ""),
     )
+
+
+def test_two_choices_for_one_box_name_it_once():
+    notice = Notice("files.gauge-unclear", place="P", variable="P", unit="MPa")
+    assert Voice(option=as_box).say(notice).endswith("Give MPag or MPaa in the box above its column.")
+    assert notice.endswith("Give --unit P=MPag or --unit P=MPaa.")
 
 
 def test_a_calibration_is_fitted_compared_and_downloaded():
