@@ -4,6 +4,7 @@ from analysis.errors import InputError
 from analysis.fits.density import fit_density
 from daq import load_points
 from daq.procedures import calibrations, fluids, measuring, runs, samples
+from daq.procedures.rig import rig_of
 from daq.rigs.view_cell import procedure as view_cell
 from daq.store.records import Point, Sample
 from tests.daq.stepped import (
@@ -101,3 +102,14 @@ def test_each_series_is_set_against_its_own_pure_densities(bench):
     assert [point["VE"] for point in fit.points if point["x1"] == 0.49991] == pytest.approx(
         [0.3727e-6], abs=1e-10
     )
+
+
+def test_the_next_step_names_a_pure_liquid_only_while_it_is_lacking(bench):
+    rig = bench(all_manual(DENSITY_BENCH))
+    run = runs.start_run(rig.workbench, ["MTBE", "isooctane"])
+    said = []
+    for x1, T in ((0.5, 298.15), (1, 298.15), (0, 298.2), (0.5, 308.15)):
+        samples.type_reading(rig.workbench, samples.add_known(rig.workbench, "mixture", x1).id, 700.0, T)
+        step = rig_of(rig.workbench.bench).when_ready(rig.workbench, None, run)
+        said.append(step.partition("pure ")[2])
+    assert said == ["MTBE at 298.15 K.", "isooctane at 298.15 K.", "", "MTBE at 308.15 K."]
