@@ -3,6 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
+import numpy as np
 import streamlit as st
 
 from analysis.figures.display import conditions_text
@@ -12,12 +13,18 @@ from analysis.figures.spec import Figure
 from analysis.json_object import JsonObject
 from analysis.units import DisplayUnits
 from dashboard.widgets.kept import select
+from dashboard.widgets.text import plain
 
 _LATEST = "Latest in front"
 
 
 def chart(figure: Figure, units: DisplayUnits, *, height: int = 320, selectable: bool = False) -> int | None:
     """Draws the figure. Gives a point's id once, on the run that a click on it causes."""
+    if figure.x.quantity == "clock" and not any(np.isfinite(series.y).any() for series in figure.series):
+        # As tall as the chart, so that nothing moves when the first reading comes.
+        with st.container(height=height, border=True, vertical_alignment="center"):
+            st.caption(plain(f"No {figure.y.label} readings in the time shown."), text_alignment="center")
+        return None
     return PreparedChart(figure, units, selectable=selectable).show(height)
 
 

@@ -35,3 +35,19 @@ def test_a_success_goes_with_time_and_an_error_only_once_the_bench_has_moved_on(
     assert shown(app.button("bad").click().run().run()) == (0, 1)
     app.session_state["situation"] = "a point was recorded"
     assert shown(app.run()) == (0, 0)
+
+
+def traces():
+    from analysis.figures.spec import Axis, Figure, Series
+    from analysis.units import DisplayUnits
+    from dashboard.widgets.chart import chart
+
+    for name, value in (("pressure", float("nan")), ("temperature", 300.0)):
+        figure = Figure(name, "", Axis("", "clock"), Axis(name, name), [Series("", [1.7e9], [value])])
+        chart(figure, DisplayUnits())
+
+
+def test_a_trace_without_readings_says_so_in_place_of_bare_axes():
+    app = AppTest.from_function(traces, default_timeout=60).run()
+    assert not app.exception
+    assert [caption.value.split()[:3] for caption in app.caption] == [["No", "pressure", "readings"]]
