@@ -114,7 +114,8 @@ class _Check:
         spare = [heading.name for part in self.parts for heading in part.unused]
         if any(map(is_derived, spare)) or (spare and row.number > self.last):
             return  # it speaks of those columns
-        if not any(says_measured(one.text) for one in (*self.table.remarks, *self.table.headings)):
+        texts = [one.text for one in self.table.remarks] + [one.text for one in self.table.headings]
+        if not any(map(says_measured, texts)):
             raise self._stop("files.said-calculated", words, row=row.number)
 
     def what_was_measured(self, words: _Words) -> None:
