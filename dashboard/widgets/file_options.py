@@ -7,6 +7,7 @@ import streamlit as st
 from analysis.files.measured.fields import family
 from analysis.files.options import DECIMAL_MARKS, DELIMITERS, ReadOptions
 from analysis.files.preview import PreviewColumn
+from analysis.points import TRANSITIONS
 from dashboard.widgets.text import BOXES
 
 _FOUND = "as found"
@@ -75,6 +76,9 @@ def values_for_all_rows(columns: Sequence[PreviewColumn], key: str, *, asks_cp: 
         for name, example in _HELD.items()
         if name not in present
     }
+    if "rho" not in present and present & {"x1", "y1"}:
+        label = "transition for all rows"
+        values["transition"] = st.selectbox(label, TRANSITIONS, None, key=f"{key}-seen", width=175) or ""
     if asks_cp or st.session_state.get(f"{key}-CP"):
         values["CP"] = (
             st.selectbox("CP for all rows", ("critical", "cloud"), None, key=f"{key}-CP", width=175) or ""

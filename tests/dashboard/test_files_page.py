@@ -150,3 +150,10 @@ def test_import_takes_what_was_typed_just_before_the_click(store):
     box(app.text_input, "T for all rows").input("40 C")
     app.button("files-import").click().run()
     assert [point.T for point in Point.where(store)] == pytest.approx([313.15] * 2)
+
+
+def test_the_box_that_the_advice_names_for_another_transition_is_there():
+    app = opened("cloud.csv", b"Cloud pressures of a polymer\nT/K,P/MPa,x1\n313,24,0.15\n323,31,0.15\n")
+    assert "“transition for all rows”" in errors(app)
+    box(app.selectbox, "transition for all rows").select("cloud").run()
+    assert "bubble points" not in errors(app)
