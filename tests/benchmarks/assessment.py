@@ -1,10 +1,9 @@
 """How often the assessment is right: on published sets, on their sound twins, and on spoilt twins.
 
 Run `python -m tests.benchmarks.assessment [held-out|tuning]`. The assessment's constants were chosen on the
-systems of the tuning part; one rule, for involatile solvents, came from false alarms in the other.
-Above 1 MPa the twins are cubic equations, like one of the assessment's two curves, which flatters its share
-of errors found. So wrong values are also put into the published sets that it calls sound, and into isotherms
-of teqp's multi-fluid model. Those isotherms are the same in both parts, and were seen in tuning.
+tuning part: the published sets, their twins, and isotherms of teqp's multi-fluid model. The held-out part has
+twins of other mixtures. Above 1 MPa the twins are cubic equations, like one of the assessment's curves, which
+flatters its share of errors found. The multi-fluid isotherms and the spoilt published sets do not.
 Noise is 0.001 or 0.003 in x1 and y1, and 0.1 % in P or 0.02 K in T.
 
 A value's standard deviation is its scatter about the true curve, which includes what the noise of the point's
@@ -24,6 +23,7 @@ from analysis.checks.assessment import assess
 from analysis.points import Points
 from tests.benchmarks.reference_sets import reference_sets
 from tests.benchmarks.sound_sets import pair_of, published, twin
+from tests.benchmarks.unseen_sets import unseen_twins
 
 
 def deviations(series, noise, index):
@@ -111,36 +111,47 @@ def report(title, sets, trial, *arguments):
     print(f"{title:58}" + "".join(f"{cell:>24}" for cell in cells), flush=True)
 
 
-def main(part="held-out"):
-    real = [series for series in published() if series.part == part]
-    twins = [made for series in real if (made := twin(series))]
-    print(f"{part:58}{'up to 1 MPa':>24}{'above':>24}{'all':>24}")
+def on_twins(twins):
     report("sound, noise 0.001: suspect", twins, false_alarm, 0.001)
     report("sound, noise 0.003: suspect", twins, false_alarm, 0.003)
     report("sound, noise 0.002, no y1: suspect", twins, false_alarm, 0.002, "y1")
     report("sound, noise 0.002, no x1: suspect", twins, false_alarm, 0.002, "x1")
-    report("published: suspect", real, lambda series, _: judged(series, series.columns).verdict == "suspect")
-    report("published: unknown", real, lambda series, _: judged(series, series.columns).verdict == "unknown")
     for name, title in (("y1", "y1"), ("x1", "x1"), (None, "P or T")):
         report(f"{title} off by 8 deviations: point / and variable first", twins, wrong_value, name)
         report(f"{title} off by 8 of its own noise", twins, wrong_value, name, True)
         report(f"{title} off by 20 deviations", twins, wrong_value, name, False, 20)
-    mixed = [series for series in real if (np.abs(series.columns["x1"] - 0.5) < 0.5).any()]
-    sound = [series for series in mixed if judged(series, series.columns).verdict == "sound"]
-    report("published and sound, P off by 5 % or y1 by 0.03: first", sound, typing_error)
     report("gauge 4 % off: among the suspects", twins, wrong_gauge)
     report("the same, with both components subcritical", list(filter(is_subcritical, twins)), wrong_gauge)
     report("components in the wrong order: named first", twins, wrong_order)
-    others = list(reference_sets())
+
+
+def on_published(real):
+    start = time.process_time()
+    verdicts = {series.name: judged(series, series.columns).verdict for series in real}
+    print(f"{1e3 * (time.process_time() - start) / len(real):.1f} ms of CPU for a published set")
+    for verdict in ("suspect", "unknown"):
+        report(f"published: {verdict}", real, lambda series, _, one: verdicts[series.name] == one, verdict)
+    mixed = [series for series in real if (np.abs(series.columns["x1"] - 0.5) < 0.5).any()]
+    sound = [series for series in mixed if verdicts[series.name] == "sound"]
+    report("published and sound, P off by 5 % or y1 by 0.03: first", sound, typing_error)
+
+
+def on_multi_fluid(others):
     report("multi-fluid, noise 0.001: suspect", others, false_alarm, 0.001)
     report("multi-fluid, noise 0.003: suspect", others, false_alarm, 0.003)
     for name, title in (("y1", "y1"), ("x1", "x1"), (None, "P")):
         report(f"multi-fluid, {title} off by 8 deviations", others, wrong_value, name)
     report("multi-fluid, gauge 4 % off", others, wrong_gauge)
-    start = time.process_time()
-    for series in real:
-        judged(series, series.columns)
-    print(f"{1e3 * (time.process_time() - start) / len(real):.1f} ms of CPU for a published set")
+
+
+def main(part="held-out"):
+    print(f"{part:58}{'up to 1 MPa':>24}{'above':>24}{'all':>24}")
+    if part == "held-out":
+        on_twins(unseen_twins())
+    else:
+        on_published(real := published())
+        on_twins([made for series in real if (made := twin(series))])
+        on_multi_fluid(list(reference_sets()))
 
 
 if __name__ == "__main__":

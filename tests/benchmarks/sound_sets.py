@@ -39,11 +39,6 @@ class Series:
     def seed(self):
         return zlib.crc32(self.name.encode())
 
-    @property
-    def part(self):
-        """All sets of one system fall in the same part."""
-        return ("tuning", "held-out")[zlib.crc32(" ".join(self.cas).encode()) % 2]
-
 
 @cache
 def pair_of(cas):

@@ -5,7 +5,7 @@ is summed over a grid: how rough the curve is, which variables scatter most, and
 more term, along a known direction, and its Bayes factor follows from the Sherman-Morrison formula.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,11 @@ class Linear:
     widths: Array  # the coefficients' standard deviations, a row for each roughness
     noises: Array  # the rows' covariance at a scatter of 1, for each way in which it may be shared out
     usual: Array  # ln of the prior odds of each of those ways, at each of `SCATTERS`
+
+    def with_terms(self, design: Array, widths: Array) -> "Linear":
+        """With further columns, whose widths are the same at every roughness."""
+        widths = np.hstack([self.widths, np.tile(widths, (len(self.widths), 1))])
+        return replace(self, design=np.hstack([self.design, design]), widths=widths)
 
 
 @dataclass(frozen=True)

@@ -42,9 +42,11 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     given = Hypotheses(surface, surface.tangent())
     end = _missed_end(given, components)
     dense = components and surface.form.compression > _DENSE and surface.measured[0].all()
-    if dense and not (end and end.odds > 0):  # an equation of state cannot miss the end
+    if dense:
         surface.cubic = fit_cubic(points, components, surface.pures, surface.observed, surface.measured)
-        given, end = Hypotheses(surface, surface.tangent()), None
+        bare, given = given, Hypotheses(surface, surface.tangent())
+        # An equation of state cannot miss the end, so what it explains counts against a miss.
+        end = end and replace(end, odds=end.odds - max(0.0, given.evidence.total - bare.evidence.total))
     for step in range(_MOST_FAULTS):
         scatter = scatter if on_trial else given.evidence.scatter
         shared = given.shared()

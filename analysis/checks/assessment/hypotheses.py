@@ -1,7 +1,7 @@
 """The odds on each thing that may be wrong with bubble points: one value, or an error that all share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from analysis.checks.assessment.surface import Surface, Tangent
 from analysis.points import Array, Origin
 
 _LEAST = {"x1": 0.01, "y1": 0.01, "P": 0.01, "T": 0.25}  # a wrong value is off by about this, or more
-_AGAINST_A_POINT = 1.2  # ln of the odds against there being one in a series
+# ln of the odds against there being one in a series, and more in a dense fluid, whose curves may surprise.
+_AGAINST_A_POINT, _AGAINST_IN_DENSE = 0.8, 1.2
 _WILD = 0.04
 _MOST_COMPRESSION = 0.15  # beyond it, P says too little about y1 to blame the sampling
 
@@ -23,7 +24,7 @@ class _Shared(NamedTuple):
 
 
 _SHARED = {
-    "gauge": _Shared(0.04, 2.5, 0.02),  # a share of P
+    "gauge": _Shared(0.04, 1.5, 0.02),  # a share of P
     "offset": _Shared(0.04, 4.0, 0.02),  # the same pascals at each point, as a share of the median P
     "thermometer": _Shared(1.0, 3.0, 0.4),  # K
     "first": _Shared(0.1, 4.0, 0.06),  # a share of its vapour pressure
@@ -65,12 +66,8 @@ class Hypotheses:
             "response": [zero, mixed],
         }
         self._directions = np.array([directions[name] for name in _SHARED])[:, tangent.measured].T
-        linear, given = tangent.linear, [name in allowed for name in _SHARED]
-        if allowed:
-            wide = np.tile([10 * shared.usual for shared in _SHARED.values()], (len(linear.widths), 1))
-            design = np.hstack([linear.design, self._directions[:, given]])
-            linear = replace(linear, design=design, widths=np.hstack([linear.widths, wide[:, given]]))
-        self.evidence = Evidence(linear)
+        given, wide = [name in allowed for name in _SHARED], [10 * one.usual for one in _SHARED.values()]
+        self.evidence = Evidence(tangent.linear.with_terms(self._directions[:, given], np.array(wide)[given]))
 
     def shared(self) -> list[Fault]:
         """The likeliest first. None can be told without a vapour pressure."""
@@ -128,7 +125,8 @@ class Hypotheses:
         directions = np.hstack([of_x1, of_y1, of_P if varied == "P" else of_T])
         weighed = self.evidence.weigh(directions, np.repeat([_LEAST[v] for v in ("x1", "y1", varied)], count))
         row = self.evidence.weigh_both(of_P, of_y1, 0.02) - 2
-        odds = np.append(weighed.gain, row).reshape(4, count) - _AGAINST_A_POINT - np.log(3 * count)
+        against = _AGAINST_IN_DENSE if self.surface.form.compression > _MOST_COMPRESSION else _AGAINST_A_POINT
+        odds = np.append(weighed.gain, row).reshape(4, count) - against - np.log(3 * count)
         return odds, np.append(weighed.size, 0 * row).reshape(4, count)
 
     def _wild(self, index: int, varied: str) -> tuple[Array, Array, Tangent]:

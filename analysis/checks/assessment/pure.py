@@ -8,11 +8,13 @@ from analysis.checks.assessment.evidence import median
 from analysis.components import Component
 from analysis.errors import InputError
 from analysis.models.dimers import is_carboxylic_acid
-from analysis.models.vapor_pressure import vapor_pressure_of
+from analysis.models.vapor_pressure import VaporPressure, vapor_pressure_of
+from analysis.models.vapor_pressure.correlations import published
 from analysis.points import Array
 
 _TROUTON = 10.6  # ΔH/RT of boiling
 _UNKNOWN = 3.0
+_CORRUPT = 0.15  # in ln P; a table that far from the chosen one is simply wrong
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def pure_along(component: Component | None, T: Array, P: Array) -> Pure:
                 # Sources agree to a per cent near the boiling point, and ever less well far below it.
                 doubt = min(np.hypot(0.009, 0.02 * np.sqrt(1e3 / np.exp(median(ln_P)))), 0.5)
                 doubt *= 10 if correlation.estimated else 1 if correlation.covers(below) else 4
-                doubt, slope_doubt = min(doubt, 1.0), 0.1
+                apart = _disagreement(component, correlation, median(below)) / 2
+                ln_P, doubt, slope_doubt = ln_P + apart, min(np.hypot(doubt, apart), 1.0), 0.1
     reach = np.abs(P - np.exp(ln_P)).max() if doubt < _UNKNOWN else P.max()
     # Abbott's second virial coefficient, and a liquid volume of 0.1·R·Tc/Pc.
     Tr = middle / Tc if Tc else 0.65
@@ -60,3 +63,13 @@ def pure_along(component: Component | None, T: Array, P: Array) -> Pure:
     if component and is_carboxylic_acid(component):  # its vapour pairs up, most of all near the pure end
         compression, imperfection, doubt = 1.0, max(imperfection, 1.0), max(doubt, 0.3)
     return Pure(ln_P, slope, float(doubt), slope_doubt, Tr > 0.9, float(compression), float(imperfection))
+
+
+def _disagreement(component: Component, chosen: VaporPressure, T: float) -> float:
+    """How far above `chosen` the two nearest other tables lie, in ln P. The lab's own values stand alone."""
+    if "vapor_pressure" in component.extras:
+        return 0.0
+    others = [one for one in published(component.name, component.cas) if one.name != chosen.name]
+    gaps = sorted((np.log(one(T) / chosen(T)) for one in others if one.covers(T)), key=abs)
+    gaps = [gap for gap in gaps[:2] if abs(gap) < _CORRUPT]
+    return float(np.mean(gaps)) if gaps else 0.0

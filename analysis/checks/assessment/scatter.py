@@ -11,6 +11,7 @@ _WAYS = np.array(
     [
         (1, 1, 1, 0, 0, 0, 0),
         (1, 1, 0.3, 0, 0, 0, 0),
+        (1, 1, 0.1, 0, 0, 0, 0.5),
         (0.7, 0.7, 3, 0, 0, 0, 1),
         (0.15, 1, 0.4, 0, 0, 0, 1),
         (1, 1, 1, 1, 0, 0, 1),
@@ -19,10 +20,10 @@ _WAYS = np.array(
         (1, 1, 0.7, 0, 0, 1, 1),
     ]
 )
-_ORDINARY = np.array([[0.003], [0.003], [0.002]])  # more than this is ever less likely
+_ORDINARY = np.array([[0.004], [0.004], [0.003]])  # more than this is ever less likely
 USUAL = (
-    0.5 * np.log(SCATTERS)
-    - 0.75 * np.log1p((_WAYS[:, :3, None] * SCATTERS / _ORDINARY) ** 2).sum(axis=1)
+    1.5 * np.log(SCATTERS)
+    - 1.5 * np.log1p((_WAYS[:, :3, None] * SCATTERS / _ORDINARY) ** 2).sum(axis=1)
     - _WAYS[:, 6:]
 )
 

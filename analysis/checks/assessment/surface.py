@@ -16,6 +16,8 @@ from analysis.points import Array, Points
 
 _STEPS = 3
 _TINY = 1e-6
+_PURE = 2e-4  # from 0 or 1
+_CUT_OFF = 0.005
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ class Surface:
             noises(x1, fitted[1], self.P, by_x1, self.measured),
             USUAL,
         )
-        return Tangent(self._with_cubic(linear), self.measured, coefficients, fitted, by_x1, by_T)
+        linear = self._with_cut_offs(self._with_cubic(linear))
+        return Tangent(linear, self.measured, coefficients, fitted, by_x1, by_T)
 
     def _with_cubic(self, linear: Linear) -> Linear:
         """With further roughnesses, in which the form only mends what the cubic equation misses."""
@@ -112,6 +115,11 @@ class Surface:
             design=np.hstack([linear.design, terms]),
             widths=np.vstack([np.pad(usual, [(0, 0), (0, terms.shape[1])]), trusted]),
         )
+
+    def _with_cut_offs(self, linear: Linear) -> Linear:
+        """No sample is purer than pure, so a y1 at either limit hides its scatter: it gets a free term."""
+        pure = np.array([0 * self.x1, np.abs(self.observed[1] - 0.5) > 0.5 - _PURE])[self.measured] > 0
+        return linear.with_terms(np.eye(len(pure))[:, pure], np.full(pure.sum(), _CUT_OFF))
 
     def _first_guess(self, x1: Array, terms: Array, says: Array) -> Array:
         """With y1 as measured, or else as Raoult's law has it, the equations are linear."""

@@ -10,6 +10,8 @@ from analysis.points import Array
 # A trial is a row of k12, l12, a change in x1, and changes in ln of `CONSTANTS`.
 CONSTANTS = ("theta1", "theta2", "b1", "b2")
 WIDTH = 3 + len(CONSTANTS)
+TINY = 1e-7
+NUDGES = TINY * np.eye(WIDTH + 1, WIDTH, -1)  # none, and then one for each part of a trial
 
 
 def fluid_of(mixture: Mixture, T: Array, trials: Array) -> Fluid:
@@ -22,10 +24,15 @@ def fluid_of(mixture: Mixture, T: Array, trials: Array) -> Fluid:
 
 
 def solve(
-    mixture: Mixture, T: Array, x1: Array, trials: Array, near: Array | None = None
+    mixture: Mixture, T: Array, x1: Array, trials: Array, near: Array | None = None, P: Array | None = None
 ) -> tuple[Array, Array]:
-    """ln P and y1, of shape (trials, 2, points), and likewise the solver's unknowns, which may be `near`."""
-    guess = None if near is None else warm({}, dict(zip(UNKNOWNS, np.tile(near, len(trials)), strict=True)))
+    """ln P and y1, of shape (trials, 2, points), and likewise the solver's unknowns, which may be `near`.
+
+    A dense vapour may be found only from the measured `P`.
+    """
+    guess = {} if P is None else {"P": np.tile(P, len(trials))}
+    if near is not None:
+        guess = warm(guess, dict(zip(UNKNOWNS, np.tile(near, len(trials)), strict=True)))
     found = bubble_points(fluid_of(mixture, T, trials), (x1 + trials[:, [2]]).ravel(), guess, persist=False)
     table = np.array([np.log(found["P"]), found["y1"], *unknowns_of(found)]).reshape(5, len(trials), -1)
     return table[:2].swapaxes(0, 1), table[2:].swapaxes(0, 1)

@@ -6,13 +6,16 @@ import pytest
 from chemicals.dippr import EQ101
 from chemicals.vapor_pressure import Psat_data_Perrys2_8
 from scipy.optimize import brentq
+from thermo import VaporPressure
 from thermo.wilson import Wilson_gammas
 
 from analysis.checks.assessment import assess
+from analysis.checks.assessment.rough_fit import fit_roughly
 from analysis.components import resolve_pair
 from analysis.files import read_points
 from analysis.fits.vle import fit_vle
 from analysis.fitting.result import json_ready
+from analysis.models.eos.mixture import Mixture
 from analysis.notices import Voice
 from analysis.points import Origin, Points
 from analysis.points.groups import group_points
@@ -158,7 +161,7 @@ def test_a_long_series_and_pure_ends_are_judged_too():
     assert named(columns) == [("point", "point 71", "y1")]
 
 
-def test_an_involatile_solvent_in_a_dense_gas_is_no_fault():
+def test_an_involatile_solvent_in_a_dense_gas_is_no_fault_and_is_followed_by_the_cubic():
     yaeos = pytest.importorskip("yaeos")
 
     critical = np.array([190.6, 804.0]), np.array([46.0, 9.8]), np.array([0.011, 1.07])
@@ -168,7 +171,52 @@ def test_an_involatile_solvent_in_a_dense_gas_is_no_fault():
     P, y1 = np.transpose([(1e5 * point["P"], point["y"][0]) for point in found[1:]])
     columns = {"T": np.full(11, 374.0), "P": P, "x1": x1, "y1": y1.round(4)}
     assert P.max() > 3e7
-    assert named(columns, resolve_pair("methane,tetracosane", None)) == []
+    pair = resolve_pair("methane,tetracosane", None)
+    assert named(columns, pair) == []
+    observed = np.array([np.log(P), y1])
+    rough = fit_roughly(Mixture("pr-vdw2", pair), Points(columns), observed, np.isfinite(observed))
+    assert rough.beyond.max() == 0
+    assert np.exp(rough.curve[0]) == pytest.approx(P, rel=0.1)  # its constants are not those above
+
+
+def in_a_dense_gas(names, T, x1, k12, pressures):
+    """By Soave's equation in yaeos, which starts from the `pressures` in bar."""
+    yaeos, pair = pytest.importorskip("yaeos"), resolve_pair(names, None)
+    Tc, Pc, omega = (np.array([one.get(key) for one in pair]) for key in ("Tc", "Pc", "omega"))
+    fluid = yaeos.SoaveRedlichKwong(Tc, Pc / 1e5, omega, yaeos.QMR(k12 - k12 * np.eye(2), np.zeros((2, 2))))
+    states = [
+        fluid.saturation_pressure([x, 1 - x], T, "bubble", p0=p) for x, p in zip(x1, pressures, strict=True)
+    ]
+    P, y1 = np.transpose([(1e5 * state["P"], state["y"][0]) for state in states])
+    return pair, {"T": np.full(len(x1), T), "P": P, "x1": x1.copy(), "y1": y1}
+
+
+def test_ordinary_scatter_in_a_very_dilute_liquid_is_no_fault():
+    x1 = np.array([0.005, 0.012, 0.03, 0.06, 0.1, 0.14, 0.18, 0.22, 0.26])
+    pair, columns = in_a_dense_gas("nitrogen,pentane", 311.0, x1, 0.09, 1 + 500 * x1)
+    columns["x1"] += 0.003 * np.array([-1.5, 1, -1, 0.5, 1, -1.2, 0.3, -0.6, 1])
+    columns["y1"] += 0.002 * np.array([0.5, -1, 1, 0.3, -0.8, 1, -1, 0.4, -0.2])
+    assert named(columns, pair) == []
+
+
+def test_vapours_that_read_as_pure_do_not_make_the_others_scatter_look_wrong():
+    x1 = np.linspace(0.1, 0.6, 8)
+    pair, columns = in_a_dense_gas("CO2,hexadecane", 313.0, x1, 0.1, 110 * x1)
+    columns["x1"] += 0.0007 * np.array([1, -1, 0.5, 1, -1.2, 0.3, -0.6, 1])
+    columns["y1"] = 1 - np.array([0, 0.006, 0, 0, 0.002, 0, 0.003, 0])
+    assert named(columns, pair) == []
+    columns["y1"][1] = 0.96
+    assert named(columns, pair) == [("point", "point 2", "y1")]
+
+
+def test_a_gauge_is_not_blamed_where_the_tables_disagree_by_as_much():
+    pair, x1 = resolve_pair("triethylamine,butyl acetate", None), np.linspace(0.05, 0.95, 12)
+    first, second = (VaporPressure(CASRN=one.cas) for one in pair)
+    saturation = first.calculate(323.0, "DIPPR_PERRY_8E"), second.calculate(323.0, "ANTOINE_POLING")
+    partial = x1 * saturation[0], (1 - x1) * saturation[1]
+    columns = {"T": np.full(12, 323.0), "P": sum(partial), "x1": x1, "y1": partial[0] / sum(partial)}
+    assert named(columns, pair) == []
+    assert "pressure" in causes(columns | {"P": 1.1 * columns["P"]}, pair)
 
 
 def test_a_poor_model_is_named_but_changes_no_verdict():
@@ -211,14 +259,10 @@ def test_published_cases(reference, file, components, expected, with_names):
 
 
 def test_the_last_of_a_few_dense_points_is_checked_too():
-    pair, x1 = resolve_pair("CO2,pentane", None), np.linspace(0.1, 0.7, 7)
-    Tc, Pc, omega = (np.array([one.get(key) for one in pair]) for key in ("Tc", "Pc", "omega"))
-    yaeos = pytest.importorskip("yaeos")
-    fluid = yaeos.SoaveRedlichKwong(Tc, Pc / 1e5, omega, yaeos.QMR(0.12 - 0.12 * np.eye(2), np.zeros((2, 2))))
-    states = [fluid.saturation_pressure([x, 1 - x], 344.0, "bubble", p0=110 * x) for x in x1]
-    P, y1 = np.transpose([(1e5 * state["P"], state["y"][0]) for state in states])
+    x1 = np.linspace(0.1, 0.7, 7)
+    pair, columns = in_a_dense_gas("CO2,pentane", 344.0, x1, 0.12, 110 * x1)
     noise = 0.001 * np.random.default_rng(1).normal(size=(3, 7))
-    columns = {"T": np.full(7, 344.0), "P": P * (1 + noise[0]), "x1": x1 + noise[1], "y1": y1 + noise[2]}
+    columns |= {"P": columns["P"] * (1 + noise[0]), "x1": x1 + noise[1], "y1": columns["y1"] + noise[2]}
     assert named(columns, pair) == []
     columns["P"][-1] *= 1.03
     assert [label for _, label, _ in named(columns, pair)] == ["point 7"]
