@@ -50,11 +50,11 @@ def pure_along(component: Component | None, T: Array, P: Array) -> Pure:
             if np.isfinite(here + colder).all():
                 slope = 100 * (here - colder) * (below / T) ** 2
                 ln_P = here + slope * T * (T / below - 1)
-                # Sources agree to a per cent near the boiling point, and ever less well far below it.
-                doubt = min(np.hypot(0.009, 0.02 * np.sqrt(1e3 / np.exp(median(ln_P)))), 0.5)
+                # Good tables hold to under a per cent near the boiling point, and less well far below it.
+                doubt = min(np.hypot(0.006, 0.02 * np.sqrt(1e3 / np.exp(median(ln_P)))), 0.5)
                 doubt *= 10 if correlation.estimated else 1 if correlation.covers(below) else 4
                 apart = _disagreement(component, correlation, median(below)) / 2
-                ln_P, doubt, slope_doubt = ln_P + apart, min(np.hypot(doubt, apart), 1.0), 0.1
+                ln_P, doubt, slope_doubt = ln_P + apart, min(np.hypot(doubt, 1.5 * apart), 1.0), 0.1
     reach = np.abs(P - np.exp(ln_P)).max() if doubt < _UNKNOWN else P.max()
     # Abbott's second virial coefficient, and a liquid volume of 0.1·R·Tc/Pc.
     Tr = middle / Tc if Tc else 0.65
