@@ -17,6 +17,7 @@ _MOST_FAULTS = 5
 _WORTH_A_TRIAL = -1.5  # ln of the odds
 _RIVAL = 3.5  # how far ln of a cause's odds may fall short of the best, for it to be named too
 _AGAINST_A_MISSED_END = 1.0
+_AGAINST_ANOTHER = 0.7  # ln 2: a second search is a second chance of a false alarm
 _WIDE_SCATTER = 0.02
 _DENSE = 0.1  # 1 − Z of the vapour, from which an equation of state is worth its time
 
@@ -53,7 +54,7 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
         candidates = shared[:1]
         if len(points) > fewest:
             point = given.point(varied)
-            candidates.append(replace(point, odds=point.odds - caution))
+            candidates.append(replace(point, odds=point.odds - caution - _AGAINST_ANOTHER * bool(found)))
         if not step and (any(fault.odds > 0 for fault in shared) or scatter > _WIDE_SCATTER / 4):
             candidates += _mix_ups(points, components, given.evidence.total)
         # A clearly wrong point goes first, since it would bend the line to the end.
