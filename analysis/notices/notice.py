@@ -94,12 +94,11 @@ class Voice:
     def fill(self, template: str, values: Mapping[str, Any]) -> str:
         # The template is taken apart first, so that nothing in a value is ever read as markup.
         parts = [self._substituted(part, values) for part in _OPTION.split(template)]
-        options = list(map(self.option, parts[1::3], parts[2::3]))
-        for number, between in enumerate(parts[3:-1:3]):  # two choices for one box name it once
-            choice, _, box = options[number].partition(" in the ")
-            if between == " or " and box and options[number + 1].endswith(box):
-                options[number] = choice
-        return parts[0] + "".join(option + text for option, text in zip(options, parts[3::3], strict=True))
+        return parts[0] + self.joined(list(map(self.option, parts[1::3], parts[2::3])), parts[3::3])
+
+    def joined(self, options: list[str], texts: list[str]) -> str:
+        """Each option as it is named, and the text that follows it."""
+        return "".join(option + text for option, text in zip(options, texts, strict=True))
 
     def _substituted(self, template: str, values: Mapping[str, Any]) -> str:
         return "".join(

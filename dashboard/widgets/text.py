@@ -56,8 +56,18 @@ def as_box(option: str, argument: str) -> str:
     return f"{argument} in {box}" if argument else box
 
 
+class PageVoice(Voice):
+    def joined(self, options: list[str], texts: list[str]) -> str:
+        """Two choices for one box name it once."""
+        for number, between in enumerate(texts[:-1]):
+            choice, _, box = options[number].partition(" in the ")
+            if between == " or " and box and options[number + 1].endswith(box):
+                options[number] = choice
+        return super().joined(options, texts)
+
+
 def voice() -> Voice:
-    return Voice(st.session_state.get("units", DisplayUnits()), as_box)
+    return PageVoice(st.session_state.get("units", DisplayUnits()), as_box)
 
 
 def say(message: object) -> str:

@@ -7,11 +7,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import analysis
-from analysis.notices import Notice, Voice
+from analysis.notices import Notice
 from daq.store.database import Store
 from daq.store.records import Point, Substance
 from dashboard.widgets import downloads
-from dashboard.widgets.text import as_box
+from dashboard.widgets.text import PageVoice, as_box
 from tests.analysis.figures.isotherms import EXAMPLES
 
 # Jung & Lee's 313.15 K isotherm in part, as someone might have kept it.
@@ -103,7 +103,7 @@ def test_no_message_of_the_reader_speaks_of_a_flag():
 
 def test_two_choices_for_one_box_name_it_once():
     notice = Notice("files.gauge-unclear", place="P", variable="P", unit="MPa")
-    assert Voice(option=as_box).say(notice).endswith("Give MPag or MPaa in the box above its column.")
+    assert PageVoice(option=as_box).say(notice).endswith("Give MPag or MPaa in the box above its column.")
     assert notice.endswith("Give --unit P=MPag or --unit P=MPaa.")
 
 
