@@ -55,19 +55,19 @@ def fit_cubic(
     T, x1 = points["T"], points["x1"]
     if (rough := fit_roughly(mixture, points, observed, measured)) is None:
         return None
-    values, place, near, curve, slopes, beyond = rough
+    values, place, near, touching, curve, slopes, beyond = rough
     solved = np.isfinite(beyond)
     free = np.where(solved, np.minimum(0.2 * beyond + 20 * beyond**2, _UNSOLVED), _UNSOLVED)
     loose = np.diag(np.tile(free, 2)).reshape(2, len(x1), -1)[..., np.tile(free > 0, 2)]
     tie, constants = _tied(mixture, T, place, values, near, pures)
-    own, other = (solve(cubic, T, place, values[None], near)[0][0] for cubic in (mixture, soave))
+    rival = np.nan_to_num(solve(soave, T, place, values[None], near)[0][0] - touching)
     return Cubic(
         [origin.key for origin in points.origins],
         curve + tie - slopes[..., :2] @ values[:2],
         slopes[..., 2],
         np.concatenate([slopes[..., :2] * USUAL, loose], axis=2),
         constants,
-        np.stack([-tie, np.nan_to_num(other - own)], axis=2),
+        np.stack([-tie, rival], axis=2),
     )
 
 

@@ -45,6 +45,7 @@ def find_faults(points: Points, components: Sequence[Component], varied: str, ca
     dense = components and surface.form.compression > _DENSE and surface.measured[0].all()
     if dense:
         surface.cubic = fit_cubic(points, components, surface.pures, surface.observed, surface.measured)
+    if surface.cubic:
         bare, given = given, Hypotheses(surface, surface.tangent())
         # An equation of state cannot miss the end, so what it explains counts against a miss.
         end = end and replace(end, odds=end.odds - max(0.0, given.evidence.total - bare.evidence.total))

@@ -23,6 +23,7 @@ class RoughFit(NamedTuple):
     values: Array  # a trial
     place: Array  # the x1 at which each point's tangent touches the curve
     unknowns: Array  # the solver's, there
+    touching: Array  # ln P and y1, there
     curve: Array  # ln P and y1 at the measured x1, along those tangents; as measured where unsolved
     slopes: Array  # (2, points, 3): in k12, l12 and x1
     beyond: Array  # how far past the curve's end each point lies, in x1; NaN where unsolved
@@ -56,7 +57,8 @@ def fit_roughly(mixture: Mixture, points: Points, observed: Array, measured: np.
         liquid = moved
         values[:2] += change / max(1.0, np.abs(change).max() / 0.06)
     beyond = np.where(solved, np.abs(liquid - place), np.nan)
-    return RoughFit(values, place, near, curve, slopes, beyond) if np.mean(beyond < 0.02) >= 0.6 else None
+    reaches_most = np.mean(beyond < 0.02) >= 0.6
+    return RoughFit(values, place, near, curves[0], curve, slopes, beyond) if reaches_most else None
 
 
 def _reached(mixture: Mixture, T: Array, x1: Array, values: Array, near: Array) -> tuple[Array, Array, Array]:
